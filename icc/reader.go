@@ -1,0 +1,98 @@
+// Package icc says what readers and chip cards (integrated circuit cards) are.
+// Its subpackages are the ways to reach them.
+package icc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+// Readers wrap one of these errors, with the cause and its remedy.
+var (
+	// ErrNoCard means that the slot is empty, or that the card left it before the call.
+	ErrNoCard = errors.New("the card is not in the slot")
+	// ErrMute means that a card could not be activated.
+	ErrMute = errors.New("the card cannot be read")
+	// ErrCardLost means that an active card was pulled during the call, was reset or fell silent.
+	ErrCardLost = errors.New("contact with the card was lost")
+	// ErrExtended is the ErrCardLost of an extended command, which the reader may be unable to carry.
+	ErrExtended = fmt.Errorf("%w on a command with extended lengths", ErrCardLost)
+	// ErrBusy means that someone else holds the reader.
+	ErrBusy = errors.New("the reader is in use")
+	// ErrReaderLost means that the reader or its service is gone. A later call looks for it again.
+	ErrReaderLost = errors.New("the reader is out of reach")
+	// ErrShortBuffer means that an answer does not fit the caller's buffer.
+	ErrShortBuffer = errors.New("the answer is larger than the buffer")
+)
+
+// SlotInfo names a slot of an attached reader.
+type SlotInfo struct {
+	Name   string
+	Reader string // the same for all slots of one device
+}
+
+// State is what a slot holds.
+type State struct {
+	Present bool
+	// Epoch changes whenever a card has come or gone, so a swap shows in it.
+	Epoch uint32
+}
+
+// Slot is a place for one card. Name may be called at any time, the other
+// methods, and those of its card, by one goroutine at a time.
+type Slot interface {
+	Name() string
+	State(ctx context.Context) (State, error)
+	// Wait returns when the state differs from seen, or with the error of ctx.
+	Wait(ctx context.Context, seen State) (State, error)
+	// Activate resets the card that State last reported and holds it exclusively.
+	// The result is a MemoryCard, a ProcessorCard or a Recording.
+	Activate(ctx context.Context) (Card, error)
+}
+
+// Card is one activation of a card. It never carries over to another card.
+type Card interface {
+	ATR() ATR
+	// Check returns nil if this card is still in the slot and active.
+	Check(ctx context.Context) error
+	// Deactivate powers the card down and wipes what was read.
+	Deactivate()
+}
+
+// MemorySize is the capacity of a health insurance memory card.
+const MemorySize = 256
+
+// MemoryCard was read whole when it was activated. It takes no commands, so
+// none can write to it.
+type MemoryCard interface {
+	Card
+	Memory() *[MemorySize]byte
+}
+
+// ProcessorCard takes commands.
+type ProcessorCard interface {
+	Card
+	Protocol() Protocol
+	// CarriesExtended is false if the reader is known to take short lengths only.
+	CarriesExtended(ctx context.Context) bool
+	// Transmit sends one command, and returns the length of the answer in response.
+	Transmit(ctx context.Context, command, response []byte) (int, error)
+}
+
+// Recording is a card that was read earlier and is now played back.
+type Recording interface {
+	Card
+	// Answer answers a command, or gives ErrShortBuffer and counts nothing as
+	// delivered if data and status word are longer than room.
+	Answer(command []byte, room int) (Response, error)
+}
+
+// Protocol is a transmission protocol of ISO 7816-3.
+type Protocol byte
+
+// The protocols of processor cards.
+const (
+	T0 Protocol = 0
+	T1 Protocol = 1
+)
