@@ -1,0 +1,130 @@
+package ctbcs
+
+import (
+	"errors"
+
+	"ctapi/icc"
+)
+
+// What P2 asks to be returned with an activation.
+const (
+	wantNothing = iota
+	wantATR
+	wantHistorical
+)
+
+func (t *Terminal) reset(r request) (reply, error) {
+	if r.P1 == unitTerminal && r.P2 == 0 {
+		return t.resetCT()
+	}
+	s := t.slotNamed(r.P1)
+	if s == nil || r.P2 > wantHistorical {
+		return wrongParameters, nil
+	}
+	s.deactivate()
+	r.wait = 0
+	return t.activate(s, r, ResetFailed)
+}
+
+func (t *Terminal) resetCT() (reply, error) {
+	for _, s := range t.slots {
+		s.deactivate()
+	}
+	for _, s := range t.slots {
+		if _, err := s.reader.State(t.life); err != nil {
+			return reply{}, err
+		}
+	}
+	if t.options.Mobile {
+		return fromTerminal(MobileTerminal, nil), nil
+	}
+	return success, nil
+}
+
+func (t *Terminal) requestICC(r request) (reply, error) {
+	s := t.slotNamed(r.P1)
+	if r.P2 &= 0x03; s == nil || r.P2 > wantHistorical { // the other bits ask for a prompt
+		return wrongParameters, nil
+	}
+	if s.active(t.life) {
+		return fromTerminal(AlreadyActive, nil), nil
+	}
+	if !r.hasWait {
+		r.wait = t.options.DefaultWait
+	}
+	return t.activate(s, r, TimeIsUp)
+}
+
+func (t *Terminal) activate(s *slot, r request, noCard icc.StatusWord) (reply, error) {
+	var fault error
+	found, err := s.await(t.life, r.wait, func(state icc.State) bool {
+		if !state.Present {
+			return false
+		}
+		fault = s.activate(t.life)
+		return !errors.Is(fault, icc.ErrNoCard)
+	})
+	switch {
+	case err != nil:
+		return reply{}, err
+	case !found:
+		return fromTerminal(noCard, icc.ErrNoCard), nil
+	case errors.Is(fault, icc.ErrMute), errors.Is(fault, icc.ErrCardLost):
+		if _, err := s.reader.State(t.life); err != nil {
+			return reply{}, err
+		}
+		return fromTerminal(ResetFailed, fault), nil
+	case fault != nil:
+		return reply{}, fault
+	}
+
+	atr, historical, memoryCard := s.identity()
+	answer := fromTerminal(ProcessorCardReady, nil)
+	if memoryCard {
+		answer.Status = MemoryCardReady
+	}
+	answer.Data = [...][]byte{wantNothing: nil, wantATR: atr, wantHistorical: historical}[r.P2]
+	if answer.Len() > r.room {
+		s.deactivate() // or the retry with a larger buffer would get 6201
+		return reply{}, icc.ErrShortBuffer
+	}
+	return answer, nil
+}
+
+func (t *Terminal) deactivateICC(r request) (reply, error) {
+	s := t.slotNamed(r.P1)
+	if s == nil || r.P2 != 0 {
+		return wrongParameters, nil
+	}
+	s.deactivate()
+	state, err := s.reader.State(t.life)
+	if !state.Present {
+		return fromTerminal(SlotEmpty, nil), err
+	}
+	return success, err
+}
+
+func (t *Terminal) ejectICC(r request) (reply, error) {
+	s := t.slotNamed(r.P1)
+	if s == nil {
+		return wrongParameters, nil
+	}
+	if r.wait == 0 || t.options.Mobile {
+		s.deactivate()
+		return success, nil
+	}
+	// A card that has been replaced is gone, though the slot is full.
+	replaced := s.card != nil && errors.Is(s.card.Check(t.life), icc.ErrNoCard)
+	s.deactivate()
+	var first *icc.State
+	gone, err := s.await(t.life, r.wait, func(state icc.State) bool {
+		if first == nil {
+			first = &state
+		}
+		return replaced || !state.Present || state != *first
+	})
+	if gone {
+		return fromTerminal(CardTaken, nil), nil
+	}
+	return fromTerminal(TimeIsUp, nil), err
+}

@@ -1,0 +1,138 @@
+package ctbcs
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/vkmodul"
+)
+
+// slot is a reader's slot and the card that the host has activated in it.
+// Only activate sets card, so a new card is never taken up silently.
+type slot struct {
+	reader  icc.Slot
+	address Address
+	card    icc.Card
+	module  *vkmodul.Session // for an active memory card
+}
+
+func (s *slot) activate(ctx context.Context) error {
+	card, err := s.reader.Activate(ctx)
+	if err != nil {
+		return err
+	}
+	s.card = card
+	if memory, ok := card.(icc.MemoryCard); ok {
+		s.module = vkmodul.NewSession((*vkmodul.Image)(memory.Memory()))
+	}
+	return nil
+}
+
+func (s *slot) deactivate() {
+	if card := s.card; card != nil {
+		s.card, s.module = nil, nil
+		card.Deactivate()
+	}
+}
+
+// active reports whether the activated card is still there, and drops it if not.
+func (s *slot) active(ctx context.Context) bool {
+	if s.card != nil && s.card.Check(ctx) != nil {
+		s.deactivate()
+	}
+	return s.card != nil
+}
+
+// identity returns the active card's ATR and historical bytes as the host sees them.
+func (s *slot) identity() (atr, historical []byte, memoryCard bool) {
+	atr = s.card.ATR()
+	if memory, ok := s.card.(icc.MemoryCard); ok {
+		atr = memory.Memory()[:4] // not what the reader made up
+	} else if _, memoryCard = s.card.ATR().MemoryCard(); !memoryCard {
+		parameters, _ := s.card.ATR().Parse()
+		return atr, parameters.Historical, false
+	}
+	return atr, atr[2:], true
+}
+
+// await calls done with each state of the slot until it says so, and reports
+// false if the time runs out first.
+func (s *slot) await(ctx context.Context, wait time.Duration, done func(icc.State) bool) (bool, error) {
+	deadline := time.Now().Add(wait)
+	state, err := s.reader.State(ctx)
+	for err == nil {
+		if done(state) {
+			return true, nil
+		}
+		if !time.Now().Before(deadline) {
+			return false, nil
+		}
+		waiting, cancel := context.WithDeadline(ctx, deadline)
+		state, err = s.reader.Wait(waiting, state)
+		cancel()
+	}
+	if errors.Is(err, context.DeadlineExceeded) {
+		return false, nil
+	}
+	return false, err
+}
+
+// exchange answers a card command. A memory card's goes to the VK-Modul and no further.
+func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (reply, error) {
+	var response icc.Response
+	var err error
+	switch card := s.card.(type) {
+	case icc.MemoryCard:
+		if err = card.Check(ctx); err == nil {
+			response = s.module.Answer(command)
+		}
+	case icc.Recording:
+		response, err = card.Answer(command, room)
+	case icc.ProcessorCard:
+		if command[0] == readerClass {
+			return fromTerminal(icc.UnknownClass, errReaderClass), nil
+		}
+		if response, err = passThrough(ctx, card, command, space); err != nil {
+			clear(space)
+		}
+	default:
+		err = icc.ErrNoCard
+	}
+	if err != nil {
+		return s.failure(ctx, err)
+	}
+	return reply{response, s.address}, nil
+}
+
+// failure answers in place of a card that could not.
+func (s *slot) failure(ctx context.Context, cause error) (reply, error) {
+	if errors.Is(cause, icc.ErrShortBuffer) {
+		return reply{}, cause
+	}
+	wasActive := s.card != nil
+	s.deactivate()
+	if !errors.Is(cause, icc.ErrNoCard) && !errors.Is(cause, icc.ErrCardLost) {
+		return reply{}, cause
+	}
+	// A reader that has just gone can look like a silent card, so ask it.
+	state, err := s.reader.State(ctx)
+	switch {
+	case err != nil:
+		return reply{}, err
+	case errors.Is(cause, icc.ErrCardLost):
+		return fromTerminal(CardLost, cause), nil
+	case !state.Present:
+		return fromTerminal(SlotEmpty, icc.ErrNoCard), nil
+	case wasActive:
+		return fromTerminal(NotActivated, errReplaced), nil
+	default:
+		return fromTerminal(NotActivated, errInactive), nil
+	}
+}
+
+var (
+	errReplaced = errors.New("the card was replaced; REQUEST ICC activates the new one")
+	errInactive = errors.New("the card is not activated; REQUEST ICC comes first")
+)

@@ -1,0 +1,109 @@
+package ctbcs
+
+import (
+	"fmt"
+	"strings"
+
+	"ctapi/icc"
+	"ctapi/internal/tlv"
+	"ctapi/internal/version"
+)
+
+// The objects that P2 of GET STATUS asks for.
+const (
+	tagMaker = 0x46
+	tagCards = 0x80
+	tagUnits = 0x81
+)
+
+// maker starts with a country code that ISO 3166 leaves to users, so it is no vendor's.
+const maker = "ZZCTA"
+
+const (
+	slotEmpty   = 0x00
+	slotPresent = 0x03
+	slotActive  = 0x05
+)
+
+func (t *Terminal) getStatus(r request) (reply, error) {
+	var value []byte
+	var err error
+	switch s := t.slotNamed(r.P1); {
+	case r.P2 == tagCards && s != nil:
+		value, err = t.cardStates([]*slot{s})
+	case r.P1 != unitTerminal:
+		return wrongParameters, nil
+	case r.P2 == tagCards:
+		value, err = t.cardStates(t.slots)
+	case r.P2 == tagMaker:
+		value = t.makerData()
+	case r.P2 == tagUnits:
+		value, err = t.units()
+	default:
+		return wrongParameters, nil
+	}
+	answer := success
+	if answer.Data = value; !t.options.BareStatus {
+		answer.Data = tlv.Append(nil, r.P2, value)
+	}
+	return answer, err
+}
+
+func (t *Terminal) makerData() []byte {
+	name := strings.Map(func(r rune) rune {
+		if r < ' ' || r > '~' {
+			return '?'
+		}
+		return r
+	}, t.slots[0].reader.Name())
+	// At most 127 bytes: clients expect a length of one byte.
+	return fmt.Appendf(nil, "%s%-5.5s%-5.5s%.112s", maker, t.options.Type, version.Number(), name)
+}
+
+func (t *Terminal) cardStates(slots []*slot) ([]byte, error) {
+	states := make([]byte, len(slots))
+	for i, s := range slots {
+		if s.active(t.life) {
+			states[i] = slotActive
+			continue
+		}
+		state, err := s.reader.State(t.life)
+		if err != nil {
+			return nil, err
+		}
+		if states[i] = slotEmpty; state.Present {
+			states[i] = slotPresent
+		}
+	}
+	return states, nil
+}
+
+func (t *Terminal) units() ([]byte, error) {
+	var units []byte
+	var display, keypad bool
+	for i, s := range t.slots {
+		units = append(units, byte(i+1))
+		features, err := t.features(s)
+		if err != nil {
+			return nil, err
+		}
+		display = display || features.Display
+		keypad = keypad || features.VerifyPIN || features.ModifyPIN || features.ReadKeys
+	}
+	if display {
+		units = append(units, unitDisplay)
+	}
+	if keypad {
+		units = append(units, unitKeypad)
+	}
+	return units, nil
+}
+
+func (t *Terminal) features(s *slot) (icc.Features, error) {
+	panel, ok := s.reader.(icc.Panel)
+	if !ok {
+		return icc.Features{}, nil
+	}
+	s.active(t.life) // the reader would be asked through the connection of a card that is gone
+	return panel.Features(t.life)
+}

@@ -1,0 +1,176 @@
+// Package ctbcs is the card terminal: it carries out the commands of the
+// CardTerminal Basic Command Set, keeps the state of each slot, and decides
+// where a card command goes.
+package ctbcs
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/internal/guard"
+)
+
+// Address is a CT-API destination or source (dad, sad).
+type Address byte
+
+// Addresses 02 to 0E are slots 2 to 14.
+const (
+	FirstSlot    Address = 0x00
+	CardTerminal Address = 0x01
+)
+
+// MaxSlots is the number of slots that have an address.
+const MaxSlots = 14
+
+// Status words of the terminal. Some mean one thing per command.
+const (
+	MemoryCardReady    icc.StatusWord = 0x9000
+	ProcessorCardReady icc.StatusWord = 0x9001
+	CardTaken          icc.StatusWord = 0x9001
+	MobileTerminal     icc.StatusWord = 0x9500
+	TimeIsUp           icc.StatusWord = 0x6200
+	AlreadyActive      icc.StatusWord = 0x6201
+	ResetFailed        icc.StatusWord = 0x6400
+	SlotEmpty          icc.StatusWord = 0x64A1
+	NotActivated       icc.StatusWord = 0x64A2
+	CardLost           icc.StatusWord = 0x6F00
+)
+
+var (
+	// ErrInvalid refuses an address without a slot, or a command of fewer than four bytes.
+	ErrInvalid = errors.New("no such slot, or a command shorter than its header")
+	// ErrClosed ends a call on a terminal that is closed or being closed.
+	ErrClosed = errors.New("the terminal is closed")
+)
+
+// closePatience bounds how long Close waits for a call that is stuck in a driver.
+const closePatience = 2 * time.Second
+
+// Options are a terminal's settings.
+type Options struct {
+	Type        string        // up to five characters, for GET STATUS
+	DefaultWait time.Duration // for REQUEST ICC without a time
+	BareStatus  bool          // GET STATUS leaves out tag and length
+	Mobile      bool          // the slot plays recordings back
+	Release     func()        // called once after Close, when no slot is in use any more
+}
+
+// Terminal takes one command at a time, from any goroutine.
+type Terminal struct {
+	options Options
+	slots   []*slot
+	turn    chan struct{} // holds a token while a command runs
+	life    context.Context
+	end     context.CancelFunc
+	closing sync.Once
+}
+
+// New returns a terminal with 1 to MaxSlots slots.
+func New(slots []icc.Slot, options Options) *Terminal {
+	t := &Terminal{options: options, turn: make(chan struct{}, 1)}
+	t.life, t.end = context.WithCancel(context.Background())
+	for i, reader := range slots {
+		address := Address(i + 1)
+		if i == 0 {
+			address = FirstSlot
+		}
+		t.slots = append(t.slots, &slot{reader: reader, address: address})
+	}
+	return t
+}
+
+// Result describes an answer.
+type Result struct {
+	Source Address // who answered
+	Length int     // of data and status word
+	Status icc.StatusWord
+	Cause  error // why the status word is a refusal, where the terminal knows
+}
+
+// reply is an answer on its way to the host's buffer.
+type reply struct {
+	icc.Response
+	source Address
+}
+
+func fromTerminal(status icc.StatusWord, cause error) reply {
+	return reply{icc.Response{Status: status, Cause: cause}, CardTerminal}
+}
+
+// scratch holds room for the longest answer, since the host's buffer is written only on success.
+var scratch = sync.Pool{New: func() any { return new([icc.MaxExtended + 2]byte) }}
+
+// Exchange carries out one command and puts the answer into buffer, which may
+// overlap command. After an error, buffer is untouched. The errors are
+// ErrInvalid, ErrClosed, icc.ErrShortBuffer, icc.ErrBusy and icc.ErrReaderLost.
+func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) {
+	if len(command) < 4 || int(to) > len(t.slots) {
+		return Result{}, ErrInvalid
+	}
+	if len(buffer) < 2 {
+		return Result{}, icc.ErrShortBuffer
+	}
+	select {
+	case t.turn <- struct{}{}:
+		defer func() { <-t.turn }()
+	case <-t.life.Done():
+	}
+	if t.life.Err() != nil {
+		return Result{}, ErrClosed
+	}
+
+	var r reply
+	var err error
+	if to == CardTerminal {
+		r, err = t.perform(command, len(buffer))
+	} else {
+		space := scratch.Get().(*[icc.MaxExtended + 2]byte)
+		defer scratch.Put(space)
+		r, err = t.slots[max(int(to), 1)-1].exchange(t.life, command, space[:], len(buffer))
+		defer clear(space[:r.Len()])
+	}
+	switch {
+	case t.life.Err() != nil && (err != nil || r.Cause != nil):
+		return Result{}, ErrClosed
+	case err != nil:
+		return Result{}, err
+	case r.Len() > len(buffer):
+		return Result{}, icc.ErrShortBuffer
+	}
+	r.Append(buffer[:0])
+	return Result{r.source, r.Len(), r.Status, r.Cause}, nil
+}
+
+// Close ends a wait, deactivates the cards and wipes what was read. If a call
+// is stuck in a driver, the rest is done when that call returns.
+func (t *Terminal) Close() {
+	t.closing.Do(func() {
+		t.end()
+		select {
+		case t.turn <- struct{}{}:
+			t.shutDown()
+		default:
+			done := guard.Go(func() error {
+				t.turn <- struct{}{}
+				t.shutDown()
+				return nil
+			})
+			select {
+			case <-done:
+			case <-time.After(closePatience):
+			}
+		}
+	})
+}
+
+func (t *Terminal) shutDown() {
+	if t.options.Release != nil {
+		defer t.options.Release()
+	}
+	for _, s := range t.slots {
+		s.deactivate()
+	}
+}
