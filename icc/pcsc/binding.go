@@ -1,0 +1,216 @@
+package pcsc
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+	"unsafe"
+
+	"ctapi/icc"
+	"ctapi/internal/dynlib"
+)
+
+// api is the part of PC/SC that we use. A context is used by one call at a
+// time; only cancel may be called beside it. An error is a code.
+type api interface {
+	establish() (handle, error)
+	release(context handle)
+	cancel(context handle)
+	readers(context handle) ([]string, error)
+	statusChange(context handle, reader string, known dword, wait time.Duration) (event dword, atr icc.ATR, err error)
+	connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error)
+	coldReset(card handle, protocols dword) (protocol dword, err error)
+	disconnect(card handle, disposition dword)
+	status(card handle) (icc.ATR, error)
+	transmit(card handle, request *transmission, command, response []byte) (int, error)
+	control(card handle, code dword, in, out []byte) (int, error)
+}
+
+// handle is SCARDCONTEXT or SCARDHANDLE, as wide as a pointer on each system.
+type handle uintptr
+
+const (
+	scopeUser = 0
+
+	shareExclusive = 1
+	shareDirect    = 3
+
+	protocolT0 = 1
+	protocolT1 = 2
+
+	leaveCard   = 0
+	unpowerCard = 2
+
+	stateUnaware     = 0x0000
+	stateIgnore      = 0x0001
+	stateChanged     = 0x0002
+	stateUnknown     = 0x0004
+	stateUnavailable = 0x0008
+	statePresent     = 0x0020
+)
+
+// readerState is SCARD_READERSTATE.
+type readerState struct {
+	reader    *char
+	_         uintptr
+	current   dword
+	event     dword
+	atrLength dword
+	atr       [maxATR]byte
+}
+
+// ioRequest is SCARD_IO_REQUEST.
+type ioRequest struct{ protocol, length dword }
+
+// transmission is what SCardTransmit takes by pointer. A connection keeps
+// one, so that a command allocates nothing for it.
+type transmission struct {
+	request  ioRequest
+	received dword
+}
+
+type library struct {
+	establishContext, releaseContext, cancelWait, listReaders, getStatusChange    dynlib.Func
+	connectCard, reconnect, disconnectCard, cardStatus, transmitCard, controlCard dynlib.Func
+}
+
+var loaded struct {
+	sync.Mutex
+	library *library
+}
+
+// load tries again after a failure, so that installing PC/SC needs no restart of the host.
+func load() (api, error) {
+	loaded.Lock()
+	defer loaded.Unlock()
+	if loaded.library != nil {
+		return loaded.library, nil
+	}
+	l := new(library)
+	err := dynlib.Load(libraryName, map[string]*dynlib.Func{
+		"SCardEstablishContext":       &l.establishContext,
+		"SCardReleaseContext":         &l.releaseContext,
+		"SCardCancel":                 &l.cancelWait,
+		"SCardListReaders" + wide:     &l.listReaders,
+		"SCardGetStatusChange" + wide: &l.getStatusChange,
+		"SCardConnect" + wide:         &l.connectCard,
+		"SCardReconnect":              &l.reconnect,
+		"SCardDisconnect":             &l.disconnectCard,
+		"SCardStatus" + wide:          &l.cardStatus,
+		"SCardTransmit":               &l.transmitCard,
+		"SCardControl":                &l.controlCard,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedyNoLibrary)
+	}
+	loaded.library = l
+	return l, nil
+}
+
+func result(value uintptr) error {
+	if c := code(value); c != 0 {
+		return c
+	}
+	return nil
+}
+
+func (l *library) establish() (context handle, err error) {
+	err = result(l.establishContext.Call(scopeUser, 0, 0, uintptr(unsafe.Pointer(&context))))
+	return context, err
+}
+
+func (l *library) release(context handle) { l.releaseContext.Call(uintptr(context)) }
+
+func (l *library) cancel(context handle) { l.cancelWait.Call(uintptr(context)) }
+
+func (l *library) readers(context handle) ([]string, error) {
+	// One call with room to spare: a reader may come between two.
+	for room := 2 << 10; ; room *= 8 {
+		list, length := make([]char, room), dword(room)
+		err := result(l.listReaders.Call(uintptr(context), 0, uintptr(unsafe.Pointer(&list[0])), uintptr(unsafe.Pointer(&length))))
+		if errors.Is(err, errInsufficientBuffer) && room < 1<<20 {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		return splitNames(list[:min(length, dword(room))]), nil
+	}
+}
+
+func splitNames(list []char) (names []string) {
+	start := 0
+	for i, c := range list {
+		if c != 0 {
+			continue
+		}
+		if i == start {
+			break
+		}
+		names, start = append(names, decodeName(list[start:i])), i+1
+	}
+	return names
+}
+
+func (l *library) statusChange(context handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
+	state := readerState{reader: &encodeName(reader)[0], current: known}
+	milliseconds := (wait + time.Millisecond - 1) / time.Millisecond
+	err := result(l.getStatusChange.Call(uintptr(context), uintptr(milliseconds), uintptr(unsafe.Pointer(&state)), 1))
+	return state.event, state.atr[:min(state.atrLength, maxATR)], err
+}
+
+func (l *library) connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error) {
+	err = result(l.connectCard.Call(uintptr(context), uintptr(unsafe.Pointer(&encodeName(reader)[0])), uintptr(share),
+		uintptr(protocols), uintptr(unsafe.Pointer(&card)), uintptr(unsafe.Pointer(&protocol))))
+	return card, protocol, err
+}
+
+func (l *library) coldReset(card handle, protocols dword) (protocol dword, err error) {
+	err = result(l.reconnect.Call(uintptr(card), shareExclusive, uintptr(protocols), unpowerCard, uintptr(unsafe.Pointer(&protocol))))
+	return protocol, err
+}
+
+func (l *library) disconnect(card handle, disposition dword) {
+	l.disconnectCard.Call(uintptr(card), uintptr(disposition))
+}
+
+func (l *library) status(card handle) (icc.ATR, error) {
+	out := struct {
+		nameLength, state, protocol, atrLength dword
+		atr                                    [maxATR]byte
+	}{atrLength: maxATR}
+	err := result(l.cardStatus.Call(uintptr(card), 0, uintptr(unsafe.Pointer(&out.nameLength)),
+		uintptr(unsafe.Pointer(&out.state)), uintptr(unsafe.Pointer(&out.protocol)),
+		uintptr(unsafe.Pointer(&out.atr)), uintptr(unsafe.Pointer(&out.atrLength))))
+	if err == nil && !holdsCard(out.state) {
+		err = errRemovedCard
+	}
+	return out.atr[:min(out.atrLength, maxATR)], err
+}
+
+func (l *library) transmit(card handle, t *transmission, command, response []byte) (int, error) {
+	t.request.length, t.received = dword(unsafe.Sizeof(t.request)), dword(len(response))
+	err := result(l.transmitCard.Call(uintptr(card), uintptr(unsafe.Pointer(&t.request)),
+		uintptr(unsafe.Pointer(unsafe.SliceData(command))), uintptr(len(command)), 0,
+		uintptr(unsafe.Pointer(unsafe.SliceData(response))), uintptr(unsafe.Pointer(&t.received))))
+	return filled(t.received, response, err)
+}
+
+func (l *library) control(card handle, code dword, in, out []byte) (int, error) {
+	var received dword
+	err := result(l.controlCard.Call(uintptr(card), uintptr(code),
+		uintptr(unsafe.Pointer(unsafe.SliceData(in))), uintptr(len(in)),
+		uintptr(unsafe.Pointer(unsafe.SliceData(out))), uintptr(len(out)), uintptr(unsafe.Pointer(&received))))
+	return filled(received, out, err)
+}
+
+func filled(received dword, buffer []byte, err error) (int, error) {
+	if err != nil {
+		return 0, err
+	}
+	if received > dword(len(buffer)) {
+		return 0, errInsufficientBuffer
+	}
+	return int(received), nil
+}

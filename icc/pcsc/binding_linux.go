@@ -1,0 +1,29 @@
+package pcsc
+
+// pcsc-lite's DWORD is an unsigned long, and its names are UTF-8.
+type (
+	dword = uint
+	char  = byte
+)
+
+const (
+	libraryName = "libpcsclite.so.1"
+	wide        = ""
+
+	maxATR         = 33
+	protocolRaw    = 4
+	cardPresentBit = 0x0004
+
+	remedyNoLibrary = "install pcscd and libpcsclite1, or set `backend = usb`"
+	remedyNoService = "install pcscd and start it with `systemctl start pcscd.socket`, or set `backend = usb`"
+	remedyNoRights  = "polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user"
+)
+
+func controlCode(n dword) dword { return 0x42000000 + n }
+
+// holdsCard reads the state of SCardStatus, a set of bits.
+func holdsCard(state dword) bool { return state&cardPresentBit != 0 }
+
+func encodeName(name string) []char { return append([]char(name), 0) }
+
+func decodeName(name []char) string { return string(name) }

@@ -1,0 +1,31 @@
+package pcsc
+
+import "unicode/utf16"
+
+// Windows' DWORD has 32 bits on every processor, and its names are UTF-16.
+type (
+	dword = uint32
+	char  = uint16
+)
+
+const (
+	libraryName = "winscard.dll"
+	wide        = "W"
+
+	maxATR      = 36
+	protocolRaw = 0x10000
+	cardPresent = 2
+
+	remedyNoLibrary = "this Windows lacks smart card support; set `backend = usb`"
+	remedyNoService = "attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled"
+	remedyNoRights  = "in a remote desktop session, turn on smart card redirection"
+)
+
+func controlCode(n dword) dword { return 0x310000 + 4*n }
+
+// holdsCard reads the state of SCardStatus, an enumeration that rises from absent to specific.
+func holdsCard(state dword) bool { return state >= cardPresent }
+
+func encodeName(name string) []char { return append(utf16.Encode([]rune(name)), 0) }
+
+func decodeName(name []char) string { return string(utf16.Decode(name)) }

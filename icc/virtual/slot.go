@@ -1,0 +1,136 @@
+// Package virtual is a reader without hardware. Its cards are given as their contents.
+package virtual
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/memcard"
+)
+
+// Contents is what a card holds: a memory card's bytes, or else an eGK's files.
+type Contents struct {
+	Memory  *[icc.MemorySize]byte
+	Files   map[File][]byte
+	Blocked bool // the eGK's health care application is deactivated
+}
+
+// Source says which card is in a slot.
+type Source interface {
+	// Stamp is empty without a card, and differs from one card to the next.
+	Stamp() string
+	// Load returns a copy of the contents, which the slot will wipe.
+	Load() (Contents, error)
+}
+
+const (
+	pollInterval = 200 * time.Millisecond
+	settleTime   = 20 * time.Millisecond
+)
+
+// NewSlot returns a slot that holds whatever source has at the moment.
+func NewSlot(name string, source Source) icc.Slot { return &slot{name: name, source: source} }
+
+type slot struct {
+	name   string
+	source Source
+	stamp  string
+	epoch  uint32
+}
+
+func (s *slot) Name() string { return s.name }
+
+func (s *slot) State(context.Context) (icc.State, error) { return s.look(), nil }
+
+func (s *slot) look() icc.State {
+	if stamp := s.source.Stamp(); stamp != s.stamp {
+		s.stamp = stamp
+		s.epoch++
+	}
+	return icc.State{Present: s.stamp != "", Epoch: s.epoch}
+}
+
+// Wait reports a change once it has settled, since a card may be half copied.
+func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
+	last, pause := seen, pollInterval
+	for {
+		select {
+		case <-ctx.Done():
+			if state := s.look(); state != seen && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+				return state, nil
+			}
+			return seen, ctx.Err()
+		case <-time.After(pause):
+		}
+		switch state := s.look(); {
+		case state != last:
+			last, pause = state, settleTime
+		case state != seen:
+			return state, nil
+		}
+	}
+}
+
+func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
+	inserted := insertion{slot: s, state: s.look()}
+	contents, err := s.source.Load()
+	if !inserted.state.Present || inserted.Check(ctx) != nil {
+		return nil, icc.ErrNoCard
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", icc.ErrMute, err)
+	}
+	if contents.Memory != nil {
+		inserted.atr = append(icc.ATR{0x3B, 0x04}, contents.Memory[:4]...)
+		return memcard.Card(inserted, contents.Memory), nil
+	}
+	inserted.atr = icc.ATR(egkATR)
+	return processorCard{inserted, NewEGK(contents)}, nil
+}
+
+// insertion is one card's stay in the slot.
+type insertion struct {
+	slot  *slot
+	state icc.State
+	atr   icc.ATR
+}
+
+func (i insertion) ATR() icc.ATR { return i.atr }
+
+func (i insertion) Check(context.Context) error {
+	if i.slot.look() != i.state {
+		return icc.ErrNoCard
+	}
+	return nil
+}
+
+func (insertion) Deactivate() {}
+
+type processorCard struct {
+	insertion
+	egk *EGK
+}
+
+func (processorCard) Protocol() icc.Protocol { return icc.T1 }
+
+func (processorCard) CarriesExtended(context.Context) bool { return true }
+
+func (c processorCard) Transmit(ctx context.Context, command, response []byte) (int, error) {
+	if err := c.Check(ctx); err != nil {
+		return 0, err
+	}
+	answer := c.egk.Answer(command)
+	if answer.Len() > len(response) {
+		return 0, icc.ErrShortBuffer
+	}
+	return len(answer.Append(response[:0])), nil
+}
+
+func (c processorCard) Deactivate() {
+	for _, file := range c.egk.files {
+		clear(file)
+	}
+}
