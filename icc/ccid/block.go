@@ -1,0 +1,75 @@
+package ccid
+
+import (
+	"bytes"
+
+	"ctapi/internal/tlv"
+)
+
+// The protocol control byte of T=1 (ISO 7816-3, 11.3.2.2).
+const (
+	iSequence = 0x40
+	iMore     = 0x20
+
+	rBlock      = 0x80
+	rSequence   = 0x10
+	rCheckError = 0x01
+	rOtherError = 0x02
+
+	sResynch  = 0xC0
+	sIFS      = 0xC1
+	sAbort    = 0xC2
+	sWTX      = 0xC3
+	sResponse = 0x20
+)
+
+// block is a T=1 block without its framing.
+type block struct {
+	pcb  byte
+	info []byte
+}
+
+func (b block) isInformation() bool { return b.pcb&0x9F == 0 }
+
+func (b block) isReceiveReady() bool { return b.pcb&0xEC == rBlock && len(b.info) == 0 }
+
+func (b block) more() bool { return b.isInformation() && b.pcb&iMore != 0 }
+
+// sequence is N(S) of an I-block, or N(R) of an R-block.
+func (b block) sequence() bool {
+	if b.isInformation() {
+		return b.pcb&iSequence != 0
+	}
+	return b.pcb&rSequence != 0
+}
+
+func bit(set bool, mask byte) byte {
+	if set {
+		return mask
+	}
+	return 0
+}
+
+func (b block) frame(crc bool) []byte {
+	frame := append([]byte{0, b.pcb, byte(len(b.info))}, b.info...)
+	if !crc {
+		return append(frame, tlv.XOR(frame))
+	}
+	sum := uint16(0xFFFF) // ISO 13239
+	for _, octet := range frame {
+		sum ^= uint16(octet)
+		for range 8 {
+			sum = sum>>1 ^ sum&1*0x8408
+		}
+	}
+	return append(frame, byte(sum>>8), byte(sum))
+}
+
+// parseBlock reports false unless address, length and check bytes are right.
+func parseBlock(frame []byte, crc bool) (block, bool) {
+	if len(frame) < 4 || frame[2] > maxBlockSize || len(frame) < 3+int(frame[2]) {
+		return block{}, false
+	}
+	b := block{frame[1], frame[3 : 3+int(frame[2])]}
+	return b, bytes.Equal(b.frame(crc), frame)
+}

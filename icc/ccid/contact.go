@@ -1,0 +1,191 @@
+package ccid
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/memcard"
+)
+
+// Values of bPowerSelect. The bit of class n in a set of voltages is 1<<(n-1).
+const (
+	voltageAuto = iota
+	voltage5
+	voltage3
+	voltage18
+)
+
+// contact is one activation of a card.
+type contact struct {
+	*device
+	slot    byte
+	events  uint32 // the slot's event count at activation
+	atr     icc.ATR
+	voltage byte
+	status  cardStatus    // how the reader reports this card while it is in use
+	timeout time.Duration // for one transfer
+}
+
+func (c *contact) ATR() icc.ATR { return c.atr }
+
+func (c *contact) send(ctx context.Context, kind byte, specific [3]byte, data []byte) (message, error) {
+	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: specific, data: data}, c.timeout)
+}
+
+// stillThere consults the notifications only, and so costs no transfer.
+func (c *contact) stillThere() error {
+	if c.eventsOf(c.slot).count != c.events {
+		return icc.ErrNoCard
+	}
+	return nil
+}
+
+func (c *contact) Check(ctx context.Context) error {
+	status, err := cardIn(c.send(ctx, getSlotStatus, [3]byte{}, nil))
+	if err != nil {
+		return err
+	}
+	// A reader cuts the power when a card leaves, so its successor is inactive.
+	if status == cardAbsent || status == cardInactive && c.status != cardInactive {
+		c.markAnnounced(c.slot, c.events, false)
+		return icc.ErrNoCard
+	}
+	return c.stillThere()
+}
+
+func (c *contact) Deactivate() {
+	_, _ = c.power(context.Background(), iccPowerOff, 0) // it fails only if card or reader are gone
+}
+
+func (c *contact) power(ctx context.Context, kind, voltage byte) (message, error) {
+	var data []byte
+	if c.powerTimeout {
+		data = make([]byte, 4) // do not wait for a card
+	}
+	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: [3]byte{voltage}, data: data}, baseTimeout)
+}
+
+// coldReset tries each voltage until the card answers.
+func (c *contact) coldReset(ctx context.Context, voltages ...byte) (err error) {
+	for _, voltage := range voltages {
+		var answer message
+		var failed slotError
+		if _, err = c.power(ctx, iccPowerOff, 0); err != nil && !errors.As(err, &failed) {
+			return err
+		}
+		if answer, err = c.power(ctx, iccPowerOn, voltage); err == nil {
+			c.atr, c.voltage = answer.data, voltage
+			return nil
+		}
+		if !errors.As(err, &failed) || failed.card == cardAbsent {
+			return err
+		}
+	}
+	return err
+}
+
+// voltagesFor lists what to try among the classes. Memory cards need 5 V, and
+// a reader that chooses for itself may start lower.
+func (c *contact) voltagesFor(classes byte, memoryCards bool) (voltages []byte) {
+	for _, voltage := range []byte{voltage5, voltage3, voltage18} {
+		if c.voltages&classes&(1<<(voltage-1)) != 0 {
+			voltages = append(voltages, voltage)
+		}
+	}
+	switch {
+	case len(voltages) == 0:
+		return []byte{voltageAuto}
+	case !c.has(autoActivation | autoVoltage):
+		return voltages
+	case memoryCards:
+		return append(voltages, voltageAuto)
+	default:
+		return append([]byte{voltageAuto}, voltages...)
+	}
+}
+
+func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Card, error) {
+	const anyClass, class5 = 0x07, 0x01
+	err := c.coldReset(ctx, c.voltagesFor(anyClass, dialect != memcard.Generic)...)
+	var failed slotError
+	if errors.As(err, &failed) && failed.card != cardAbsent && failed.code != codeBusy {
+		if dialect == memcard.Alcor {
+			return c.readAlcor(ctx)
+		}
+		return nil, fmt.Errorf("%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
+			icc.ErrMute, err.Error())
+	}
+	if err != nil {
+		return nil, err
+	}
+	p, _ := c.atr.Parse()
+	switch _, memoryCard := c.atr.MemoryCard(); {
+	case memoryCard && c.voltage != voltage5 && c.voltages&class5 != 0:
+		err = c.coldReset(ctx, voltage5, c.voltage)
+	case c.voltage != voltageAuto && p.Classes != 0 && p.Classes&(1<<(c.voltage-1)) == 0 && p.Classes&c.voltages != 0:
+		err = c.coldReset(ctx, c.voltagesFor(p.Classes, true)...) // ISO 7816-3, 6.2.4
+	}
+	if err != nil {
+		return nil, err
+	}
+	if _, memoryCard := c.atr.MemoryCard(); memoryCard {
+		return c.readMemory(ctx, dialect)
+	}
+	return c.negotiate(ctx)
+}
+
+func (c *contact) readMemory(ctx context.Context, dialect memcard.Dialect) (icc.Card, error) {
+	if !c.has(autoNegotiation) {
+		// ACS readers refuse this with a memory card, and then read it all the same.
+		p, _ := icc.ATR{0x3B, 0x00}.Parse()
+		if err := c.setParameters(ctx, p, icc.T0, icc.DefaultFiDi); err != nil && !errors.As(err, new(slotError)) {
+			return nil, err
+		}
+	}
+	memory, err := dialect.Read(func(command []byte) ([]byte, error) {
+		answer, err := c.transferAPDU(ctx, command)
+		return answer, absentAsNoCard(err)
+	}, c.atr)
+	return c.memoryCard(ctx, memory, err)
+}
+
+func (c *contact) readAlcor(ctx context.Context) (icc.Card, error) {
+	memory, err := memcard.ReadAlcor(func(payload []byte) ([]byte, error) {
+		// Not cancelled, so that the reader is always switched back.
+		answer, err := c.send(context.WithoutCancel(ctx), escape, [3]byte{}, payload)
+		return answer.data, absentAsNoCard(err)
+	}, c.slot)
+	if err == nil {
+		c.atr = append(icc.ATR{0x3B, 0x04}, memory[:4]...)
+	}
+	return c.memoryCard(ctx, memory, err)
+}
+
+func absentAsNoCard(err error) error {
+	var failed slotError
+	if errors.As(err, &failed) && failed.card == cardAbsent {
+		return icc.ErrNoCard
+	}
+	return err
+}
+
+// memoryCard returns what was read if it is all one card's.
+func (c *contact) memoryCard(ctx context.Context, memory *[icc.MemorySize]byte, err error) (icc.Card, error) {
+	if err != nil {
+		return nil, err
+	}
+	if c.status, err = cardIn(c.send(ctx, getSlotStatus, [3]byte{}, nil)); err == nil {
+		err = c.stillThere()
+	}
+	if err == nil && c.status == cardAbsent {
+		err = icc.ErrNoCard
+	}
+	if err != nil {
+		clear(memory[:])
+		return nil, err
+	}
+	return memcard.Card(c, memory), nil
+}

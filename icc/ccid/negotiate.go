@@ -1,0 +1,186 @@
+package ccid
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/internal/tlv"
+)
+
+// ISO 7816-3, tables 7 and 8: what the nibbles of FiDi stand for. 0 is reserved.
+var (
+	clockDivisors = [16]int64{372, 372, 558, 744, 1116, 1488, 1860, 0, 0, 512, 768, 1024, 1536, 2048}
+	rateFactors   = [16]int64{0, 1, 2, 4, 8, 16, 32, 64, 12, 20}
+)
+
+var (
+	errNoProtocol = fmt.Errorf("%w: card and reader have no protocol in common; use another reader", icc.ErrMute)
+	errPPS        = fmt.Errorf("%w: it did not accept the protocol and rate", icc.ErrCardLost)
+)
+
+// negotiate agrees on protocol and rate, and falls back to the default rate.
+func (c *contact) negotiate(ctx context.Context) (icc.Card, error) {
+	p, _ := c.atr.Parse()
+	protocol := icc.T1
+	if !slices.Contains(p.Protocols, protocol) || !c.speaks(protocol) {
+		protocol = icc.T0
+	}
+	if !slices.Contains(p.Protocols, protocol) || !c.speaks(protocol) {
+		return nil, errNoProtocol
+	}
+	var err error
+	if c.has(autoNegotiation) {
+		protocol, err = c.chosenProtocol(ctx, p, protocol)
+	} else if best := c.bestRate(p); !p.Specific && best != icc.DefaultFiDi {
+		if err = c.agree(ctx, p, protocol, best); errors.Is(err, icc.ErrCardLost) {
+			err = c.resetAndAgree(ctx, p, protocol)
+		}
+	} else {
+		err = c.agree(ctx, p, protocol, best)
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.timeout = baseTimeout + c.waitingTime(p, protocol)
+	card := &processorCard{contact: c, protocol: protocol}
+	if protocol == icc.T1 && c.level == levelTPDU {
+		card.blocks = newT1(c.transferBlock, p, c.descriptor)
+		err = card.blocks.announceIFSD(ctx)
+	}
+	if err == nil {
+		err = c.stillThere()
+	}
+	return card, err
+}
+
+// resetAndAgree starts over, which a failed PPS requires (ISO 7816-3, 9.1).
+func (c *contact) resetAndAgree(ctx context.Context, p icc.Parameters, protocol icc.Protocol) error {
+	before := c.atr
+	if err := c.coldReset(ctx, c.voltage); err != nil {
+		return err
+	}
+	if !bytes.Equal(before, c.atr) {
+		return icc.ErrNoCard // it is another card, perhaps a memory card
+	}
+	return c.agree(ctx, p, protocol, icc.DefaultFiDi)
+}
+
+// chosenProtocol asks a reader that negotiates by itself.
+func (c *contact) chosenProtocol(ctx context.Context, p icc.Parameters, likely icc.Protocol) (icc.Protocol, error) {
+	if len(p.Protocols) == 1 {
+		return likely, nil
+	}
+	answer, err := c.send(ctx, getParameters, [3]byte{}, nil)
+	if chosen := icc.Protocol(answer.specific[2]); err == nil && c.speaks(chosen) && slices.Contains(p.Protocols, chosen) {
+		return chosen, nil
+	}
+	if errors.As(err, new(slotError)) {
+		err = nil
+	}
+	return likely, err
+}
+
+// bestRate returns the FiDi of the highest rate that both sides manage.
+func (c *contact) bestRate(p icc.Parameters) byte {
+	divisor, cardFactor := clockDivisors[p.FiDi>>4], rateFactors[p.FiDi&0x0F]
+	if p.Specific {
+		return p.FiDi
+	}
+	if divisor == 0 || p.FiDi == icc.DefaultFiDi {
+		return icc.DefaultFiDi
+	}
+	hertz := int64(c.clock) * 1000
+	best, bestRate, listed := byte(icc.DefaultFiDi), hertz/clockDivisors[1], c.listedRates()
+	for di, factor := range rateFactors {
+		const rounding = 2
+		rate := hertz * factor / divisor
+		near := func(r int64) bool { return r >= rate-rounding && r <= rate+rounding }
+		if factor <= cardFactor && rate > bestRate && rate <= int64(c.rate)+rounding && (listed == nil || slices.ContainsFunc(listed, near)) {
+			best, bestRate = p.FiDi&0xF0|byte(di), rate
+		}
+	}
+	return best
+}
+
+// listedRates is nil if the reader names none (CCID 5.3.3).
+func (c *contact) listedRates() (rates []int64) {
+	if c.rateCount == 0 {
+		return nil
+	}
+	list := make([]byte, 4*c.rateCount)
+	c.turn.Lock()
+	defer c.turn.Unlock()
+	n, _ := c.pipes.request(requestDataRates, 0, list, baseTimeout)
+	for i := 0; i+4 <= n; i += 4 {
+		rates = append(rates, int64(binary.LittleEndian.Uint32(list[i:])))
+	}
+	return rates
+}
+
+func (c *contact) agree(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
+	if !c.has(autoPPS) && !p.Specific && (fidi != icc.DefaultFiDi || protocol != p.Protocols[0]) {
+		var err error
+		if fidi, err = c.pps(ctx, protocol, fidi); err != nil {
+			return err
+		}
+	}
+	err := c.setParameters(ctx, p, protocol, fidi)
+	// Readers refuse values that they take from the ATR by themselves. The rate is not among those.
+	var failed slotError
+	if errors.As(err, &failed) && failed.code < 0x80 && (fidi == icc.DefaultFiDi || failed.code > headerLength) {
+		return nil
+	}
+	return err
+}
+
+// pps returns the rate that the card confirms (ISO 7816-3, 9.2).
+func (c *contact) pps(ctx context.Context, protocol icc.Protocol, fidi byte) (byte, error) {
+	withCheck := func(b ...byte) []byte { return append(b, tlv.XOR(b)) }
+	request, protocolOnly := withCheck(0xFF, 0x10|byte(protocol), fidi), withCheck(0xFF, byte(protocol))
+	if fidi == icc.DefaultFiDi {
+		request = protocolOnly
+	}
+	switch answer, err := c.send(ctx, xfrBlock, [3]byte{}, request); {
+	case err != nil:
+		return 0, err
+	case bytes.Equal(answer.data, protocolOnly):
+		return icc.DefaultFiDi, nil
+	case bytes.Equal(answer.data, request):
+		return fidi, nil
+	default:
+		return 0, errPPS
+	}
+}
+
+// setParameters sends the structure of CCID 6.1.7.
+func (c *contact) setParameters(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
+	var convention byte
+	if p.Inverse {
+		convention = 0x02
+	}
+	data := []byte{fidi, convention, p.GuardTime, p.WI, 0}
+	if protocol == icc.T1 {
+		if convention |= 0x10; p.CRC {
+			convention |= 0x01
+		}
+		data = []byte{fidi, convention, p.GuardTime, p.BWICWI, 0, p.IFSC, 0}
+	}
+	_, err := c.send(ctx, setParameters, [3]byte{byte(protocol)}, data)
+	return err
+}
+
+// waitingTime is how long the card may be silent (ISO 7816-3, 10.2 and 11.4.3).
+func (c *contact) waitingTime(p icc.Parameters, protocol icc.Protocol) time.Duration {
+	const slowestClock = 1000 // kHz
+	cycles := 960 * 372 * (int64(1) << (p.BWICWI >> 4))
+	if protocol == icc.T0 {
+		cycles = 960 * int64(p.WI) * max(372, clockDivisors[p.FiDi>>4])
+	}
+	return min(time.Duration(cycles/int64(max(c.clock, slowestClock)))*time.Millisecond, commandLimit)
+}
