@@ -1,0 +1,57 @@
+package cardfile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"ctapi/icc/virtual"
+)
+
+// Save writes a card at a path that is still free. The card appears whole, so
+// a terminal that watches the path never sees half of it.
+func Save(target string, contents virtual.Contents) error {
+	target = filepath.Clean(target)
+	if _, err := os.Lstat(target); !errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("%s exists and is not overwritten; remove it or choose another name", target)
+	}
+	staging, err := os.MkdirTemp(filepath.Dir(target), ".ctapi-")
+	if err != nil {
+		return fmt.Errorf("cannot write in %s: %w", filepath.Dir(target), errors.Unwrap(err))
+	}
+	defer os.RemoveAll(staging)
+	card := filepath.Join(staging, "card")
+	if contents.Memory != nil {
+		err = os.WriteFile(card, contents.Memory[:], 0o666)
+	} else {
+		err = saveFolder(card, contents)
+	}
+	if err != nil {
+		return err
+	}
+	return os.Rename(card, target)
+}
+
+func saveFolder(folder string, contents virtual.Contents) error {
+	err := os.Mkdir(folder, 0o777)
+	for _, file := range egkFiles {
+		data := contents.Files[file.id]
+		if file.id == virtual.FileVersion {
+			var lines []byte
+			for record := range slices.Chunk(data, virtual.VersionRecordSize) {
+				lines = fmt.Appendf(lines, "%X\n", record)
+			}
+			data = lines
+		}
+		if err == nil && data != nil {
+			err = os.WriteFile(filepath.Join(folder, file.name), data, 0o666)
+		}
+	}
+	if err == nil && contents.Blocked {
+		err = os.WriteFile(filepath.Join(folder, blockedMark), nil, 0o666)
+	}
+	return err
+}
