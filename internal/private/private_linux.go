@@ -1,0 +1,33 @@
+package private
+
+import (
+	"os"
+	"path/filepath"
+)
+
+// Restrict takes every right to a file or folder from all but its owner.
+func Restrict(path string) error {
+	info, err := os.Stat(path)
+	if err != nil || info.Mode().Perm()&0o077 == 0 {
+		return err
+	}
+	return os.Chmod(path, info.Mode().Perm()&0o700)
+}
+
+// SyncFolder puts a change of the folder's entries on disk.
+func SyncFolder(path string) error {
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	return folder.Sync()
+}
+
+// Rename moves a file, and returns when the new name is on disk.
+func Rename(from, to string) error {
+	if err := os.Rename(from, to); err != nil {
+		return err
+	}
+	return SyncFolder(filepath.Dir(to))
+}

@@ -1,0 +1,79 @@
+package mobile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/gofrs/flock"
+
+	"ctapi/internal/private"
+)
+
+// claim is one importer's hold on a record. The system lifts it if the importer dies.
+type claim struct {
+	store *Store
+	entry Entry
+	lock  *flock.Flock
+}
+
+var errClaimed = errors.New("another importer has the record")
+
+// claim gives errClaimed, or fs.ErrNotExist if the record has gone meanwhile.
+func (s *Store) claim(entry Entry) (*claim, error) {
+	work, err := s.subfolder(workFolder)
+	if err != nil {
+		return nil, err
+	}
+	c := &claim{s, entry, flock.New(filepath.Join(work, entry.Name+lockSuffix))}
+	switch locked, err := c.lock.TryLock(); {
+	case err != nil:
+		return nil, err
+	case !locked:
+		return nil, errClaimed
+	}
+	if _, err := os.Lstat(c.path()); err != nil {
+		c.release()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *claim) path() string { return c.store.path(recordsFolder, c.entry.Name) }
+
+// release removes the lock's file only once the record is gone. Earlier, two
+// importers could each lock a file of that name.
+func (c *claim) release() {
+	_ = c.lock.Unlock()
+	if _, err := os.Lstat(c.path()); errors.Is(err, fs.ErrNotExist) {
+		_ = os.Remove(c.lock.Path())
+	}
+}
+
+func (c *claim) erase() error {
+	if err := os.Remove(c.path()); err != nil {
+		return err
+	}
+	// If this fails, a power cut can bring the record back, which loses nothing.
+	_ = private.SyncFolder(filepath.Dir(c.path()))
+	return nil
+}
+
+// setAside moves a damaged record out of the way, and returns the report.
+func (c *claim) setAside(cause error) error {
+	folder, err := c.store.subfolder(damagedFolder)
+	target := filepath.Join(folder, c.entry.Name)
+	for n := 2; err == nil; n++ { // a copy of it may have been set aside before
+		if _, taken := os.Lstat(target); taken != nil {
+			err = private.Rename(c.path(), target)
+			break
+		}
+		target = filepath.Join(folder, fmt.Sprintf("%d-%s", n, c.entry.Name))
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w; it could not be set aside: %w", c.path(), cause, err)
+	}
+	return fmt.Errorf("%w; it was set aside as %s", cause, target)
+}

@@ -1,0 +1,133 @@
+// Package mobile is a mobile terminal: it keeps cards that were read on a
+// house call in an encrypted store, and plays them back to practice software.
+//
+// Clauses are those of gematik's implementation guide 1.6.0.
+package mobile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"filippo.io/age"
+
+	"ctapi/egk"
+	"ctapi/internal/textfile"
+	"ctapi/vkmodul"
+)
+
+const formatVersion = 1
+
+// Kind is the kind of card in a record. A PKV-Card counts as a KVK.
+type Kind string
+
+// The kinds of record.
+const (
+	KVK Kind = "kvk"
+	EGK Kind = "egk"
+)
+
+var (
+	// ErrDamaged means that a record cannot be decrypted, or fails the checks of its card.
+	ErrDamaged = errors.New("the record is damaged")
+
+	errNewer = errors.New("the record has a newer format; update ctapi")
+)
+
+// Record is one card as it was read.
+type Record struct {
+	ReadOn time.Time // the date alone is kept
+	// Template is a KVK's, without the card's header, which must not be stored
+	// with it ("Technische Spezifikation der Versichertenkarte", 5.3).
+	Template []byte
+	EGK      *egk.Files
+}
+
+// stored is the plain text of a record's file.
+type stored struct {
+	Version  int    `json:"version"`
+	Kind     Kind   `json:"kind"`
+	ReadOn   string `json:"read_on"`
+	Template []byte `json:"template,omitempty"`
+	StatusVD []byte `json:"status_vd,omitempty"`
+	PD       []byte `json:"pd,omitempty"`
+	VD       []byte `json:"vd,omitempty"`
+}
+
+func (r Record) kind() Kind {
+	if r.EGK != nil {
+		return EGK
+	}
+	return KVK
+}
+
+// check runs on the way out too: anyone can encrypt to the store's public key.
+func (r Record) check() (err error) {
+	if r.EGK != nil {
+		_, err = r.EGK.Decode()
+	} else {
+		_, err = vkmodul.Decode(r.Template)
+	}
+	return err
+}
+
+func (r Record) seal(recipient age.Recipient) ([]byte, error) {
+	s := stored{Version: formatVersion, Kind: r.kind(), ReadOn: r.ReadOn.Format(time.DateOnly), Template: r.Template}
+	if r.EGK != nil {
+		s.Template, s.StatusVD, s.PD, s.VD = nil, r.EGK.StatusVD, r.EGK.PD, r.EGK.VD
+	}
+	plain, err := json.Marshal(s)
+	if err != nil {
+		return nil, err
+	}
+	const step = 1024 // so that a file's size does not tell the length of a name
+	plain = append(plain, bytes.Repeat([]byte{' '}, step-len(plain)%step)...)
+	defer clear(plain)
+	var sealed bytes.Buffer
+	stream, err := age.Encrypt(&sealed, recipient)
+	if err != nil {
+		return nil, err
+	}
+	_, err = stream.Write(plain)
+	if err = errors.Join(err, stream.Close()); err != nil {
+		return nil, err
+	}
+	return sealed.Bytes(), nil
+}
+
+func unseal(sealed []byte, identity age.Identity, kind Kind) (Record, error) {
+	stream, err := age.Decrypt(bytes.NewReader(sealed), identity)
+	if err != nil {
+		return Record{}, fmt.Errorf("%w: it is no age file for this store's key", ErrDamaged)
+	}
+	plain, err := io.ReadAll(io.LimitReader(stream, textfile.Limit))
+	defer clear(plain)
+	if err != nil {
+		return Record{}, fmt.Errorf("%w: it was changed or cut short", ErrDamaged)
+	}
+	return parseRecord(plain, kind)
+}
+
+// parseRecord passes on no message of the JSON parser, since those quote the text.
+func parseRecord(plain []byte, kind Kind) (Record, error) {
+	var s stored
+	err := json.Unmarshal(plain, &s)
+	if s.Version > formatVersion {
+		return Record{}, errNewer
+	}
+	readOn, dateErr := time.Parse(time.DateOnly, s.ReadOn)
+	if err != nil || dateErr != nil || s.Version != formatVersion || s.Kind != kind {
+		return Record{}, fmt.Errorf("%w: it is not in the record format", ErrDamaged)
+	}
+	r := Record{ReadOn: readOn, Template: s.Template}
+	if kind == EGK {
+		r = Record{ReadOn: readOn, EGK: &egk.Files{StatusVD: s.StatusVD, PD: s.PD, VD: s.VD}}
+	}
+	if err := r.check(); err != nil {
+		return Record{}, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	return r, nil
+}

@@ -1,0 +1,178 @@
+package mobile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"ctapi/icc"
+	"ctapi/internal/tlv"
+	"ctapi/vkmodul"
+)
+
+// Short file identifiers in DF.HCA. A KVK's one file goes by 0.
+const (
+	fileKVK      = 0x00
+	filePD       = 0x01
+	fileVD       = 0x02
+	fileStatusVD = 0x0C
+	noFile       = 0xFF
+
+	hcaAID = "\xD2\x76\x00\x00\x01\x02"
+)
+
+var (
+	errUndelivered = errors.New("the record has not been read in full since REQUEST ICC, so it is kept")
+	errGone        = errors.New("the record is no longer in the store; REQUEST ICC offers the next")
+)
+
+// recording is a record as the host sees it, from REQUEST ICC to EJECT ICC.
+type recording struct {
+	*claim
+	settings Settings
+
+	files map[byte][]byte // nil until unlocked
+	// owed marks each byte that the host must have had before it may erase.
+	owed     map[byte][]bool
+	selected bool
+	current  byte
+	gone     bool
+}
+
+// ATR is made up: a KVK's own header is not stored.
+func (r *recording) ATR() icc.ATR {
+	if r.entry.Kind == KVK {
+		return icc.ATR{0xA2, 0x13, 0x10, 0x91}
+	}
+	return icc.ATR{0x3B, 0xD0, 0x96, 0xFF, 0x81, 0xB1, 0xFE, 0x45, 0x1F, 0x03, 0x2E}
+}
+
+func (r *recording) Check(context.Context) error {
+	if r.gone {
+		return icc.ErrNoCard
+	}
+	return nil
+}
+
+func (r *recording) Deactivate() {
+	r.wipe()
+	r.release()
+}
+
+func (r *recording) wipe() {
+	for _, file := range r.files {
+		clear(file)
+	}
+	r.files = nil
+}
+
+// unlock looks at the key file each time, so that taking it away locks at once.
+func (r *recording) unlock() error {
+	key, err := r.store.Unlock(r.settings.KeyFile)
+	if err != nil || r.files != nil {
+		return err
+	}
+	record, err := r.store.Read(r.entry, key)
+	if errors.Is(err, ErrDamaged) {
+		return r.setAside(err)
+	}
+	if err != nil {
+		return fmt.Errorf("%s is passed over: %w", r.path(), err)
+	}
+	stamp := Stamp{record.ReadOn, r.settings.ApprovalNumber}
+	owe := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }
+	if f := record.EGK; f != nil {
+		status := stamp.append(tlv.Append(nil, tagStatusVD, f.StatusVD))
+		r.files = map[byte][]byte{filePD: f.PD, fileVD: f.VD, fileStatusVD: status}
+		r.owed = map[byte][]bool{filePD: owe(f.PD), fileVD: owe(f.VD)}
+		return nil
+	}
+	r.files = map[byte][]byte{fileKVK: stamp.append(slices.Clone(record.Template))}
+	r.owed = map[byte][]bool{fileKVK: owe(record.Template)}
+	clear(record.Template)
+	return nil
+}
+
+func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
+	c, wellFormed := icc.ParseCommand(command)
+	switch {
+	case c.CLA != 0x00:
+		return icc.Response{Status: icc.UnknownClass}, nil
+	case !wellFormed:
+		return icc.Response{Status: icc.WrongLength}, nil
+	case c.INS == icc.InsSelect:
+		return r.selectFile(c), nil
+	case c.INS != icc.InsReadBinary && c.INS != icc.InsEraseBinary:
+		return vkmodul.Refuse(c), nil // its refusals suit both kinds
+	case r.gone:
+		return icc.Response{Status: icc.NotAllowed, Cause: errGone}, nil
+	}
+	if err := r.unlock(); errors.Is(err, ErrLocked) {
+		return icc.Response{Status: icc.NotAllowed, Cause: err}, nil
+	} else if err != nil {
+		r.gone = true
+		return icc.Response{Status: icc.MemoryFailure, Cause: err}, nil
+	}
+	if c.INS == icc.InsEraseBinary {
+		return r.eraseBinary(c), nil
+	}
+	response, offset := r.readBinary(c)
+	if response.Len() > room {
+		return icc.Response{}, icc.ErrShortBuffer
+	}
+	owed := r.owed[r.current]
+	clear(owed[min(offset, len(owed)):min(offset+len(response.Data), len(owed))])
+	return response, nil
+}
+
+func (r *recording) selectFile(c icc.Command) icc.Response {
+	switch {
+	case r.entry.Kind == KVK && vkmodul.Selects(c):
+		r.selected, r.current = true, fileKVK
+	case r.entry.Kind == EGK && c.P1 == 0x04 && string(c.Data) == hcaAID:
+		r.selected, r.current = true, noFile
+	default:
+		return icc.Response{Status: icc.FileNotFound}
+	}
+	return icc.Response{Status: icc.Success}
+}
+
+func (r *recording) readBinary(c icc.Command) (response icc.Response, offset int) {
+	if r.entry.Kind == KVK {
+		if !r.selected {
+			return icc.Response{Status: icc.NotAllowed}, 0
+		}
+		return vkmodul.ReadBinary(r.files[fileKVK], c), int(c.P1)<<8 | int(c.P2)
+	}
+	sfid, offset := c.Target()
+	switch {
+	case c.Ne == 0 || c.Data != nil:
+		return icc.Response{Status: icc.WrongLength}, 0
+	case sfid != 0 && (!r.selected || r.files[sfid] == nil):
+		return icc.Response{Status: icc.FileNotFound}, 0
+	case sfid != 0:
+		r.current = sfid
+	case r.files[r.current] == nil:
+		return icc.Response{Status: icc.NoCurrentFile}, 0
+	}
+	return c.ReadFrom(r.files[r.current], offset), offset
+}
+
+// eraseBinary is strict because one practice program sends it after failed reads too.
+func (r *recording) eraseBinary(c icc.Command) icc.Response {
+	for _, owed := range r.owed {
+		if slices.Contains(owed, true) {
+			return icc.Response{Status: icc.NotAllowed, Cause: errUndelivered}
+		}
+	}
+	if c.P1 != 0 || c.P2 != 0 {
+		return icc.Response{Status: icc.WrongOffset}
+	}
+	if err := r.erase(); err != nil {
+		return icc.Response{Status: icc.MemoryChanged, Cause: err}
+	}
+	r.gone = true
+	r.wipe()
+	return icc.Response{Status: icc.Success}
+}

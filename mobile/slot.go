@@ -1,0 +1,123 @@
+package mobile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"sync"
+	"time"
+
+	"ctapi/icc"
+)
+
+const pollInterval = 500 * time.Millisecond
+
+// Settings are those of an importing port.
+type Settings struct {
+	KeyFile        string
+	ApprovalNumber string      // up to MaxApprovalNumber ASCII characters; may be empty
+	Report         func(error) // is told of each record that is set aside or passed over
+}
+
+// Slot returns a slot that offers the oldest record as if it were a card.
+func (s *Store) Slot(settings Settings) icc.Slot {
+	queues.Lock()
+	defer queues.Unlock()
+	if queues.of[s.folder] == nil {
+		queues.of[s.folder] = new(queue)
+	}
+	return &slot{store: s, settings: settings, queue: queues.of[s.folder]}
+}
+
+// queue is the last listing of a store. Listing it for each record would make
+// an import quadratic, and new records only ever join at the end.
+type queue struct {
+	sync.Mutex
+	entries []Entry
+}
+
+// queues outlive their slots, since some hosts open the terminal for each record.
+var queues = struct {
+	sync.Mutex
+	of map[string]*queue
+}{of: map[string]*queue{}}
+
+type slot struct {
+	store    *Store
+	settings Settings
+	queue    *queue
+	epoch    uint32
+}
+
+func (s *slot) Name() string { return "Mobile terminal" }
+
+func (s *slot) State(context.Context) (icc.State, error) {
+	s.queue.Lock()
+	defer s.queue.Unlock()
+	for len(s.queue.entries) > 0 && !s.store.has(s.queue.entries[0]) {
+		s.queue.entries = s.queue.entries[1:]
+	}
+	var err error
+	if len(s.queue.entries) == 0 {
+		err = s.refill()
+	}
+	return icc.State{Present: len(s.queue.entries) > 0, Epoch: s.epoch}, err
+}
+
+func (s *slot) refill() (err error) {
+	if s.queue.entries, err = s.store.List(); err != nil {
+		return unreachable(err)
+	}
+	return nil
+}
+
+func unreachable(err error) error {
+	return fmt.Errorf("%w: the mobile store cannot be used: %w; check that it is attached and writable", icc.ErrReaderLost, err)
+}
+
+// Wait reports a change after each pause, since another importer may have let go of a record.
+func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
+	select {
+	case <-ctx.Done():
+		return seen, ctx.Err()
+	case <-time.After(pollInterval):
+	}
+	s.epoch++
+	return s.State(ctx)
+}
+
+func (s *slot) Activate(context.Context) (icc.Card, error) {
+	s.queue.Lock()
+	defer s.queue.Unlock()
+	card, err := s.offerNext()
+	if errors.Is(err, icc.ErrNoCard) {
+		if err = s.refill(); err == nil {
+			card, err = s.offerNext()
+		}
+	}
+	return card, err
+}
+
+func (s *slot) offerNext() (icc.Card, error) {
+	for i := 0; i < len(s.queue.entries); {
+		held, err := s.store.claim(s.queue.entries[i])
+		switch {
+		case errors.Is(err, errClaimed):
+			i++
+			continue
+		case err == nil:
+			card := &recording{claim: held, settings: s.settings}
+			if err = card.unlock(); err == nil || errors.Is(err, ErrLocked) {
+				return card, nil
+			}
+			held.release()
+			s.settings.Report(err)
+		case !errors.Is(err, fs.ErrNotExist):
+			return nil, unreachable(err)
+		}
+		s.queue.entries = slices.Delete(s.queue.entries, i, i+1)
+	}
+	return nil, icc.ErrNoCard
+}
