@@ -1,0 +1,66 @@
+VERSION := $(shell cat internal/version/VERSION)
+SONAME := libctapi.so.$(firstword $(subst ., ,$(VERSION)))
+NATIVE := linux-$(if $(filter aarch64,$(shell uname -m)),arm64,amd64)
+TARGETS := linux-amd64 linux-arm64 windows-386 windows-amd64
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+FUZZTIME ?= 5m
+
+.PHONY: build windows demo test lint bench fuzz package install clean $(TARGETS)
+.NOTPARALLEL:
+
+build: $(NATIVE)
+
+windows:
+	@build/setup.sh windows
+	@$(MAKE) --no-print-directory windows-386 windows-amd64
+
+$(TARGETS):
+	build/archive.sh $@ dist/obj/$@.a
+	build/link.sh $@ internal/entry dist/obj/$@.a dist/$@/$(if $(filter linux-%,$@),libctapi.so,ctapi.dll)
+	CGO_ENABLED=0 GOOS=$(word 1,$(subst -, ,$@)) GOARCH=$(word 2,$(subst -, ,$@)) \
+		go build -trimpath -buildvcs=false -ldflags='-s -w -buildid=' -o dist/$@/ ./cmd/ctapi
+	$(if $(filter linux-%,$@),@ln -sf libctapi.so dist/$@/$(SONAME))
+
+demo:
+	@$(MAKE) -s build
+	@$(CC) -Wall -Wextra -Werror -Iinclude examples/c/read.c -Ldist/$(NATIVE) -lctapi -o dist/obj/demo
+	@LD_LIBRARY_PATH=dist/$(NATIVE) CTAPI_CONFIG=examples/demo.ini dist/obj/demo 1 2
+
+# Most tests of the built library wait for a reader model, so many run at once.
+test:
+	@build/setup.sh test
+	@$(MAKE) -s $(TARGETS)
+	go test -race -count=1 $$(go list ./... | grep -v /tests/)
+	go test -count=1 -p 1 -parallel 12 -timeout 60m ./tests/...
+
+lint:
+	@build/setup.sh lint
+	go vet ./...
+	GOOS=windows GOARCH=386 CGO_ENABLED=1 CC=i686-w64-mingw32-gcc go vet ./...
+	GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc go vet ./...
+	dist/tools/golangci-lint run
+	GOOS=windows CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc dist/tools/golangci-lint run
+
+bench:
+	@build/setup.sh bench
+	@$(MAKE) -s build
+	go test -run '^$$' -bench . -benchtime 1x -timeout 60m ./tests/bench
+
+fuzz:
+	build/fuzz.sh $(FUZZTIME)
+
+package:
+	@build/setup.sh package
+	@$(MAKE) -s $(TARGETS)
+	build/package.sh
+
+# Installs what `make build` has built, so that root needs no Go.
+install:
+	@test -f dist/$(NATIVE)/libctapi.so || $(MAKE) build
+	PREFIX='$(PREFIX)' LIBDIR='$(LIBDIR)' UDEVDIR='$(UDEVDIR)' build/install.sh $(NATIVE) '$(DESTDIR)'
+
+clean:
+	rm -rf dist

@@ -1,0 +1,66 @@
+// Command ctapi is the Go side of the CT-API library: pointers in, Go values
+// out. It is built as an archive and linked with the C entry in internal/entry.
+// include/ctapi.h states the contract.
+//
+//go:debug containermaxprocs=0
+//go:debug updatemaxprocs=0
+package main
+
+// #include <stdint.h>
+import "C"
+
+import (
+	"runtime/debug"
+	"unsafe"
+
+	"ctapi/ctbcs"
+	"ctapi/internal/config"
+	"ctapi/internal/port"
+)
+
+var terminals port.Table
+
+func main() {}
+
+// failSafe catches what the table's own recovery, which can log, does not cover.
+func failSafe(code *C.int) {
+	if recover() != nil {
+		*code = C.int(port.Internal)
+	}
+}
+
+// ctapiGoStarted returns once the runtime is up.
+//
+//export ctapiGoStarted
+func ctapiGoStarted() {
+	// The heap holds next to nothing, so collecting early is cheap and keeps the host's memory small.
+	debug.SetGCPercent(25)
+}
+
+//export ctapiGoInit
+func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {
+	defer failSafe(&code)
+	return C.int(terminals.Init(uint16(ctn), uint16(pn), config.Location{Named: C.GoString(named), Module: C.GoString(module)}))
+}
+
+//export ctapiGoData
+func ctapiGoData(ctn C.uint16_t, dad, sad *C.uint8_t, lenc C.uint16_t, command *C.uint8_t, lenr *C.uint16_t, response *C.uint8_t) (code C.int) {
+	defer failSafe(&code)
+	call := port.Call{CTN: uint16(ctn)}
+	if call.Complete = dad != nil && sad != nil && command != nil && lenr != nil && response != nil; call.Complete {
+		call.To, call.From = ctbcs.Address(*dad), byte(*sad)
+		call.Command = unsafe.Slice((*byte)(command), lenc)
+		call.Buffer = unsafe.Slice((*byte)(response), *lenr)
+	}
+	result, outcome := terminals.Data(call)
+	if outcome == port.OK {
+		*dad, *sad, *lenr = C.uint8_t(call.From), C.uint8_t(result.Source), C.uint16_t(result.Length)
+	}
+	return C.int(outcome)
+}
+
+//export ctapiGoClose
+func ctapiGoClose(ctn C.uint16_t) (code C.int) {
+	defer failSafe(&code)
+	return C.int(terminals.Close(uint16(ctn)))
+}

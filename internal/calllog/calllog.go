@@ -1,0 +1,86 @@
+// Package calllog writes the log file. Its callers give it headers, lengths,
+// status words and errors, and never the data of a command or an answer.
+package calllog
+
+import (
+	"errors"
+	"log/slog"
+	"os"
+	"sync"
+
+	"gopkg.in/natefinch/lumberjack.v2"
+
+	"ctapi/internal/config"
+	"ctapi/internal/private"
+)
+
+const (
+	megabytes = 5
+	backups   = 3
+)
+
+// files holds one writer for each path, since each owns a goroutine that never ends.
+var files = struct {
+	sync.Mutex
+	at map[string]*file
+}{at: map[string]*file{}}
+
+// New returns a logger, which discards everything if no file is set.
+func New(settings config.Log) *slog.Logger {
+	if settings.File == "" {
+		return slog.New(slog.DiscardHandler)
+	}
+	handler := slog.NewTextHandler(fileAt(settings.File), &slog.HandlerOptions{Level: settings.Level})
+	return slog.New(handler).With(slog.Int("pid", os.Getpid()))
+}
+
+// Probe reports why the log cannot be written. The library itself carries on without it.
+func Probe(settings config.Log) error {
+	_, err := fileAt(settings.File).Write(nil)
+	return err
+}
+
+func fileAt(path string) *file {
+	files.Lock()
+	defer files.Unlock()
+	if files.at[path] == nil {
+		files.at[path] = &file{rotor: &lumberjack.Logger{Filename: path, MaxSize: megabytes, MaxBackups: backups}}
+	}
+	return files.at[path]
+}
+
+type file struct {
+	sync.Mutex
+	rotor      *lumberjack.Logger
+	restricted bool
+}
+
+var errNotRegular = errors.New("the log must be a regular file")
+
+// Write keeps no descriptor open in the host, and so lets several processes share the file.
+func (f *file) Write(line []byte) (int, error) {
+	f.Lock()
+	defer f.Unlock()
+	path := f.rotor.Filename
+	// Rotation would rename a folder or a device, and a pipe would block.
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return 0, errNotRegular
+	} else if err == nil && !mayAppend(path) {
+		return 0, os.ErrPermission
+	}
+	n, err := f.rotor.Write(line)
+	if err = errors.Join(err, f.rotor.Close()); err != nil {
+		return n, err
+	}
+	if info, err := os.Stat(path); err == nil && (!f.restricted || info.Size() <= int64(n)) {
+		f.restricted = true
+		return n, private.Restrict(path)
+	}
+	return n, nil
+}
+
+// mayAppend is asked first, because lumberjack moves away a file that it cannot open.
+func mayAppend(path string) bool {
+	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
+	return err == nil && file.Close() == nil
+}

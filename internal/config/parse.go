@@ -1,0 +1,210 @@
+package config
+
+import (
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"ctapi/ctbcs"
+	"ctapi/icc/memcard"
+	"ctapi/internal/cardfile"
+	"ctapi/internal/textfile"
+	"ctapi/mobile"
+)
+
+// keysOf lists the keys of a port that each back end uses, beside backend,
+// default_wait and status_format. "slot" stands for slot2 to slot14.
+var keysOf = map[Backend][]string{
+	PCSC:    {"reader", "slot", "dialect"},
+	USB:     {"reader", "slot", "dialect"},
+	Virtual: {"card", "slot"},
+	Mobile:  {"store", "key", "approval_number"},
+}
+
+var commonKeys = []string{"backend", "default_wait", "status_format"}
+
+func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
+
+func portKeys() []string {
+	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "store", "key", "approval_number")
+	for n := 2; n <= ctbcs.MaxSlots; n++ {
+		keys = append(keys, slotKey(n))
+	}
+	return keys
+}
+
+// Parse reads the contents of the file at path. Relative paths start at its folder.
+func Parse(path string, data []byte) *Config {
+	c := &Config{Path: path, Ports: map[uint16]Port{}, Default: Port{Backend: PCSC, Slots: []string{""}, Dialect: memcard.Auto}}
+	first := map[string]int{}
+	for _, s := range c.sections(textfile.Decode(data)) {
+		digits, isPort := strings.CutPrefix(s.name, "port")
+		number, err := strconv.ParseUint(strings.TrimLeft(digits, "_-"), 10, 16)
+		if isPort = isPort && err == nil; isPort {
+			s.name = fmt.Sprint("port ", number)
+		}
+		if len(c.Faults) == maxFaults && s.name != "log" {
+			continue
+		}
+		switch line, repeated := first[s.name]; {
+		case repeated:
+			c.fault(s.line, fmt.Sprintf("section [%s] is repeated; join it with the one in line %d", s.name, line))
+			continue
+		case isPort:
+			c.Ports[uint16(number)] = c.port(s)
+		case s.name == "default":
+			c.Default, c.HasDefault = c.port(s), true
+		case s.name == "log":
+			c.log(s)
+		default:
+			c.fault(s.line, unknown("section", s.name, []string{"port " + portNumberIn(s.name), "default", "log"}))
+			continue
+		}
+		first[s.name] = s.line
+	}
+	return c
+}
+
+func portNumberIn(name string) string {
+	digits := name[len(strings.TrimRight(name, "0123456789")):]
+	if _, err := strconv.ParseUint(digits, 10, 16); err != nil {
+		return "1"
+	}
+	return digits
+}
+
+// settings is a section's entries by key.
+type settings struct {
+	*Config
+	entries map[string]entry
+}
+
+func (c *Config) settings(s section, keys []string) settings {
+	found := settings{c, map[string]entry{}}
+	for _, e := range s.entries {
+		switch before, repeated := found.entries[e.key]; {
+		case repeated:
+			c.fault(e.line, fmt.Sprintf("key %q is repeated; keep this one or the one in line %d", e.key, before.line))
+		case slices.Contains(keys, e.key):
+			found.entries[e.key] = e
+		case len(c.Faults) < maxFaults:
+			c.fault(e.line, unknown("key", e.key, keys))
+		}
+	}
+	return found
+}
+
+// choice returns one of the words, and the first if the key is absent or empty.
+func choice[Word ~string](s settings, key string, words ...Word) Word {
+	e := s.entries[key]
+	word := Word(keyword(e.value))
+	if slices.Contains(words, word) {
+		return word
+	}
+	if word != "" {
+		valid := make([]string, len(words))
+		for i, w := range words {
+			valid[i] = string(w)
+		}
+		s.fault(e.line, unknown(key, string(word), valid))
+	}
+	return words[0]
+}
+
+func (s settings) path(key string) string {
+	path := filepath.FromSlash(strings.ReplaceAll(s.entries[key].value, `\`, "/"))
+	switch {
+	case path == "":
+		return ""
+	case filepath.IsAbs(path):
+		return filepath.Clean(path)
+	case path[0] == filepath.Separator: // on Windows, the root of the file's drive
+		return filepath.Join(filepath.VolumeName(s.Path), path)
+	}
+	return filepath.Join(filepath.Dir(s.Path), path)
+}
+
+func (s settings) card(key string) string {
+	if strings.HasPrefix(keyword(s.entries[key].value), cardfile.DemoPrefix) {
+		return choice(s, key, cardfile.Demos...)
+	}
+	return s.path(key)
+}
+
+func (c *Config) log(from section) {
+	s := c.settings(from, []string{"file", "level"})
+	levels := map[string]slog.Level{"error": slog.LevelWarn, "info": slog.LevelInfo, "debug": slog.LevelDebug}
+	c.Log = Log{File: s.path("file"), Level: levels[choice(s, "level", "info", "error", "debug")]}
+}
+
+func (c *Config) port(from section) Port {
+	s := c.settings(from, portKeys())
+	p := Port{
+		Backend:     choice(s, "backend", PCSC, USB, Virtual, Mobile),
+		Dialect:     choice(s, "dialect", memcard.Auto, memcard.Generic, memcard.ACS, memcard.OMNIKEY, memcard.Reiner, memcard.Alcor),
+		BareStatus:  choice(s, "status_format", "tlv", "bare") == "bare",
+		DefaultWait: s.defaultWait(),
+	}
+	need := func(key, value string) {
+		if value == "" {
+			c.fault(from.line, fmt.Sprintf("backend %s needs the key %q in this section", p.Backend, key))
+		}
+	}
+	switch p.Backend {
+	case Virtual:
+		p.Slots = s.slots("card", s.card)
+		need("card", p.Slots[0])
+	case Mobile:
+		p.Store, p.Key, p.ApprovalNumber = s.path("store"), s.path("key"), s.approvalNumber()
+		need("store", p.Store)
+		need("key", p.Key)
+	case PCSC, USB:
+		p.Slots = s.slots("reader", func(key string) string { return s.entries[key].value })
+		if p.Backend == PCSC && p.Dialect == memcard.Alcor {
+			c.fault(s.entries["dialect"].line, "PC/SC blocks the commands of dialect alcor; set `backend = usb`")
+		}
+	}
+	for _, e := range from.entries {
+		kind := strings.TrimRight(e.key, "0123456789")
+		if s.entries[e.key] == e && !slices.Contains(commonKeys, kind) && !slices.Contains(keysOf[p.Backend], kind) {
+			c.Unused = append(c.Unused, c.at(e.line, fmt.Sprintf("backend %s ignores the key %q", p.Backend, e.key)))
+		}
+	}
+	return p
+}
+
+func (s settings) slots(firstKey string, value func(key string) string) []string {
+	slots := []string{value(firstKey)}
+	for n := 2; n <= ctbcs.MaxSlots; n++ {
+		switch slot := value(slotKey(n)); {
+		case slot == "":
+		case len(slots) != n-1:
+			s.fault(s.entries[slotKey(n)].line, fmt.Sprintf("slots are numbered without gaps; did you mean %q?", slotKey(len(slots)+1)))
+		default:
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}
+
+func (s settings) defaultWait() time.Duration {
+	e := s.entries["default_wait"]
+	text := strings.TrimSpace(strings.TrimSuffix(keyword(e.value), "s"))
+	seconds, err := strconv.ParseUint(text, 10, 8)
+	if err != nil && keyword(e.value) != "" {
+		s.fault(e.line, "default_wait is a whole number of seconds from 0 to 255")
+	}
+	return time.Duration(seconds) * time.Second
+}
+
+func (s settings) approvalNumber() string {
+	e := s.entries["approval_number"]
+	if len(e.value) > mobile.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
+		s.fault(e.line, fmt.Sprintf("approval_number has at most %d ASCII characters", mobile.MaxApprovalNumber))
+	}
+	return e.value
+}

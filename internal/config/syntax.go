@@ -1,0 +1,110 @@
+package config
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+
+	"ctapi/internal/textfile"
+)
+
+// The syntax is read here, since INI libraries report no line numbers and merge repeated sections.
+
+type section struct {
+	name    string // in lower case and without blanks
+	line    int
+	entries []entry
+}
+
+type entry struct {
+	key, value string
+	line       int
+}
+
+// maxFaults keeps a file that is no configuration at all from flooding the log.
+const maxFaults = 20
+
+func (c *Config) at(line int, message string) error {
+	return fmt.Errorf("%s, line %d: %s", c.Path, line, message)
+}
+
+func (c *Config) fault(line int, message string) {
+	if len(c.Faults) < maxFaults {
+		c.Faults = append(c.Faults, c.at(line, message))
+	}
+}
+
+func (c *Config) sections(text string) (sections []section) {
+	number := 0
+	for line := range strings.Lines(text) {
+		number++
+		line = strings.TrimSpace(line)
+		key, value, isEntry := strings.Cut(line, "=")
+		switch {
+		case line == "" || isComment(line):
+		case line[0] == '[':
+			name, rest, closed := strings.Cut(line[1:], "]")
+			if rest = strings.TrimSpace(rest); !closed || rest != "" && !isComment(rest) {
+				c.fault(number, "a section's name stands alone in brackets, as in [port 1]")
+			}
+			sections = append(sections, section{name: normal(name), line: number})
+		case !isEntry:
+			c.fault(number, "this is neither `key = value`, a [section] nor a comment that starts with ; or #")
+		case len(sections) == 0:
+			c.fault(number, "a key must follow a section; put [default] or [port 1] above it")
+		default:
+			last := &sections[len(sections)-1]
+			last.entries = append(last.entries, entry{normal(key), unquote(strings.TrimSpace(value)), number})
+		}
+	}
+	return sections
+}
+
+func isComment(text string) bool { return text[0] == ';' || text[0] == '#' }
+
+func normal(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
+
+var quotes = [][2]string{{`"`, `"`}, {`'`, `'`}, {"„", "“"}, {"“", "”"}}
+
+// unquote removes quotes and a comment. Outside quotes, only a ; or # between
+// blanks starts a comment, so both may be part of a path.
+func unquote(value string) string {
+	for _, quote := range quotes {
+		if after, opened := strings.CutPrefix(value, quote[0]); opened {
+			inside, rest, closed := strings.Cut(after, quote[1])
+			if rest = strings.TrimSpace(rest); closed && (rest == "" || isComment(rest)) {
+				return inside
+			}
+		}
+	}
+	blankAt := func(i int) bool { return i < 0 || i == len(value) || value[i] == ' ' || value[i] == '\t' }
+	for i := range len(value) {
+		if isComment(value[i:]) && blankAt(i-1) && blankAt(i+1) {
+			return strings.TrimRightFunc(value[:i], unicode.IsSpace)
+		}
+	}
+	return value
+}
+
+// keyword is a value that cannot hold ; or #, so either starts a comment.
+func keyword(value string) string {
+	if i := strings.IndexAny(value, ";#"); i >= 0 {
+		value = value[:i]
+	}
+	return strings.ToLower(strings.TrimSpace(value))
+}
+
+// unknown names a wrong word with the nearest valid one.
+func unknown(what, word string, valid []string) string {
+	const longest = 40
+	word = textfile.Printable(fmt.Sprintf("%.*s", longest, word))
+	nearest := valid[0]
+	for _, candidate := range valid {
+		if levenshtein.ComputeDistance(word, candidate) < levenshtein.ComputeDistance(word, nearest) {
+			nearest = candidate
+		}
+	}
+	return fmt.Sprintf("unknown %s %q; did you mean %q?", what, word, nearest)
+}
