@@ -1,0 +1,165 @@
+/* What hosts do to a DLL on Windows. Ports 1 and 2 must have a card each. */
+#include "client.h"
+
+BYTE *WINAPI RtlGetCurrentPeb(void);
+HRESULT WINAPI WerGetFlags(HANDLE process, PDWORD flags);
+
+static struct answer answer;
+
+static void reload(const char *library)
+{
+    int round;
+
+    for (round = 0; round < 100; round++) {
+        struct ctapi api = load(library);
+        open_and_read(&api, 1, 1, &answer);
+        unload(&api);
+        CHECK(GetModuleHandleA(library) != NULL);
+    }
+}
+
+static void load_only(const char *library)
+{
+    int round;
+
+    for (round = 0; round < 100; round++) {
+        struct ctapi api = load(library);
+        unload(&api);
+        CHECK(GetModuleHandleA(library) != NULL);
+    }
+}
+
+#ifdef __i386__
+/* Calls as stdcall does, and returns how far the stack pointer has moved. All of eax goes to *result. */
+static int stack_drift(void (*function)(void), const uintptr_t *arguments, int count, int *result)
+{
+    int drift;
+
+    __asm__ volatile("movl %%esp, %%edi\n"
+                     "1: pushl -4(%%edx,%%ecx,4)\n"
+                     "loop 1b\n"
+                     "call *%%eax\n"
+                     "xchgl %%esp, %%edi\n"
+                     "subl %%esp, %%edi"
+                     : "=a"(*result), "=&D"(drift), "+c"(count), "+d"(arguments)
+                     : "0"(function)
+                     : "memory", "cc");
+    return drift;
+}
+
+static void stack(const char *library)
+{
+    struct ctapi api = load(library);
+    uint8_t dad = 1, sad = 2;
+    uint16_t lenr = 2;
+    const uintptr_t init[] = {0xABCD0001, 0xABCD0001}; /* the upper halves are undefined */
+    const uintptr_t data[] = {1, (uintptr_t)&dad, (uintptr_t)&sad, 0xABCD0004, (uintptr_t)RESET_CT, (uintptr_t)&lenr,
+                              (uintptr_t)answer.bytes};
+    int result;
+
+    CHECK(stack_drift((void (*)(void))api.init, init, 2, &result) == 0 && result == 0);
+    CHECK(stack_drift((void (*)(void))api.data, data, 7, &result) == 0 && result == 0 && answer.bytes[0] == 0x90);
+    CHECK(stack_drift((void (*)(void))api.close, init, 1, &result) == 0 && result == 0);
+    CHECK(stack_drift((void (*)(void))api.close, init, 1, &result) == 0 && result == -1);
+}
+#endif
+
+static void traps(const char *library)
+{
+    const uint16_t delphi = 0x1372; /* invalid operation, division by zero and overflow trap */
+    const uint32_t all_unmasked = 0;
+    uint16_t x87;
+    uint32_t sse;
+    struct ctapi api;
+    int round;
+
+    __asm__ volatile("fnclex; fldcw %0; ldmxcsr %1" : : "m"(delphi), "m"(all_unmasked));
+    api = load(library);
+    for (round = 0; round < 5; round++)
+        open_and_read(&api, 1, 2, &answer);
+    __asm__ volatile("fnstcw %0; stmxcsr %1" : "=m"(x87), "=m"(sse));
+    CHECK(x87 == delphi && sse == all_unmasked);
+}
+
+static LONG WINAPI own_filter(EXCEPTION_POINTERS *exception)
+{
+    if (exception->ExceptionRecord->ExceptionCode == 0xE0C7A910) {
+        puts("PASSED");
+        fflush(stdout);
+        _Exit(0);
+    }
+    return EXCEPTION_EXECUTE_HANDLER;
+}
+
+static void exception_filter(const char *library)
+{
+    struct ctapi api;
+
+    SetUnhandledExceptionFilter(own_filter);
+    api = load(library);
+    open_and_read(&api, 1, 1, &answer);
+    CHECK(SetUnhandledExceptionFilter(own_filter) == own_filter);
+    RaiseException(0xE0C7A910, 0, 0, NULL);
+    CHECK(!"the host's filter was called");
+}
+
+static void process_state(const char *library)
+{
+    const BYTE *flags = RtlGetCurrentPeb() + 3, flags_before = *flags;
+    DWORD reporting[2] = {0, 0};
+    BOOL no_boost[2] = {FALSE, FALSE};
+    struct ctapi api;
+
+    SetErrorMode(0);
+    WerGetFlags(GetCurrentProcess(), &reporting[0]);
+    GetProcessPriorityBoost(GetCurrentProcess(), &no_boost[0]);
+    api = load(library);
+    open_and_read(&api, 1, 1, &answer);
+    WerGetFlags(GetCurrentProcess(), &reporting[1]);
+    GetProcessPriorityBoost(GetCurrentProcess(), &no_boost[1]);
+    CHECK(GetErrorMode() == 0);
+    CHECK(*flags == flags_before);
+    CHECK(reporting[0] == reporting[1] && no_boost[0] == no_boost[1]);
+}
+
+/* The folder beneath the argument has two renamed copies, each with its own .ini and another card. */
+static void two_copies(const char *parent)
+{
+    struct ctapi one, two;
+    struct answer other;
+
+    set_variable("CTAPI_CONFIG", NULL);
+    CHECK(SetCurrentDirectoryA(parent));
+    one = functions_of(LoadLibraryW(L".\\Praxis M\u00FCller \u0141\\ctorg32.dll"), "ctorg32.dll");
+    two = functions_of(LoadLibraryW(L".\\Praxis M\u00FCller \u0141\\ctpcsc32kv.dll"), "ctpcsc32kv.dll");
+    CHECK(SetCurrentDirectoryA("C:\\") && one.init(1, 1) == 0 && two.init(1, 1) == 0);
+    read_card(&one, 1, &answer);
+    read_card(&two, 1, &other);
+    CHECK(answer.length != other.length && one.close(1) == 0);
+    read_card(&two, 1, &other);
+}
+
+/* Copies of winscard.dll and libusb-1.0.dll lie beside this program and in its working directory. */
+static void planted(const char *library)
+{
+    struct ctapi api = load(library);
+    char path[MAX_PATH];
+
+    api.init(1, 4); /* pcsc */
+    CHECK(GetModuleFileNameA(GetModuleHandleA("winscard.dll"), path, sizeof path) && strstr(path, "C:\\windows\\") == path);
+    CHECK(api.init(2, 5) == -127); /* usb */
+    CHECK(GetModuleHandleA("libusb-1.0.dll") == NULL && !GetEnvironmentVariableA("PLANTED", path, sizeof path));
+}
+
+int main(int argc, char **argv)
+{
+    static const struct test tests[] = {
+#ifdef __i386__
+        {"stack", stack},
+#endif
+        {"reload", reload}, {"load-only", load_only}, {"traps", traps}, {"exception-filter", exception_filter},
+        {"process-state", process_state}, {"two-copies", two_copies}, {"planted", planted}, {NULL, NULL},
+    };
+
+    return run_test(tests, argc, argv);
+}
