@@ -81,6 +81,11 @@ func transmit(ctx context.Context, card icc.ProcessorCard, command, space []byte
 		if err != nil {
 			return icc.Response{}, err
 		}
+		if length > icc.MaxShort+2 {
+			if c, _ := icc.ParseCommand(command); !c.Extended {
+				return icc.Response{}, fmt.Errorf("%w: %d bytes came for a command with short lengths", icc.ErrCardLost, length)
+			}
+		}
 		response, err := icc.ParseResponse(space[n : n+length])
 		if err != nil {
 			return icc.Response{}, err

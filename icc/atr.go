@@ -3,6 +3,7 @@ package icc
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"ctapi/internal/tlv"
 )
@@ -77,8 +78,8 @@ func (atr ATR) Parse() (Parameters, bool) {
 		if indicator&0x0F != 0 {
 			checkBytes = 1
 		}
-		if indicator&0x0F != globalBytes {
-			p.Protocols = append(p.Protocols, Protocol(indicator&0x0F))
+		if protocol := Protocol(indicator & 0x0F); protocol != globalBytes && !slices.Contains(p.Protocols, protocol) {
+			p.Protocols = append(p.Protocols, protocol)
 		}
 	}
 	historical := int(atr[1] & 0x0F)

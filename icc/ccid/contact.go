@@ -37,7 +37,7 @@ func (c *contact) send(ctx context.Context, kind byte, specific [3]byte, data []
 
 // stillThere consults the notifications only, and so costs no transfer.
 func (c *contact) stillThere() error {
-	if c.eventsOf(c.slot).count != c.events {
+	if c.eventsOf(c.slot) != c.events {
 		return icc.ErrNoCard
 	}
 	return nil
@@ -50,7 +50,6 @@ func (c *contact) Check(ctx context.Context) error {
 	}
 	// A reader cuts the power when a card leaves, so its successor is inactive.
 	if status == cardAbsent || status == cardInactive && c.status != cardInactive {
-		c.markAnnounced(c.slot, c.events, false)
 		return icc.ErrNoCard
 	}
 	return c.stillThere()

@@ -3,7 +3,7 @@ package ccid
 import (
 	"context"
 	"errors"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"ctapi/internal/guard"
@@ -25,14 +25,7 @@ type device struct {
 	changed chan struct{} // signalled after each event
 	stop    context.CancelFunc
 	stopped <-chan error
-
-	mu     sync.Mutex
-	events []slotEvents
-}
-
-type slotEvents struct {
-	count     uint32
-	announced bool // no notification is still to come for the card in the slot
+	events  []atomic.Uint32
 }
 
 func openDevice(usb bus, a attachment) (*device, error) {
@@ -47,7 +40,7 @@ func openDevice(usb bus, a attachment) (*device, error) {
 	if err != nil {
 		return nil, err
 	}
-	dev := &device{link: newLink(p, d), changed: make(chan struct{}, 1), events: make([]slotEvents, d.slots)}
+	dev := &device{link: newLink(p, d), changed: make(chan struct{}, 1), events: make([]atomic.Uint32, d.slots)}
 	if a.interrupt != 0 {
 		const margin, longest = 30 * time.Millisecond, 256 * time.Millisecond
 		dev.lag = min(a.interval, longest) + margin
@@ -90,12 +83,12 @@ func (d *device) listen(ctx context.Context) {
 func (d *device) notified(m []byte) {
 	switch {
 	case len(m) >= 2 && m[0] == hardwareError && int(m[1]) < d.slots:
-		d.note(m[1], false)
+		d.note(m[1])
 	case len(m) >= 2 && m[0] == notifySlotChange:
 		for slot := range min(d.slots, 4*len(m[1:])) {
-			const present, changed = 1, 2
+			const changed = 2
 			if bits := m[1+slot/4] >> (slot % 4 * 2); bits&changed != 0 {
-				d.note(byte(slot), bits&present != 0)
+				d.note(byte(slot))
 			}
 		}
 	}
@@ -103,7 +96,7 @@ func (d *device) notified(m []byte) {
 
 func (d *device) poll(ctx context.Context) {
 	present := make([]bool, d.slots)
-	for round := 0; ctx.Err() == nil; round++ {
+	for ctx.Err() == nil {
 		for slot := range present {
 			if !d.turn.TryLock() { // a command is running, and its answer has the status
 				break
@@ -116,9 +109,9 @@ func (d *device) poll(ctx context.Context) {
 			}
 			switch now := status != cardAbsent; {
 			case err != nil:
-			case !now && (present[slot] || round == 0):
+			case !now && present[slot]:
 				present[slot] = false
-				d.note(byte(slot), false)
+				d.note(byte(slot))
 			case now && !present[slot]: // it may be active already, so this is no event for it
 				present[slot] = true
 				d.signal()
@@ -131,11 +124,8 @@ func (d *device) poll(ctx context.Context) {
 	}
 }
 
-func (d *device) note(slot byte, present bool) {
-	d.mu.Lock()
-	d.events[slot].count++
-	d.events[slot].announced = present
-	d.mu.Unlock()
+func (d *device) note(slot byte) {
+	d.events[slot].Add(1)
 	d.signal()
 }
 
@@ -146,34 +136,12 @@ func (d *device) signal() {
 	}
 }
 
-func (d *device) eventsOf(slot byte) slotEvents {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	return d.events[slot]
-}
-
-// markAnnounced sets the flag unless an event has come since the count was seen.
-func (d *device) markAnnounced(slot byte, seen uint32, announced bool) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.events[slot].count == seen {
-		d.events[slot].announced = announced
-	}
-}
+// eventsOf counts the slot's insertions and removals.
+func (d *device) eventsOf(slot byte) uint32 { return d.events[slot].Load() }
 
 // settle waits for the notification of the card's insertion, which would look
 // like a swap if it came after the activation. It returns the event count.
 func (d *device) settle(slot byte) uint32 {
-	for timeout := time.After(d.lag); ; {
-		events := d.eventsOf(slot)
-		if events.announced {
-			return events.count
-		}
-		select {
-		case <-d.changed:
-		case <-timeout:
-			d.markAnnounced(slot, events.count, true)
-			return d.eventsOf(slot).count
-		}
-	}
+	time.Sleep(d.lag)
+	return d.eventsOf(slot)
 }

@@ -103,9 +103,6 @@ func (c *contact) collect(ctx context.Context, part message, err error) ([]byte,
 	var whole []byte
 	for ; err == nil; part, err = c.send(ctx, xfrBlock, [3]byte{0, chainContinue}, nil) {
 		chain := part.specific[2]
-		if c.level == levelTPDU { // the byte is reserved there
-			chain = chainWhole
-		}
 		first, more := chain == chainWhole || chain == chainFirst, chain == chainFirst || chain == chainMiddle
 		if chain > chainMiddle || first != (whole == nil) || more && len(part.data) == 0 {
 			return nil, errChain

@@ -37,10 +37,7 @@ func (s *slot) look(ctx context.Context) (icc.State, error) {
 	if err != nil {
 		return icc.State{}, err
 	}
-	if status == cardAbsent {
-		dev.markAnnounced(s.index, events.count, false)
-	}
-	return icc.State{Present: status != cardAbsent, Epoch: s.reader.outages<<16 + events.count}, nil
+	return icc.State{Present: status != cardAbsent, Epoch: s.reader.outages<<16 + events}, nil
 }
 
 func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {

@@ -1,7 +1,8 @@
-/* A reader driver for the real pcscd. It passes each call on to the model whose socket is its DEVICENAME. */
+/* A reader driver for the real pcscd. It passes each call on to the model whose socket ends the device's name. */
 #define _GNU_SOURCE
 #include <ifdhandler.h>
 #include <poll.h>
+#include <reader.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
@@ -13,6 +14,8 @@ static struct slot {
     int calls, events, wake;
     uint32_t count, seen;
 } slots[READERS][SLOTS];
+
+static __thread int event_thread;
 
 #define SLOT(lun) (&slots[(lun) >> 16][(lun) & 0xFFFF])
 
@@ -26,8 +29,9 @@ static RESPONSECODE call(DWORD lun, char operation, DWORD argument, const void *
     return code == WIRE_BROKEN ? IFD_NO_SUCH_DEVICE : code;
 }
 
-RESPONSECODE IFDHCreateChannelByName(DWORD lun, LPSTR socket)
+RESPONSECODE IFDHCreateChannelByName(DWORD lun, LPSTR device)
 {
+    const char *socket = strrchr(device, ':') + 1;
     struct slot *slot = SLOT(lun);
     RESPONSECODE count;
 
@@ -62,6 +66,7 @@ static RESPONSECODE await_event(DWORD lun, int timeout)
     struct pollfd sources[2] = {{slot->events, POLLIN, 0}, {slot->wake, POLLIN, 0}};
     eventfd_t ignored;
 
+    event_thread = 1;
     send(slot->events, &slot->seen, sizeof slot->seen, MSG_NOSIGNAL);
     poll(sources, 2, timeout);
     if (sources[1].revents)
@@ -127,13 +132,50 @@ RESPONSECODE IFDHTransmitToICC(DWORD lun, SCARD_IO_HEADER pci, PUCHAR command, D
     return call(lun, 'T', pci.Protocol, command, command_length, response, length);
 }
 
+#define PUT(field) (memcpy(end, &s->field, sizeof s->field), end += sizeof s->field)
+#define PUT_FORMAT() (PUT(bTimerOut), PUT(bmFormatString), PUT(bmPINBlockString), PUT(bmPINLengthFormat))
+#define PUT_COMMAND() (PUT(bTeoPrologue), (UCHAR *)mempcpy(end, s->abData, s->ulDataLength))
+
+/* Like a CCID driver, these two turn the structures of reader.h into the data of PC_to_RDR_Secure. */
+static UCHAR *verify(const PIN_VERIFY_STRUCTURE *s, DWORD length, UCHAR *end)
+{
+    if (length < sizeof *s || length != sizeof *s + s->ulDataLength)
+        return NULL;
+    *end++ = 0;
+    PUT_FORMAT(), PUT(wPINMaxExtraDigit), PUT(bEntryValidationCondition), PUT(bNumberMessage), PUT(wLangId), PUT(bMsgIndex);
+    return PUT_COMMAND();
+}
+
+static UCHAR *modify(const PIN_MODIFY_STRUCTURE *s, DWORD length, UCHAR *end)
+{
+    if (length < sizeof *s || length != sizeof *s + s->ulDataLength)
+        return NULL;
+    *end++ = 1;
+    PUT_FORMAT(), PUT(bInsertionOffsetOld), PUT(bInsertionOffsetNew), PUT(wPINMaxExtraDigit), PUT(bConfirmPIN);
+    PUT(bEntryValidationCondition), PUT(bNumberMessage), PUT(wLangId), PUT(bMsgIndex1);
+    if (s->bNumberMessage != 0)
+        PUT(bMsgIndex2);
+    if (s->bNumberMessage == 3)
+        PUT(bMsgIndex3);
+    return PUT_COMMAND();
+}
+
+/* The model gives each feature the control code FEATURE_BASE plus its tag. */
 RESPONSECODE IFDHControl(DWORD lun, DWORD code, PUCHAR in, DWORD in_length, PUCHAR out, DWORD room, LPDWORD length)
 {
+    enum { FEATURE_BASE = SCARD_CTL_CODE(0x330000) };
+    UCHAR secure[512], *end = NULL;
+    DWORD feature = code == CM_IOCTL_GET_FEATURE_REQUEST ? 0 : code - FEATURE_BASE;
+
     *length = room;
-    return call(lun, 'C', code, in, in_length, out, length);
+    if (feature != FEATURE_VERIFY_PIN_DIRECT && feature != FEATURE_MODIFY_PIN_DIRECT)
+        return call(lun, 'C', feature, in, in_length, out, length);
+    if (in_length < sizeof secure)
+        end = feature == FEATURE_VERIFY_PIN_DIRECT ? verify((void *)in, in_length, secure) : modify((void *)in, in_length, secure);
+    return call(lun, 'C', feature, secure, end ? (DWORD)(end - secure) : 0, out, length);
 }
 
 RESPONSECODE IFDHICCPresence(DWORD lun)
 {
-    return call(lun, 'S', 0, NULL, 0, NULL, NULL);
+    return call(lun, 'S', (DWORD)event_thread, NULL, 0, NULL, NULL);
 }

@@ -2,6 +2,7 @@
  * A strict winscard.dll with one reader, compiled against the real header.
  * Scripts steer it through the environment:
  *   SERVICE  "stopped", or any other word; each change is a restart
+ *   RESET    each change is a reset by another program
  *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW) or "egk"; a suffix makes it another card
  * A call that Windows would refuse, or a command that no reader of memory cards should see, ends the process.
  */
@@ -20,10 +21,10 @@ static const WCHAR readers[] = L"Windows Hello for Business 1\0ACS Kartenleser f
 
 enum { CONTEXT_BASE = 0x7C000000, CARD_BASE = 0x7E000000, VERIFY_CODE = SCARD_CTL_CODE(3506) };
 
-static char service[32], card[32];
+static char service[32], card[32], reset[32];
 static DWORD restarts, events, protocol, busy;
 static SCARDHANDLE handle, handles;
-static BOOL direct, removed, foreign_selection, type_selected;
+static BOOL direct, removed, was_reset, foreign_selection, type_selected;
 
 static BOOL changed(const char *name, char *value)
 {
@@ -53,7 +54,8 @@ static LONG handle_state(SCARDHANDLE given)
 {
     if (service_state(0) || !given || given != handle)
         return ERROR_INVALID_HANDLE;
-    return removed && !direct ? SCARD_W_REMOVED_CARD : SCARD_S_SUCCESS;
+    was_reset |= changed("RESET", reset);
+    return direct ? SCARD_S_SUCCESS : removed ? SCARD_W_REMOVED_CARD : was_reset ? SCARD_W_RESET_CARD : SCARD_S_SUCCESS;
 }
 
 static DWORD put(BYTE *to, const void *bytes, size_t length)
@@ -123,7 +125,7 @@ LONG WINAPI SCardConnectW(SCARDCONTEXT context, LPCWSTR reader, DWORD share, DWO
         return SCARD_E_SHARING_VIOLATION;
     if (!direct && !(protocols & offered))
         return SCARD_E_PROTO_MISMATCH;
-    *out = handle = CARD_BASE + ++handles, *active = protocol = offered & protocols, removed = FALSE;
+    *out = handle = CARD_BASE + ++handles, *active = protocol = offered & protocols, removed = was_reset = FALSE;
     return SCARD_S_SUCCESS;
 }
 

@@ -1,0 +1,68 @@
+//go:build linux
+
+package lab
+
+import (
+	"encoding/binary"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"ctapi/tests/model"
+)
+
+// USB serves a reader model through the stand-in for libusb, and returns the variables that a host needs.
+func USB(t testing.TB, reader *model.USB) []string {
+	t.Helper()
+	library := Compile(t, "gcc", "usb/libusb-1.0.so.0", "standins/libusb.c", "-shared", "-fPIC")
+	socket := filepath.Join(Folder(t), "usb")
+	listen(t, socket, func(c connection) {
+		var claimed byte
+		defer func() { reader.Release(claimed) }()
+		for request, ok := c.next(); ok; request, ok = c.next() {
+			port, timeout := byte(request.a), time.Duration(request.b)*time.Millisecond
+			var data []byte
+			code := model.USBOK
+			switch request.operation {
+			case 'L':
+				data, code = describeUSB(reader)
+			case 'O':
+				if port != reader.Port() {
+					code = model.USBNoDevice
+				}
+			case 'C':
+				if code = reader.Claim(port); code == model.USBOK {
+					claimed = port
+				}
+			case 'R':
+				reader.Release(claimed)
+				claimed = 0
+			case 'W':
+				code = reader.Write(port, request.data)
+			case 'B':
+				data, code = reader.Read(port, request.room, timeout)
+			case 'I':
+				data, code = reader.Event(port, timeout)
+			case 'Q':
+				code = reader.Request(port, byte(request.b>>16), uint16(request.b))
+			}
+			c.reply(code, data)
+		}
+	})
+	return []string{"LD_LIBRARY_PATH=" + filepath.Dir(library), "CTAPI_TEST_USB=" + socket}
+}
+
+func describeUSB(reader *model.USB) ([]byte, int) {
+	class, endpoints, port := byte(0x0B), byte(3), reader.Port()
+	if port == 0 {
+		return nil, model.USBNoDevice
+	}
+	if reader.VendorClass {
+		class = 0xFF
+	}
+	if reader.NoInterrupt {
+		endpoints = 2
+	}
+	info := binary.NativeEndian.AppendUint16(binary.NativeEndian.AppendUint16(nil, uint16(reader.ID>>16)), uint16(reader.ID))
+	return append(append(append(info, class, endpoints, port), reader.Descriptor()...), reader.Name...), model.USBOK
+}

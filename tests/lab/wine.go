@@ -1,0 +1,92 @@
+//go:build linux
+
+package lab
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"ctapi/tests/model"
+)
+
+const (
+	wine64     = "/usr/lib/wine/wine64"
+	wineServer = "/usr/lib/wine/wineserver64"
+	wineEnv    = "WINEDEBUG=-all WINEDLLOVERRIDES='winscard=n;mscoree,mshtml,winedbg.exe,winemenubuilder.exe=d' LANG=C.UTF-8"
+)
+
+// Compilers names the compiler of each Windows target.
+var Compilers = map[string]string{"windows-386": "i686-w64-mingw32-gcc", "windows-amd64": "x86_64-w64-mingw32-gcc"}
+
+// CompileFor builds a file of tests/c for a Windows target.
+func CompileFor(t testing.TB, target, output, source string, flags ...string) string {
+	t.Helper()
+	return Compile(t, Compilers[target], filepath.Join(target, output), source, flags...)
+}
+
+// newPrefix makes a Windows 10 with the stand-ins for both bitnesses.
+func newPrefix(t testing.TB) string {
+	t.Helper()
+	if _, err := os.Stat(wine64); err != nil {
+		model.Missing(t, "Wine is not installed; run `make test`")
+	}
+	prefix := filepath.Join(Folder(t), "prefix")
+	Run(t, "", []string{"WINEPREFIX=" + prefix}, "sh", "-ec", fmt.Sprintf(`export %s; exec >"$WINEPREFIX.log" 2>&1
+		%s wineboot --init; %[2]s winecfg -v win10; %s -k || true; %[3]s -w
+		ln -sf /usr/lib/i386-linux-gnu/wine/i386-windows/* "$WINEPREFIX/drive_c/windows/syswow64/"
+		echo disable >"$WINEPREFIX/.update-timestamp"`, wineEnv, wine64, wineServer))
+	for target, system := range map[string]string{"windows-386": "syswow64", "windows-amd64": "system32"} {
+		for _, name := range []string{"bcryptprimitives", "winscard"} {
+			path := filepath.Join(prefix, "drive_c", "windows", system, name+".dll")
+			_ = os.Remove(path)
+			Write(t, path, Read(t, CompileFor(t, target, name+".dll", "standins/"+name+".c", "-shared", "-Wl,--kill-at", "-ladvapi32")))
+		}
+	}
+	return prefix
+}
+
+// Outcome is how a Windows program ended.
+type Outcome struct {
+	Output string
+	OK     bool
+}
+
+// RunUnderWine runs command lines in folder, and returns their outcomes by name.
+// 32-bit programs run in a guest, since not every kernel runs them.
+func RunUnderWine(t testing.TB, target, folder string, commands map[string]string) map[string]Outcome {
+	t.Helper()
+	prefix := newPrefix(t)
+	script := fmt.Sprintf("export %s WINEPREFIX=%s\n", wineEnv, prefix)
+	if target == "windows-386" {
+		script += `export WINEPREFIX=/run/prefix HOME=/run TMPDIR=/run PATH=/usr/bin:/bin; mount -t tmpfs tmp /var/tmp
+			cp -as ` + prefix + ` $WINEPREFIX; cd $WINEPREFIX; rm -r dosdevices ./*.reg; cp ` + prefix + `/*.reg .
+			cp -r /mnt /run/work; cd /run/work
+			out=/mnt
+`
+	} else {
+		script += "out=.\n"
+	}
+	script += wineServer + " -p\n"
+	for name, command := range commands {
+		script += fmt.Sprintf("timeout 300 %s %s >$out/%s.out 2>&1 </dev/null && touch $out/%[3]s.ok\n", wine64, command, name)
+	}
+	Write(t, filepath.Join(folder, "run.sh"), []byte(script+wineServer+" -k\n"+wineServer+" -w\n"))
+	process := Command(t, folder, nil, "sh", "run.sh")
+	if target == "windows-386" {
+		process = guest(t, folder)
+	}
+	log, _ := process.CombinedOutput()
+	outcomes := map[string]Outcome{}
+	for name := range commands {
+		output, err := os.ReadFile(filepath.Join(folder, name+".out"))
+		if err != nil {
+			t.Fatalf("%s did not run:\n%s", name, log)
+		}
+		_, err = os.Stat(filepath.Join(folder, name+".ok"))
+		outcomes[name] = Outcome{strings.ReplaceAll(string(output), "\r", ""), err == nil}
+	}
+	return outcomes
+}
