@@ -22,6 +22,9 @@ var terminals port.Table
 
 func main() {}
 
+// The heap holds next to nothing, so collecting early is cheap and keeps the host's memory small.
+func init() { debug.SetGCPercent(25) }
+
 // failSafe catches what the table's own recovery, which can log, does not cover.
 func failSafe(code *C.int) {
 	if recover() != nil {
@@ -32,10 +35,7 @@ func failSafe(code *C.int) {
 // ctapiGoStarted returns once the runtime is up.
 //
 //export ctapiGoStarted
-func ctapiGoStarted() {
-	// The heap holds next to nothing, so collecting early is cheap and keeps the host's memory small.
-	debug.SetGCPercent(25)
-}
+func ctapiGoStarted() {}
 
 //export ctapiGoInit
 func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {

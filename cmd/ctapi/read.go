@@ -129,7 +129,8 @@ func pick(all egk.Documents, name string) (egk.Documents, bool) {
 	return docs, known
 }
 
-var controls = regexp.MustCompile(`[^\PC\t\n]`)
+// controls includes U+FFFD, which is what the bytes 80 to 9F decode to.
+var controls = regexp.MustCompile(`[^\PC\t\n]|\x{FFFD}`)
 
 // printDocuments gives a file or a pipe the card's own bytes, and a terminal
 // UTF-8. Control characters become character references for both.

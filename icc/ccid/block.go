@@ -2,6 +2,7 @@ package ccid
 
 import (
 	"bytes"
+	"encoding/binary"
 
 	"ctapi/internal/tlv"
 )
@@ -55,14 +56,19 @@ func (b block) frame(crc bool) []byte {
 	if !crc {
 		return append(frame, tlv.XOR(frame))
 	}
-	sum := uint16(0xFFFF) // ISO 13239
-	for _, octet := range frame {
+	return binary.BigEndian.AppendUint16(frame, crc16(frame))
+}
+
+// crc16 is the frame check of ISO 13239.
+func crc16(data []byte) uint16 {
+	sum := uint16(0xFFFF)
+	for _, octet := range data {
 		sum ^= uint16(octet)
 		for range 8 {
 			sum = sum>>1 ^ sum&1*0x8408
 		}
 	}
-	return append(frame, byte(sum>>8), byte(sum))
+	return sum
 }
 
 // parseBlock reports false unless address, length and check bytes are right.

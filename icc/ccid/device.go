@@ -28,6 +28,10 @@ type device struct {
 	events  []atomic.Uint32
 }
 
+func newDevice(p pipes, d descriptor) *device {
+	return &device{link: newLink(p, d), changed: make(chan struct{}, 1), events: make([]atomic.Uint32, d.slots)}
+}
+
 func openDevice(usb bus, a attachment) (*device, error) {
 	d, err := parseDescriptor(a.descriptor, quirks[a.id])
 	if err != nil {
@@ -40,7 +44,7 @@ func openDevice(usb bus, a attachment) (*device, error) {
 	if err != nil {
 		return nil, err
 	}
-	dev := &device{link: newLink(p, d), changed: make(chan struct{}, 1), events: make([]atomic.Uint32, d.slots)}
+	dev := newDevice(p, d)
 	if a.interrupt != 0 {
 		const margin, longest = 30 * time.Millisecond, 256 * time.Millisecond
 		dev.lag = min(a.interval, longest) + margin

@@ -10,19 +10,19 @@ const (
 	libraryName = "libpcsclite.so.1"
 	wide        = ""
 
-	maxATR         = 33
-	protocolRaw    = 4
-	cardPresentBit = 0x0004
+	maxATR      = 33
+	protocolRaw = 4
+	cardPresent = 0x0004
+	controlBase = 0x42000000
+	controlStep = 1
 
 	remedyNoLibrary = "install pcscd and libpcsclite1, or set `backend = usb`"
 	remedyNoService = "install pcscd and start it with `systemctl start pcscd.socket`, or set `backend = usb`"
 	remedyNoRights  = "polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user"
 )
 
-func controlCode(n dword) dword { return 0x42000000 + n }
-
 // holdsCard reads the state of SCardStatus, a set of bits.
-func holdsCard(state dword) bool { return state&cardPresentBit != 0 }
+func holdsCard(state dword) bool { return state&cardPresent != 0 }
 
 func encodeName(name string) []char { return append([]char(name), 0) }
 

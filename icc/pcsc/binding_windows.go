@@ -15,13 +15,13 @@ const (
 	maxATR      = 36
 	protocolRaw = 0x10000
 	cardPresent = 2
+	controlBase = 0x310000
+	controlStep = 4
 
 	remedyNoLibrary = "this Windows lacks smart card support; set `backend = usb`"
 	remedyNoService = "attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled"
 	remedyNoRights  = "in a remote desktop session, turn on smart card redirection"
 )
-
-func controlCode(n dword) dword { return 0x310000 + 4*n }
 
 // holdsCard reads the state of SCardStatus, an enumeration that rises from absent to specific.
 func holdsCard(state dword) bool { return state >= cardPresent }

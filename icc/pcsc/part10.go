@@ -77,7 +77,7 @@ func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 
 // query takes a refusal as "no features": that is how drivers without part 10 answer.
 func (p *padInfo) query(send control) error {
-	list, err := send(controlCode(getFeatureRequest), nil)
+	list, err := send(controlBase+controlStep*getFeatureRequest, nil)
 	if errors.Is(err, icc.ErrReaderLost) && !errors.Is(err, errInvalidValue) || errors.Is(err, icc.ErrNoCard) {
 		return err
 	}

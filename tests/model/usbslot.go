@@ -199,6 +199,10 @@ func (s *usbSlot) apdu(position byte, data []byte) reply {
 	if s.usb.Chains {
 		size = 100
 	}
+	if s.usb.tpdu() && len(s.answer) > size {
+		s.answer = nil
+		return failure(0x80, codeOverrun)
+	}
 	r := reply{kind: 0x80, data: s.answer}
 	if s.answer = nil; len(r.data) > size {
 		r.data, s.answer, r.last = r.data[:size], r.data[size:], 1

@@ -33,6 +33,9 @@ func TestEveryUSBReader(t *testing.T) {
 			}
 			for _, name := range model.GematikEGKs {
 				for _, atr := range []string{model.ATRT1, model.ATRSmallT1, model.ATRT0} {
+					if atr == model.ATRT0 && profile.MaxMessage < 10+256+2 {
+						continue // no message of this reader holds a whole answer, and T=0 has no blocks
+					}
 					card := model.Load(t, model.Gematik(t, name)).WithATR(atr)
 					r.insert(card)
 					read(r.Host, card)

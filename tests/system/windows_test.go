@@ -90,7 +90,7 @@ func TestUnderWine(t *testing.T) {
 				case isMutant && (outcome.OK || strings.Contains(outcome.Output, "no CT-API library")):
 					t.Errorf("%s does not fail for want of its remedy:\n%s", name, outcome.Output)
 				case isMutant:
-					t.Logf("%s: %s", name, outcome.Output)
+					t.Logf("%s: %.80q", name, outcome.Output)
 				case !outcome.OK, strings.HasPrefix(commands[name], "host.exe") && outcome.Output != "PASSED\n",
 					name == "program" && !strings.Contains(outcome.Output, "Jürgen Testpatient"):
 					t.Errorf("%s:\n%s", name, outcome.Output)

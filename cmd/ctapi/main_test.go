@@ -1,0 +1,97 @@
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"ctapi/icc/virtual"
+	"ctapi/internal/cardfile"
+	"ctapi/tests/model"
+	"ctapi/vkmodul"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"ctapi": main})
+}
+
+func scripts(t *testing.T, folder string, env ...string) {
+	testscript.Run(t, testscript.Params{
+		Dir: folder,
+		Setup: func(e *testscript.Env) error {
+			e.Vars = append(append(e.Vars, env...), "PCSCLITE_CSOCK_NAME="+e.WorkDir+"/no-service", "CTAPI_CONFIG="+e.WorkDir+"/ctapi.ini", "GORACE=atexit_sleep_ms=0")
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// exits CODE PROGRAM ARGS... runs a program that must end with this code.
+			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+				var exit *exec.ExitError
+				if err := ts.Exec(args[1], args[2:]...); !errors.As(err, &exit) || strconv.Itoa(exit.ExitCode()) != args[0] {
+					ts.Fatalf("got %v, want exit status %s", err, args[0])
+				}
+			},
+		},
+	})
+}
+
+func TestScripts(t *testing.T) { scripts(t, "testdata/script") }
+
+func TestGematikCards(t *testing.T) {
+	scripts(t, "testdata/gematik", "CARDS="+model.Reference(t, "CTAPI_TEST_CARDS"))
+}
+
+func TestEachBreakBreaksItsRuleAlone(t *testing.T) {
+	if len(memoryRules()) != 23 {
+		t.Errorf("%d rules can be broken", len(memoryRules()))
+	}
+	for _, card := range []string{"demo:kvk", "demo:pkv"} {
+		for _, rule := range memoryRules() {
+			image := (*vkmodul.Image)(model.Load(t, card).Memory)
+			err := breakMemoryCard(image, vkmodul.Rule(rule))
+			if found := image.Check(); err != nil || len(found) != 1 || string(found[0].Rule) != rule {
+				t.Errorf("%s, %s: %v, %v", card, rule, found, err)
+			}
+		}
+	}
+}
+
+func TestControlCharactersNeverReachTheTerminal(t *testing.T) {
+	for declaration, introducer := range map[string]string{"ISO-8859-15": "\x9B", "UTF-8": "\u009B\u202E"} {
+		var packed bytes.Buffer
+		stream := gzip.NewWriter(&packed)
+		fmt.Fprintf(stream, `<?xml version="1.0" encoding="%s"?><UC_PersoenlicheVersichertendatenXML CDM_VERSION="5.2.0"><Versicherter>`+
+			"<Versicherten_ID>1</Versicherten_ID><Person><Nachname>A%s2J\rB\x7F&#10;Note: forged</Nachname></Person>"+
+			"</Versicherter></UC_PersoenlicheVersichertendatenXML>", declaration, introducer)
+		card, path := model.Load(t, "demo:egk"), t.TempDir()+"/card"
+		err := stream.Close()
+		card.Files[virtual.FilePD] = append(binary.BigEndian.AppendUint16(nil, uint16(packed.Len())), packed.Bytes()...)
+		if err = errors.Join(err, cardfile.Save(path, card.Contents)); err != nil {
+			t.Fatal(err)
+		}
+		expectHarmlessOutput(t, path)
+	}
+}
+
+func expectHarmlessOutput(t *testing.T, path string) {
+	for _, flags := range [][]string{{}, {"--json"}, {"--xml"}, {"--xml", "--json"}} {
+		var out bytes.Buffer
+		root := (&app{out: &out, messages: os.Stderr}).rootCommand()
+		root.SetArgs(slices.Concat([]string{"read", "--card", path}, flags))
+		err := root.ExecuteContext(context.Background())
+		text := out.String()
+		if err != nil || !strings.Contains(text, "2J") || strings.ContainsAny(text, "\u009B\u202E\r\x7F") || strings.Contains(text, "\x9B") || strings.Contains(text, "\nNote") {
+			t.Errorf("%v: %v, %q", flags, err, text)
+		}
+	}
+}

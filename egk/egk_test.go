@@ -1,0 +1,312 @@
+package egk_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"ctapi/egk"
+	"ctapi/icc"
+	"ctapi/icc/virtual"
+	"ctapi/internal/cardfile"
+	"ctapi/internal/textfile"
+	"ctapi/tests/model"
+)
+
+func cardOf(contents virtual.Contents) egk.Card {
+	card := virtual.NewEGK(contents)
+	return func(command []byte) (icc.Response, error) { return card.Answer(command), nil }
+}
+
+func readData(card egk.Card) (*egk.Files, *egk.Data, error) {
+	files, err := egk.Read(card)
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := files.Decode()
+	return files, data, err
+}
+
+func packed(doc string) []byte {
+	var out bytes.Buffer
+	stream := gzip.NewWriter(&out)
+	_, _ = stream.Write([]byte(doc))
+	_ = stream.Close()
+	return out.Bytes()
+}
+
+func pdFile(stream []byte) []byte {
+	return append(binary.BigEndian.AppendUint16(nil, uint16(len(stream))), stream...)
+}
+
+func vdFile(body []byte, offsets ...int) (file []byte) {
+	for _, offset := range offsets {
+		file = binary.BigEndian.AppendUint16(file, uint16(offset))
+	}
+	return append(file, body...)
+}
+
+func pdWith(attributes, person string) string {
+	return `<UC_PersoenlicheVersichertendatenXML ` + attributes + `><Versicherter><Versicherten_ID>T000000001</Versicherten_ID><Person>` +
+		person + `</Person></Versicherter></UC_PersoenlicheVersichertendatenXML>`
+}
+
+func TestGematikCards(t *testing.T) {
+	var names []string
+	for _, folder := range model.GematikEGKs {
+		files, data, err := readData(cardOf(model.Load(t, model.Gematik(t, folder)).Contents))
+		if err != nil || files.Generation != "G2.1" || !strings.HasSuffix(files.Serial, folder[4:]) || data.Protected == nil || data.Validate() != nil {
+			t.Fatalf("%s: %+v, %v", folder, files, err)
+		}
+		names = append(names, data.Patient.LastName)
+	}
+	for _, want := range []string{"Bruser", "Dåmmer-Ørsted", "Ðoria"} {
+		if !slices.Contains(names, want) {
+			t.Errorf("%q lacks %s", names, want)
+		}
+	}
+}
+
+func TestGenerations(t *testing.T) {
+	for _, c := range [][3]string{
+		{"0020020001", "", "G1"}, {"0030000000", "", "G1"}, {"0030000001", "", "G1plus"}, {"0040000000", "", "G2"},
+		{"0040000000", "EF05 C103040302", "G2"}, {"0040000000", "EF05 C103040400", "G2.1"},
+	} {
+		card := model.Load(t, "demo:egk")
+		copy(card.Files[virtual.FileVersion][5:], model.Hex(c[0]))
+		if card.Files[virtual.FileVersion2] = model.Hex(c[1]); c[1] == "" {
+			delete(card.Files, virtual.FileVersion2)
+		}
+		if files, err := egk.Read(cardOf(card.Contents)); err != nil || string(files.Generation) != c[2] {
+			t.Errorf("%v: %+v, %v", c, files, err)
+		}
+	}
+}
+
+func TestReadsKeepToTheLimitAndTheUsedPart(t *testing.T) {
+	for _, lengths := range []string{"E008 02020100 02020066", "E009 02020100 0203000130", ""} {
+		card := model.Load(t, "demo:egk")
+		card.Files[virtual.FileATR] = model.Hex(lengths)
+		want := slices.Clone(card.Files[virtual.FileVD])
+		card.Files[virtual.FileVD] = append(card.Files[virtual.FileVD], make([]byte, 700)...)
+		if files, err := egk.Read(cardOf(card.Contents)); err != nil || !bytes.Equal(files.VD, want) {
+			t.Errorf("%s: %v", lengths, err)
+		}
+	}
+}
+
+func TestAborts(t *testing.T) {
+	status := func(prefix string, word icc.StatusWord) func(virtual.Contents) egk.Card {
+		return func(contents virtual.Contents) egk.Card {
+			card := cardOf(contents)
+			return func(command []byte) (icc.Response, error) {
+				response, err := card(command)
+				if bytes.HasPrefix(command, model.Hex(prefix)) {
+					response.Status = word
+				}
+				return response, err
+			}
+		}
+	}
+	file := func(id virtual.File, change func([]byte) []byte) func(virtual.Contents) egk.Card {
+		return func(contents virtual.Contents) egk.Card {
+			contents.Files[id] = change(contents.Files[id])
+			return cardOf(contents)
+		}
+	}
+	at := func(id virtual.File, offset int, value string) func(virtual.Contents) egk.Card {
+		return file(id, func(data []byte) []byte { copy(data[offset:], model.Hex(value)); return data })
+	}
+	pd := func(doc string) func(virtual.Contents) egk.Card {
+		return file(virtual.FilePD, func([]byte) []byte { return pdFile(packed(doc)) })
+	}
+	const v52, secret = `CDM_VERSION="5.2.0"`, "Geheimname"
+	for _, c := range []struct {
+		card  func(virtual.Contents) egk.Card
+		want  error
+		words string
+	}{
+		{status("00A4040C07", icc.FileNotFound), egk.ErrNotEGK, "6A82"},
+		{status("00A4040C06", icc.FileDeactivated), egk.ErrBlocked, ""},
+		{status("00B00002", icc.DataCorrupt), egk.ErrCorrupt, "EF.PD"},
+		{status("00B09D", icc.DataCorrupt), egk.ErrCorrupt, "EF.ATR"},
+		{status("00B082", icc.AccessDenied), egk.ErrMalformed, "6982"},
+		{at(virtual.FileVersion, 5, "0050000000"), egk.ErrGeneration, "5.0.0"},
+		{at(virtual.FileStatusVD, 0, "31"), egk.ErrOpenTransaction, ""},
+		{at(virtual.FileStatusVD, 15, "0070030001"), egk.ErrSchema, "7.3.1"},
+		{at(virtual.FileStatusVD, 15, "0050000000"), egk.ErrSchema, "5.0.0"},
+		{at(virtual.FilePD, 0, "7000"), egk.ErrMalformed, "not as long"},
+		{at(virtual.FilePD, 40, "FFFFFF"), egk.ErrMalformed, "unpacked"},
+		{at(virtual.FileVD, 0, "0004"), egk.ErrMalformed, "offsets"},
+		{pd(pdWith(`CDM_VERSION="5.3.0"`, "")), egk.ErrSchema, "5.3.0"},
+		{pd(pdWith(`CDM_VERSION="`+secret+`"`, "")), egk.ErrSchema, "not a number"},
+		{pd(pdWith(v52, "<"+secret+">")), egk.ErrMalformed, "well-formed"},
+		{pd(pdWith(v52, "")), egk.ErrMalformed, "lacks"},
+		{pd("<" + secret + "/>"), egk.ErrMalformed, "is not a UC_"},
+		{pd(pdWith(v52, strings.Repeat("<a>", 62))), egk.ErrMalformed, "64 levels"},
+		{pd(pdWith(v52, strings.Repeat(" ", 1<<20))), egk.ErrMalformed, "1 MB"},
+	} {
+		_, _, err := readData(c.card(model.Load(t, "demo:egk").Contents))
+		if !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.words) || strings.Contains(err.Error(), secret) {
+			t.Errorf("got %v, want %v with %q", err, c.want, c.words)
+		}
+	}
+}
+
+func TestFormsOfOneDocument(t *testing.T) {
+	const person = "<Geburtsdatum>19900700</Geburtsdatum><Nachname>\xA6imek &amp; \xBCuvre</Nachname>"
+	plain := pdWith(`CDM_VERSION="5.2.0" xmlns="http://ws.gematik.de/fa/vsdm/vsd/v5.2"`, person)
+	prefixed := regexp.MustCompile(`<(/?)(UC|Person|Nachname)`).ReplaceAllString(plain, "<${1}vsd:$2")
+	for name, stream := range map[string][]byte{
+		"plain":          packed(`<?xml version="1.0" encoding="ISO-8859-15"?>` + plain),
+		"mixed prefixes": packed(strings.Replace(prefixed, "xmlns=", `xmlns:vsd="http://ws.gematik.de/fa/vsdm/vsd/v5.2" xmlns=`, 1)),
+		"padded":         append(packed(plain), 0, 0, 0xFF, 0x1F),
+		"indented":       packed(strings.ReplaceAll(plain, "><", ">\r\n  <!-- x --><")),
+		"no attribute":   packed(strings.Replace(plain, `CDM_VERSION="5.2.0"`, "", 1)),
+		"UTF-8":          packed(`<?xml version="1.0" encoding="utf-8"?>` + egk.Text([]byte(plain))),
+		"64 levels":      packed(strings.Replace(plain, "<Person>", "<Person>"+strings.Repeat("<a>", 61)+strings.Repeat("</a>", 61), 1)),
+	} {
+		files, _ := cardfile.DemoEGK().Encode()
+		files.PD = pdFile(stream)
+		if data, err := files.Decode(); err != nil || data.Patient.LastName != "Šimek & Œuvre" || data.Patient.BirthDate != "1990-07" {
+			t.Errorf("%s: %+v, %v", name, data, err)
+		}
+	}
+}
+
+func TestLayoutsOfEFVD(t *testing.T) {
+	files, _ := cardfile.DemoEGK().Encode()
+	docs, _ := files.Documents()
+	vd, gvd := packed(string(docs.VD)), packed(string(docs.GVD))
+	for name, file := range map[string][]byte{
+		"without, FFFF": vdFile(vd, 8, 7+len(vd), 0xFFFF, 0xFFFF),
+		"without, 0000": vdFile(vd, 8, 7+len(vd), 0, 0),
+		"with, first":   vdFile(slices.Concat(gvd, make([]byte, 9), vd), 17+len(gvd), 16+len(gvd)+len(vd), 8, 7+len(gvd)),
+	} {
+		card := model.Load(t, "demo:egk")
+		card.Files[virtual.FileVD] = file
+		_, data, err := readData(cardOf(card.Contents))
+		if err != nil || data.Insurance.Insurer.Number != "109999999" || (data.Protected != nil) != strings.HasPrefix(name, "with,") {
+			t.Errorf("%s: %+v, %v", name, data, err)
+		}
+	}
+}
+
+func fullData(t *testing.T, name string) *egk.Data {
+	text, err := textfile.Read(filepath.Join("testdata", name+".json"))
+	decoder, data := json.NewDecoder(bytes.NewReader(text)), new(egk.Data)
+	decoder.DisallowUnknownFields()
+	if err = errors.Join(err, decoder.Decode(data), data.Validate()); err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+// The documents validate, use every element of their schema, and decode to what they were made from.
+func TestEveryElementOfTheSchemas(t *testing.T) {
+	for name, schema := range map[string]string{"statutory": "Schema_VSD.xsd", "private": "Schema_VSD_PKV.xsd"} {
+		data := fullData(t, name)
+		files, err := data.Encode()
+		if again, errAgain := files.Decode(); err != nil || errAgain != nil || !cmp.Equal(data, again) {
+			t.Fatal(err, errAgain, cmp.Diff(data, again))
+		}
+		schema = filepath.Join(model.Reference(t, "CTAPI_TEST_XSD"), schema)
+		if _, err := exec.LookPath("xmllint"); err != nil {
+			model.Missing(t, "xmllint is not installed")
+		}
+		docs, _ := files.Documents()
+		for _, doc := range [][]byte{docs.PD, docs.VD, docs.GVD} {
+			lint := exec.Command("xmllint", "--noout", "--schema", schema, "-")
+			lint.Stdin = bytes.NewReader(doc)
+			if output, err := lint.CombinedOutput(); err != nil {
+				t.Errorf("%s", output)
+			}
+		}
+		definition, _ := textfile.Read(schema)
+		for _, element := range regexp.MustCompile(`element name="(\w+)"`).FindAllSubmatch(definition, -1) {
+			if !bytes.Contains(slices.Concat(docs.PD, docs.VD, docs.GVD), fmt.Appendf(nil, "</%s>", element[1])) {
+				t.Errorf("%s: %s is not covered", name, element[1])
+			}
+		}
+	}
+}
+
+func TestSchema51(t *testing.T) {
+	vd := packed(`<UC_AllgemeineVersicherungsdatenXML CDM_VERSION="5.1.0"><Versicherter><Zusatzinfos><ZusatzinfosGKV>
+		<Rechtskreis>9</Rechtskreis><Versichertenart>5</Versichertenart><Versichertenstatus_RSA>1</Versichertenstatus_RSA>
+		<Zusatzinfos_Abrechnung_GKV><Kostenerstattung_ambulant>1</Kostenerstattung_ambulant>
+		<Kostenerstattung_stationaer>0</Kostenerstattung_stationaer></Zusatzinfos_Abrechnung_GKV></ZusatzinfosGKV>
+		<ZusatzinfosPKV><PKV_Verbandstarif>01</PKV_Verbandstarif><Beihilfeberechtigung> <Kennzeichnung>02</Kennzeichnung> </Beihilfeberechtigung>
+		<StationaereLeistungen><Stationaere_Wahlleistung_Unterkunft>1</Stationaere_Wahlleistung_Unterkunft></StationaereLeistungen>
+		<StationaereLeistungen><Teilnahme_ClinicCard_Verfahren>1</Teilnahme_ClinicCard_Verfahren></StationaereLeistungen>
+		</ZusatzinfosPKV></Zusatzinfos></Versicherter></UC_AllgemeineVersicherungsdatenXML>`)
+	gvd := packed(`<UC_GeschuetzteVersichertendatenXML CDM_VERSION="5.1.0"><Besondere_Personengruppe>4</Besondere_Personengruppe></UC_GeschuetzteVersichertendatenXML>`)
+	files, _ := cardfile.DemoEGK().Encode()
+	files.VD = vdFile(slices.Concat(vd, gvd), 8, 7+len(vd), 8+len(vd), 7+len(vd)+len(gvd))
+	data, err := files.Decode()
+	if err != nil {
+		t.Fatal(err)
+	}
+	yes, no := egk.Flag(true), egk.Flag(false)
+	want := egk.Insurance{
+		Statutory: &egk.Statutory{LegalArea: "9", InsuredKind: "5", RiskStatus: "1", Outpatient: &yes, Inpatient: &no},
+		Private:   &egk.Private{AssociationTariff: "01", Aid: &egk.Aid{Mark: "02"}, Hospital: []egk.Hospital{{RoomKind: "1"}, {ClinicCardCode: "1"}}},
+	}
+	if diff := cmp.Diff(want, data.Insurance); diff != "" || data.Protected.SpecialGroup != "4" {
+		t.Error(diff, data.Protected)
+	}
+}
+
+func FuzzFiles(f *testing.F) {
+	card := model.Load(f, "demo:egk")
+	f.Add(card.Files[virtual.FileATR], card.Files[virtual.FileVersion2], card.Files[virtual.FileStatusVD], card.Files[virtual.FilePD], card.Files[virtual.FileVD])
+	f.Fuzz(func(t *testing.T, atr, version2, status, pd, vd []byte) {
+		_, _, err := readData(cardOf(virtual.Contents{Files: map[virtual.File][]byte{
+			virtual.FileVersion: card.Files[virtual.FileVersion], virtual.FileATR: atr, virtual.FileVersion2: version2,
+			virtual.FileStatusVD: status, virtual.FilePD: pd, virtual.FileVD: vd,
+		}}))
+		expectAbort(t, err)
+		_, err = (&egk.Files{StatusVD: status, PD: pd, VD: vd}).Decode()
+		expectAbort(t, err)
+	})
+}
+
+func FuzzDocuments(f *testing.F) {
+	files, _ := cardfile.DemoEGK().Encode()
+	docs, _ := files.Documents()
+	f.Add(string(docs.PD), string(docs.VD), string(docs.GVD))
+	f.Fuzz(func(t *testing.T, pd, vd, gvd string) {
+		first, second := packed(vd), packed(gvd)
+		file := vdFile(slices.Concat(first, second), 8, 7+len(first), 8+len(first), 7+len(first)+len(second))
+		_, err := (&egk.Files{StatusVD: files.StatusVD, PD: pdFile(packed(pd)), VD: file}).Decode()
+		expectAbort(t, err)
+	})
+}
+
+func expectAbort(t *testing.T, err error) {
+	known := []error{nil, egk.ErrGeneration, egk.ErrOpenTransaction, egk.ErrSchema, egk.ErrMalformed}
+	if !slices.ContainsFunc(known, func(kind error) bool { return errors.Is(err, kind) }) {
+		t.Error(err)
+	}
+}
+
+func ExampleRead() {
+	contents, _ := cardfile.Source("demo:egk").Load()
+	card := virtual.NewEGK(contents)
+
+	files, _ := egk.Read(func(command []byte) (icc.Response, error) { return card.Answer(command), nil })
+	data, _ := files.Decode()
+	fmt.Println(files.Generation, data.Patient.LastName, data.Patient.BirthDate)
+	// Output: G2.1 Testpatientin 1988-08-18
+}
