@@ -148,3 +148,18 @@ func KillAtSystemCall(t testing.TB, program *exec.Cmd, mark string, n int) strin
 	killer := Compile(t, "gcc", "killer", "killer.c")
 	return Run(t, program.Dir, program.Env, killer, append([]string{mark, strconv.Itoa(n)}, program.Args...)...)
 }
+
+// Measure runs a measurement of tests/c/bench.c, and returns its values by name.
+func Measure(t testing.TB, measurement string, env ...string) map[string]float64 {
+	t.Helper()
+	program := Compile(t, "gcc", "bench", "bench.c", "-I/usr/include/PCSC", "-lpcsclite", "-ldl", "-pthread")
+	values := map[string]float64{}
+	for line := range strings.Lines(Run(t, "", env, program, measurement, Library(t))) {
+		if name, number, found := strings.Cut(strings.TrimSpace(line), " "); found {
+			value, err := strconv.ParseFloat(number, 64)
+			Must(t, err)
+			values[name] = value
+		}
+	}
+	return values
+}

@@ -186,3 +186,16 @@ func Await(t testing.TB, what string, holds func() bool) {
 		}
 	}
 }
+
+// ManyReaders starts a daemon with n ACS readers, which have a KVK and an eGK in turn, and returns a host's variables.
+func ManyReaders(t testing.TB, n int) []string {
+	t.Helper()
+	var readers []Attached
+	for i := range n {
+		reader := model.NewReader(t, model.ACS)
+		reader.Insert(model.Load(t, []string{"demo:kvk", "demo:egk"}[i%2]))
+		reader.Forget()
+		readers = append(readers, Named(fmt.Sprintf("ACS %02d", i), reader))
+	}
+	return []string{StartPCSCD(t, readers...).Env(), Config(t, "")}
+}

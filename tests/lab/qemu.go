@@ -20,7 +20,7 @@ import (
 func guest(t testing.TB, folder string, args ...string) *exec.Cmd {
 	t.Helper()
 	return Command(t, "", nil, "qemu-system-x86_64", append([]string{
-		"-cpu", "max", "-m", "3G", "-nic", "none", "-display", "none", "-no-reboot", "-serial", "stdio", "-monitor", "none",
+		"-m", "3G", "-nic", "none", "-display", "none", "-no-reboot", "-serial", "stdio", "-monitor", "none",
 		"-kernel", Built(t, "guest", "vmlinuz"), "-initrd", Built(t, "guest", "initramfs"),
 		"-append", "console=ttyS0 loglevel=0 panic=-1 mitigations=off",
 		"-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap",

@@ -1,0 +1,255 @@
+/*
+ * Measures the library through its C interface, beside bare PC/SC in the same process.
+ * Usage: bench MEASUREMENT LIBRARY. It prints names and values, one pair a line.
+ * Port 1 is the first reader of pcscd.
+ */
+#define _GNU_SOURCE
+#include <dirent.h>
+#include <time.h>
+#include <winscard.h>
+
+#include "client.h"
+
+static struct ctapi library, *const api = &library;
+static struct answer last, *const answer = &last;
+static const uint16_t ctn = 1;
+
+static double clock_of(clockid_t id)
+{
+    struct timespec t;
+
+    clock_gettime(id, &t);
+    return t.tv_sec * 1e6 + t.tv_nsec / 1e3;
+}
+
+#define now() clock_of(CLOCK_MONOTONIC)
+
+static int by_value(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double *values, size_t n)
+{
+    qsort(values, n, sizeof *values, by_value);
+    return values[n / 2];
+}
+
+static long status_field(const char *name)
+{
+    FILE *file = fopen("/proc/self/status", "r");
+    char line[256];
+    long value = -1;
+
+    while (fgets(line, sizeof line, file))
+        if (!strncmp(line, name, strlen(name)))
+            value = atol(line + strlen(name));
+    fclose(file);
+    return value;
+}
+
+static int setting(const char *name)
+{
+    CHECK(getenv(name));
+    return atoi(getenv(name));
+}
+
+/* The commands of the guide's annex B, with the lengths of demo:egk's files rounded down. */
+static const struct command {
+    const char *bytes;
+    size_t length;
+} egk_read[] = {
+#define COMMAND(bytes) {bytes, sizeof bytes - 1}
+    COMMAND("\x00\xA4\x04\x0C\x07\xD2\x76\x00\x01\x44\x80\x00"), COMMAND("\x00\xB0\x9D\x00\x00"),
+    COMMAND("\x00\xB0\x82\x00\x00"), COMMAND("\x00\xB2\x01\x84\x00"), COMMAND("\x00\xB2\x02\x04\x00"),
+    COMMAND("\x00\xB2\x03\x04\x00"), COMMAND(SELECT_HCA), COMMAND("\x00\xB0\x8C\x00\x19"), COMMAND("\x00\xB0\x81\x00\x02"),
+    COMMAND("\x00\xB0\x00\x02\x00\x01\x40"), COMMAND("\x00\xB0\x82\x00\x08"), COMMAND("\x00\xB0\x00\x08\x00\x01\x90"),
+    COMMAND("\x00\xB0\x01\x98\x30"),
+};
+enum { COMMANDS = sizeof egk_read / sizeof *egk_read };
+
+static SCARDCONTEXT context;
+static SCARDHANDLE card;
+static int bare_resets;
+
+/* What any PC/SC program must do to find the card, hold it and know its kind. */
+static void bare_open(void)
+{
+    char readers[1024];
+    BYTE atr[MAX_ATR_SIZE];
+    DWORD length = sizeof readers, protocol, state, atr_length = sizeof atr;
+    SCARD_READERSTATE reader = {.szReader = readers};
+
+    CHECK(!SCardEstablishContext(SCARD_SCOPE_USER, NULL, NULL, &context) && !SCardListReaders(context, NULL, readers, &length));
+    CHECK(!SCardGetStatusChange(context, 0, &reader, 1));
+    CHECK(!SCardConnect(context, readers, SCARD_SHARE_EXCLUSIVE, SCARD_PROTOCOL_ANY, &card, &protocol));
+    CHECK(!bare_resets || !SCardReconnect(card, SCARD_SHARE_EXCLUSIVE, SCARD_PROTOCOL_ANY, SCARD_UNPOWER_CARD, &protocol));
+    CHECK(!SCardStatus(card, NULL, &length, &state, &protocol, atr, &atr_length));
+}
+
+static void bare_send(const struct command *c)
+{
+    DWORD length = sizeof last.bytes;
+
+    CHECK(!SCardTransmit(card, SCARD_PCI_T1, (const BYTE *)c->bytes, c->length, NULL, last.bytes, &length));
+    CHECK(last.bytes[length - 2] == 0x90);
+}
+
+static void bare_close(void) { CHECK(!SCardDisconnect(card, SCARD_UNPOWER_CARD) && !SCardReleaseContext(context)); }
+
+static void our_open(void) { CHECK(!api->init(ctn, 1) && TO_TERMINAL(RESET_CT) == 0x9000 && TO_TERMINAL(REQUEST_ICC) == 0x9001); }
+
+static void our_send(const struct command *c) { CHECK(transfer(api, ctn, 0, c->bytes, c->length, answer) == 0x9000); }
+
+static void our_close(void) { CHECK(TO_TERMINAL(EJECT_ICC) == 0x9000 && !api->close(ctn)); }
+
+static const struct side {
+    void (*open)(void), (*send)(const struct command *), (*close)(void);
+} sides[2] = {{bare_open, bare_send, bare_close}, {our_open, our_send, our_close}};
+
+static double time_commands(const struct side *side)
+{
+    enum { REPEATS = 500 };
+    double start, each;
+    int i;
+
+    side->open();
+    start = now();
+    for (i = 0; i < REPEATS; i++)
+        side->send(&egk_read[1]);
+    each = (now() - start) / REPEATS;
+    side->close();
+    return each;
+}
+
+static double time_read(const struct side *side)
+{
+    double start = now();
+    int i;
+
+    side->open();
+    for (i = 0; i < COMMANDS; i++)
+        side->send(&egk_read[i]);
+    side->close();
+    return now() - start;
+}
+
+static void alternate(const char *path, double (*measure)(const struct side *), size_t rounds)
+{
+    double *times[2] = {calloc(rounds, sizeof(double)), calloc(rounds, sizeof(double))}, *ratios = calloc(rounds, sizeof(double));
+    size_t round;
+
+    library = load(path);
+    for (round = 0; round < rounds; round++) {
+        times[round % 2][round] = measure(&sides[round % 2]);
+        times[1 - round % 2][round] = measure(&sides[1 - round % 2]);
+        ratios[round] = times[1][round] / times[0][round];
+    }
+    printf("ratio %.3f\nbare-us %.1f\nours-us %.1f\n", median(ratios, rounds), median(times[0], rounds), median(times[1], rounds));
+}
+
+static void command(const char *path) { alternate(path, time_commands, 101); }
+
+static void whole_read(const char *path)
+{
+    bare_resets = setting("BARE_RESETS");
+    alternate(path, time_read, 501);
+}
+
+static void first_call(const char *path)
+{
+    long before = status_field("VmRSS:");
+    double start = now();
+
+    library = load(path);
+    CHECK(api->init(ctn, 1) == 0);
+    printf("ms %.2f\n", (now() - start) / 1000);
+    read_card(api, ctn, answer);
+    printf("added-MB %.2f\n", (status_field("VmRSS:") - before) / 1024.);
+}
+
+static void cpu(const char *path)
+{
+    double start;
+
+    library = load(path);
+    CHECK(api->init(ctn, 1) == 0 && TO_TERMINAL("\x20\x12\x01\x00\x01\x01") == 0x6200);
+    start = clock_of(CLOCK_PROCESS_CPUTIME_ID);
+    CHECK(TO_TERMINAL("\x20\x12\x01\x00\x01\x14") == 0x6200);
+    printf("waiting-%% %.4f\n", (clock_of(CLOCK_PROCESS_CPUTIME_ID) - start) / 20e4);
+    start = clock_of(CLOCK_PROCESS_CPUTIME_ID);
+    sleep(20);
+    printf("idle-%% %.4f\n", (clock_of(CLOCK_PROCESS_CPUTIME_ID) - start) / 20e4);
+}
+
+/* Empties a mobile terminal of KVKs, opening it for each as some hosts do. */
+static void import(const char *path)
+{
+    double start = now();
+    int records = 0;
+
+    library = load(path);
+    for (; api->init(ctn, 1) == 0 && TO_TERMINAL(REQUEST_ICC) == 0x9000; records++) {
+        CHECK(TO_CARD(SELECT_KVK) == 0x9000 && TO_CARD(READ_KVK) == 0x6282 && TO_CARD("\x00\x0E\x00\x00") == 0x9000);
+        CHECK(TO_TERMINAL(EJECT_ICC) == 0x9000 && api->close(ctn) == 0);
+    }
+    printf("records %d\nms %.0f\n", records, (now() - start) / 1000);
+}
+
+static int descriptors(void)
+{
+    DIR *folder = opendir("/proc/self/fd");
+    int n = 0;
+
+    while (readdir(folder))
+        n++;
+    closedir(folder);
+    return n;
+}
+
+static int cycles;
+
+/* Each port must show the same card every time. */
+static void *cycle(void *port)
+{
+    struct answer first, again;
+    int i;
+
+    open_and_read(api, (uint16_t)(uintptr_t)port, (uint16_t)(uintptr_t)port, &first);
+    for (i = 1; i < cycles; i++) {
+        open_and_read(api, (uint16_t)(uintptr_t)port, (uint16_t)(uintptr_t)port, &again);
+        CHECK(again.length == first.length && !memcmp(again.bytes, first.bytes, first.length));
+    }
+    return NULL;
+}
+
+/* Runs CYCLES cycles on each of TERMINALS threads, and reports after the first tenth and at the end. */
+static void endurance(const char *path)
+{
+    long terminals = setting("TERMINALS"), rest = status_field("VmRSS:"), i;
+    pthread_t threads[16];
+    int phase;
+
+    library = load(path);
+    for (phase = 0; phase < 2; phase++) {
+        const char *when = phase ? "end" : "early";
+
+        cycles = setting("CYCLES") / 10 * (phase ? 9 : 1);
+        for (i = 0; i < terminals; i++)
+            CHECK(pthread_create(&threads[i], NULL, cycle, (void *)(i + 1)) == 0);
+        for (i = 0; i < terminals; i++)
+            pthread_join(threads[i], NULL);
+        printf("%s-threads %ld\n%s-descriptors %d\n%s-added-MB %.2f\n", when, status_field("Threads:"), when, descriptors(), when,
+               (status_field("VmRSS:") - rest) / 1024.);
+    }
+}
+
+int main(int argc, char **argv)
+{
+    static const struct test measurements[] = {
+        {"command", command}, {"read", whole_read}, {"first-call", first_call}, {"cpu", cpu},
+        {"import", import}, {"endurance", endurance}, {NULL, NULL},
+    };
+
+    return run_test(measurements, argc, argv);
+}

@@ -1,0 +1,106 @@
+//go:build linux
+
+package project
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"ctapi/internal/config"
+	"ctapi/tests/lab"
+	"ctapi/vkmodul"
+)
+
+// layers are in the order in which a command travels. A package imports only from later layers.
+var layers = [][]string{
+	{"", "cmd/ctapi"},
+	{"internal/port"},
+	{"internal/calllog"},
+	{"internal/config"},
+	{"ctbcs", "mobile", "internal/cardfile"},
+	{"vkmodul", "egk"},
+	{"icc/pcsc", "icc/ccid", "icc/virtual"},
+	{"icc/memcard", "icc/internal/secure"},
+	{"icc"},
+	{"internal/din66003", "internal/dynlib", "internal/guard", "internal/private", "internal/textfile", "internal/tlv", "internal/version"},
+}
+
+// onlyFor limits who may import a package.
+var onlyFor = map[string][]string{
+	"icc/pcsc":    {"internal/port"},
+	"icc/ccid":    {"internal/port"},
+	"icc/virtual": {"internal/port", "internal/cardfile", "cmd/ctapi"},
+	"unsafe":      {"", "icc/pcsc", "icc/ccid"},
+	"C":           {""},
+	"os/signal":   {"cmd/ctapi"},
+	"log":         {},
+}
+
+func TestImportDirections(t *testing.T) {
+	own := func(path string) string { return strings.TrimPrefix(strings.TrimPrefix(path, "ctapi"), "/") }
+	layerOf := func(name string) int {
+		return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, name) })
+	}
+	for _, system := range []string{"linux", "windows"} {
+		env := []string{"GOOS=" + system, "CGO_ENABLED=1"}
+		for line := range strings.Lines(lab.Run(t, lab.Path(), env, "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")) {
+			paths := strings.Fields(line)
+			name := own(paths[0])
+			if strings.HasPrefix(name, "tests/") {
+				continue
+			}
+			if layerOf(name) < 0 {
+				t.Errorf("%s is in no layer", name)
+			}
+			for _, path := range paths[1:] {
+				users, limited := onlyFor[own(path)]
+				if limited && !slices.Contains(users, name) || strings.HasPrefix(path, "ctapi/") && layerOf(own(path)) <= layerOf(name) || name == "vkmodul" && path == "os" {
+					t.Errorf("%s imports %s", paths[0], path)
+				}
+			}
+		}
+		if all := strings.Fields(lab.Run(t, lab.Path(), env, "go", "list", "-deps", ".")); slices.Contains(all, "os/signal") {
+			t.Error("the library depends on os/signal")
+		}
+	}
+}
+
+func TestManual(t *testing.T) {
+	pages, _ := fs.Glob(os.DirFS(lab.Path()), "docs/*.md")
+	readme := string(lab.Read(t, lab.Path("README.md")))
+	for _, page := range append(pages, "README.md") {
+		text := string(lab.Read(t, lab.Path(page)))
+		if page != "README.md" && !strings.Contains(readme, "("+page+")") {
+			t.Errorf("the README does not link to %s", page)
+		}
+		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllStringSubmatch(text, -1) {
+			if _, err := os.Stat(lab.Path(filepath.Dir(page), link[1])); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+		for _, example := range regexp.MustCompile("(?s)```ini\n(.*?)```").FindAllStringSubmatch(text, -1) {
+			if c := config.Parse(page, []byte(example[1])); len(c.Faults)+len(c.Unused) > 0 {
+				t.Error(c.Faults, c.Unused)
+			}
+		}
+	}
+	rules := string(lab.Read(t, lab.Path("docs", "vk-modul.md")))
+	for _, name := range regexp.MustCompile(`Rule = "(.*)"`).FindAllStringSubmatch(string(lab.Read(t, lab.Path("vkmodul", "rules.go"))), -1) {
+		expect(t, "the page of rules", rules, "| `"+name[1]+"` | "+vkmodul.Rule(name[1]).Clause()+" |")
+	}
+}
+
+func TestShippedConfiguration(t *testing.T) {
+	shipped := lab.Read(t, lab.Path("build", "ctapi.ini"))
+	if c := config.Parse("ctapi.ini", shipped); len(c.Ports)+len(c.Faults) > 0 || c.HasDefault || c.Log.File != "" {
+		t.Errorf("as shipped, it sets something: %+v", c)
+	}
+	if c := config.Parse("ctapi.ini", regexp.MustCompile(`(?m)^;(\S)`).ReplaceAll(shipped, []byte("$1"))); len(c.Ports) != 3 || len(c.Faults)+len(c.Unused) > 0 {
+		t.Errorf("with every line turned on: %+v", c)
+	}
+}
