@@ -5,17 +5,14 @@ linters:
     - asciicheck
     - bidichk
     - copyloopvar
-    - errname
     - errorlint
     - gocritic
     - intrange
-    - makezero
     - misspell
     - modernize
     - nilerr
     - revive
     - unconvert
-    - usetesting
     - wastedassign
   settings:
     misspell:

@@ -153,10 +153,9 @@ func (t *Terminal) Close() {
 		case t.turn <- struct{}{}:
 			t.shutDown()
 		default:
-			done := guard.Go(func() error {
+			done := guard.Spawn(func() {
 				t.turn <- struct{}{}
 				t.shutDown()
-				return nil
 			})
 			select {
 			case <-done:

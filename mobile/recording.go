@@ -108,11 +108,8 @@ func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
 	case r.gone:
 		return icc.Response{Status: icc.NotAllowed, Cause: errGone}, nil
 	}
-	if err := r.unlock(); errors.Is(err, ErrLocked) {
-		return icc.Response{Status: icc.NotAllowed, Cause: err}, nil
-	} else if err != nil {
-		r.gone = true
-		return icc.Response{Status: icc.MemoryFailure, Cause: err}, nil
+	if cause := r.unlock(); cause != nil {
+		return r.refusal(cause), nil
 	}
 	if c.INS == icc.InsEraseBinary {
 		return r.eraseBinary(c), nil
@@ -124,6 +121,14 @@ func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
 	owed := r.owed[r.current]
 	clear(owed[min(offset, len(owed)):min(offset+len(response.Data), len(owed))])
 	return response, nil
+}
+
+func (r *recording) refusal(cause error) icc.Response {
+	if errors.Is(cause, ErrLocked) {
+		return icc.Response{Status: icc.NotAllowed, Cause: cause}
+	}
+	r.gone = true
+	return icc.Response{Status: icc.MemoryFailure, Cause: cause}
 }
 
 func (r *recording) selectFile(c icc.Command) icc.Response {

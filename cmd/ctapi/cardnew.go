@@ -133,8 +133,7 @@ func (o *cardOptions) makeMemoryCard(report *memoryReport) (virtual.Contents, er
 		return virtual.Contents{}, err
 	}
 	contents, err := cardfile.MemoryCard(fields.Shortened())
-	var violation vkmodul.Violation
-	if errors.As(err, &violation) {
+	if violation, broken := errors.AsType[vkmodul.Violation](err); broken {
 		return contents, usageError(fmt.Sprintf("%s (tag %v): %s; correct it, or use --break %s for a card that is refused",
 			flagOfTag(violation.Tag), violation.Tag, violation.Rule.Fault(), violation.Rule))
 	}

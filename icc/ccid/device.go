@@ -24,7 +24,7 @@ type device struct {
 	lag     time.Duration
 	changed chan struct{} // signalled after each event
 	stop    context.CancelFunc
-	stopped <-chan error
+	stopped <-chan struct{}
 	events  []atomic.Uint32
 }
 
@@ -50,12 +50,11 @@ func openDevice(usb bus, a attachment) (*device, error) {
 		dev.lag = min(a.interval, longest) + margin
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	dev.stop, dev.stopped = stop, guard.Go(func() error {
+	dev.stop, dev.stopped = stop, guard.Spawn(func() {
 		if dev.lag > 0 {
 			dev.listen(ctx)
 		}
 		dev.poll(ctx)
-		return nil
 	})
 	return dev, nil
 }

@@ -2,7 +2,7 @@ package pcsc
 
 // pcsc-lite's DWORD is an unsigned long, and its names are UTF-8.
 type (
-	dword = uint
+	dword uint
 	char  = byte
 )
 

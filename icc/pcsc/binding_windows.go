@@ -4,7 +4,7 @@ import "unicode/utf16"
 
 // Windows' DWORD has 32 bits on every processor, and its names are UTF-16.
 type (
-	dword = uint32
+	dword uint32
 	char  = uint16
 )
 

@@ -39,20 +39,12 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 	if s.ended {
 		return errSessionEnded
 	}
-	done := guard.Go(func() error {
-		if s.context.Load() == 0 {
-			established, err := s.api.establish()
-			if err != nil {
-				return err
-			}
-			s.context.Store(uintptr(established))
-		}
-		return calls(handle(s.context.Load()))
-	})
+	var err error
+	done := guard.Spawn(func() { err = s.run(calls) })
 	timer := time.NewTimer(patience)
 	defer timer.Stop()
 	select {
-	case err := <-done:
+	case <-done:
 		return s.observe(err)
 	case <-timer.C:
 		s.abandon(done)
@@ -61,6 +53,18 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 		s.interrupt(done)
 		return ctx.Err()
 	}
+}
+
+func (s *session) run(calls func(context handle) error) (err error) {
+	defer guard.Recover(&err)
+	if s.context.Load() == 0 {
+		established, err := s.api.establish()
+		if err != nil {
+			return err
+		}
+		s.context.Store(uintptr(established))
+	}
+	return calls(handle(s.context.Load()))
 }
 
 // observe ends the session if err shows that the service has.
@@ -72,15 +76,15 @@ func (s *session) observe(err error) error {
 }
 
 // interrupt cancels a wait. A cancel that comes before the wait has begun is lost, so it is repeated.
-func (s *session) interrupt(done <-chan error) {
-	returned := guard.Go(func() error {
+func (s *session) interrupt(done <-chan struct{}) {
+	returned := guard.Spawn(func() {
 		for {
 			if context := s.context.Load(); context != 0 {
 				s.api.cancel(handle(context))
 			}
 			select {
-			case err := <-done:
-				return err
+			case <-done:
+				return
 			case <-time.After(cancelInterval):
 			}
 		}
@@ -93,11 +97,11 @@ func (s *session) interrupt(done <-chan error) {
 }
 
 // abandon leaves the context to a call that is stuck, and releases it when that returns.
-func (s *session) abandon(done <-chan error) {
+func (s *session) abandon(done <-chan struct{}) {
 	s.ended = true
-	guard.Go(func() error {
+	guard.Spawn(func() {
 		<-done
-		return s.release()
+		s.release()
 	})
 }
 
@@ -107,16 +111,15 @@ func (s *session) end() {
 	}
 	s.ended = true
 	select {
-	case <-guard.Go(s.release):
+	case <-guard.Spawn(s.release):
 	case <-time.After(statusPatience):
 	}
 }
 
-func (s *session) release() error {
+func (s *session) release() {
 	if context := s.context.Swap(0); context != 0 {
 		s.api.release(handle(context))
 	}
-	return nil
 }
 
 // retryBusy repeats a call for a few seconds while another program holds the

@@ -11,7 +11,7 @@ import (
 // ErrPanic marks an error that was a panic.
 var ErrPanic = errors.New("internal fault")
 
-// Recover, when deferred, turns a panic into *err. The error names the place
+// Recover is deferred to turn a panic into *err. The error names the place
 // and leaves out the panic's value, which could hold card data.
 func Recover(err *error) {
 	if recover() != nil {
@@ -19,16 +19,15 @@ func Recover(err *error) {
 	}
 }
 
-// Go runs work on a new goroutine. The channel gets its result or its panic.
-func Go(work func() error) <-chan error {
-	result := make(chan error, 1)
+// Spawn runs work on a new goroutine, and closes the channel when it has returned or panicked.
+func Spawn(work func()) <-chan struct{} {
+	done := make(chan struct{})
 	go func() {
-		var err error
-		defer func() { result <- err }()
-		defer Recover(&err)
-		err = work()
+		defer close(done)
+		defer Recover(new(error))
+		work()
 	}()
-	return result
+	return done
 }
 
 func origin() string {

@@ -7,7 +7,11 @@ import (
 )
 
 func TestPanicBecomesAnErrorWithoutItsValue(t *testing.T) {
-	err := <-Go(func() error { panic("Mustermann") })
+	<-Spawn(func() { panic("this ends only its goroutine") })
+	err := func() (err error) {
+		defer Recover(&err)
+		panic("Mustermann")
+	}()
 	if !errors.Is(err, ErrPanic) || strings.Contains(err.Error(), "Mustermann") || !strings.Contains(err.Error(), t.Name()) {
 		t.Errorf("got %v", err)
 	}

@@ -73,7 +73,8 @@ func StartUSBGuest(t testing.TB, reader *model.Reader) *USBGuest {
 	g.monitor = g.dial("monitor")
 	go func() { _, _ = io.Copy(io.Discard, g.monitor) }()
 	g.Replug()
-	for !strings.HasSuffix(g.Line(), "READY") {
+	for line := ""; !strings.HasSuffix(line, "READY"); {
+		line = g.Line()
 	}
 	return g
 }

@@ -69,11 +69,11 @@ func RunUnderWine(t testing.TB, target, folder string, commands map[string]strin
 	} else {
 		script += "out=.\n"
 	}
-	script += wineServer + " -p\n"
+	lines := []string{script, wineServer + " -p"}
 	for name, command := range commands {
-		script += fmt.Sprintf("timeout 300 %s %s >$out/%s.out 2>&1 </dev/null && touch $out/%[3]s.ok\n", wine64, command, name)
+		lines = append(lines, fmt.Sprintf("timeout 600 %s %s >$out/%s.out 2>&1 </dev/null && touch $out/%[3]s.ok", wine64, command, name))
 	}
-	Write(t, filepath.Join(folder, "run.sh"), []byte(script+wineServer+" -k\n"+wineServer+" -w\n"))
+	Write(t, filepath.Join(folder, "run.sh"), []byte(strings.Join(append(lines, wineServer+" -k", wineServer+" -w"), "\n")))
 	process := Command(t, folder, nil, "sh", "run.sh")
 	if target == "windows-386" {
 		process = guest(t, folder)

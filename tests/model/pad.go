@@ -17,7 +17,7 @@ type Pad struct {
 	rows    [2]string
 }
 
-// Cancel, as an entry, presses the cancel key.
+// Cancel is the entry that presses the cancel key.
 const Cancel = "\x1B"
 
 // Errors of PC_to_RDR_Secure.
