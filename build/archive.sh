@@ -19,8 +19,10 @@ windows-amd64) list=.ctors section='.data$go' symbol=go_constructor ;;
 esac
 "${tools}objcopy" --rename-section "$list=$section" --add-symbol "$symbol=$section:0,global" go.o
 
-# On Windows, cgo asks the linker to export its own names.
-if [ "$GOOS" = windows ]; then
+if [ "$GOOS" = linux ]; then
+    "${tools}objcopy" --globalize-symbol runtime.sigtable go.o
+else
+    # cgo asks the linker to export its own names.
     for object in 0*.o; do "${tools}objcopy" --remove-section .drectve "$object"; done
 fi
 mkdir -p "$(dirname "$archive")"

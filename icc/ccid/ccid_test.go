@@ -28,6 +28,8 @@ type modelBus struct {
 	// inPieces makes a read end in a time-out with part of the message, as a missing empty packet does.
 	inPieces bool
 	rest     []byte
+	// eventFault is what the interrupt endpoint gives in place of each notification.
+	eventFault error
 }
 
 func errorOf(code int) error {
@@ -59,6 +61,9 @@ func (b *modelBus) read(buffer []byte, timeout time.Duration) (int, error) {
 
 func (b *modelBus) event(buffer []byte, timeout time.Duration) (int, error) {
 	data, code := b.Event(b.port, timeout)
+	if code == model.USBOK && b.eventFault != nil {
+		return 0, b.eventFault
+	}
 	return copy(buffer, data), errorOf(code)
 }
 
@@ -158,6 +163,36 @@ func TestCancelAbortsAndTheReaderStaysUsable(t *testing.T) {
 		t.Error(err)
 	}
 	if err := card.Check(t.Context()); err != nil {
+		t.Error(err)
+	}
+}
+
+// This reader powers each new card by itself, so the status shows no swap.
+func TestSwapIsSeenWithoutItsNotification(t *testing.T) {
+	for _, fault := range []error{errUSBTimeout, usbPipe} {
+		usb, reader := withCard(t, "Alcor AU9540", model.Load(t, "demo:egk"))
+		usb.eventFault = fault
+		card := activate(t, usb)
+		events := card.(*processorCard).events
+		usb.NoInterrupt = true // the model need not wait for us
+		reader.Insert(nil)
+		for deadline := time.Now().Add(10 * time.Second); card.(*processorCard).eventsOf(0) == events && time.Now().Before(deadline); {
+			time.Sleep(time.Millisecond)
+		}
+		reader.Insert(model.Load(t, "demo:egk"))
+		if err := card.Check(t.Context()); !errors.Is(err, icc.ErrNoCard) {
+			t.Errorf("%v: %v", fault, err)
+		}
+	}
+}
+
+func TestFirstMessageMayBeLost(t *testing.T) {
+	usb, reader := withCard(t, "ACR39U", model.Load(t, "demo:egk"))
+	reader.SetHook(func() model.Fault {
+		reader.SetHook(nil)
+		return model.Silent
+	})
+	if err := activate(t, usb).Check(t.Context()); err != nil {
 		t.Error(err)
 	}
 }

@@ -25,8 +25,9 @@ type contact struct {
 	events  uint32 // the slot's event count at activation
 	atr     icc.ATR
 	voltage byte
-	status  cardStatus    // how the reader reports this card while it is in use
-	timeout time.Duration // for one transfer
+	usual   cardStatus             // how the reader reports this card while it is in use
+	timeout time.Duration          // for one transfer
+	unwatch func() <-chan struct{} // nil unless the slot is polled for this card
 }
 
 func (c *contact) ATR() icc.ATR { return c.atr }
@@ -44,18 +45,30 @@ func (c *contact) stillThere() error {
 }
 
 func (c *contact) Check(ctx context.Context) error {
-	status, err := cardIn(c.send(ctx, getSlotStatus, [3]byte{}, nil))
+	status, err := c.status(ctx, c.slot)
 	if err != nil {
 		return err
 	}
 	// A reader cuts the power when a card leaves, so its successor is inactive.
-	if status == cardAbsent || status == cardInactive && c.status != cardInactive {
+	if status == cardAbsent || status == cardInactive && c.usual != cardInactive {
 		return icc.ErrNoCard
 	}
 	return c.stillThere()
 }
 
+// watch polls where the status of another card would be the same as this one's,
+// so that a silent interrupt endpoint cannot hide a swap.
+func (c *contact) watch() {
+	c.observe(c.slot, c.usual)
+	if c.lag > 0 && (c.has(autoActivation) || c.usual == cardInactive) {
+		c.unwatch = inBackground(c.poll)
+	}
+}
+
 func (c *contact) Deactivate() {
+	if c.unwatch != nil {
+		<-c.unwatch()
+	}
 	_, _ = c.power(context.Background(), iccPowerOff, 0) // it fails only if card or reader are gone
 }
 
@@ -64,7 +77,11 @@ func (c *contact) power(ctx context.Context, kind, voltage byte) (message, error
 	if c.powerTimeout {
 		data = make([]byte, 4) // do not wait for a card
 	}
-	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: [3]byte{voltage}, data: data}, baseTimeout)
+	timeout := baseTimeout
+	if kind == iccPowerOn { // the reader may try each voltage and each bus, and ask for no time
+		timeout = powerOnTimeout
+	}
+	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: [3]byte{voltage}, data: data}, timeout)
 }
 
 // coldReset tries each voltage until the card answers.
@@ -176,10 +193,10 @@ func (c *contact) memoryCard(ctx context.Context, memory *[icc.MemorySize]byte, 
 	if err != nil {
 		return nil, err
 	}
-	if c.status, err = cardIn(c.send(ctx, getSlotStatus, [3]byte{}, nil)); err == nil {
+	if c.usual, err = c.status(ctx, c.slot); err == nil {
 		err = c.stillThere()
 	}
-	if err == nil && c.status == cardAbsent {
+	if err == nil && c.usual == cardAbsent {
 		err = icc.ErrNoCard
 	}
 	if err != nil {

@@ -23,13 +23,16 @@ type device struct {
 	// lag is how late a notification can be. It is 0 without an interrupt endpoint.
 	lag     time.Duration
 	changed chan struct{} // signalled after each event
-	stop    context.CancelFunc
-	stopped <-chan struct{}
+	stop    func() <-chan struct{}
+	present []atomic.Bool
 	events  []atomic.Uint32
 }
 
 func newDevice(p pipes, d descriptor) *device {
-	return &device{link: newLink(p, d), changed: make(chan struct{}, 1), events: make([]atomic.Uint32, d.slots)}
+	return &device{
+		link: newLink(p, d), changed: make(chan struct{}, 1),
+		events: make([]atomic.Uint32, d.slots), present: make([]atomic.Bool, d.slots),
+	}
 }
 
 func openDevice(usb bus, a attachment) (*device, error) {
@@ -49,8 +52,8 @@ func openDevice(usb bus, a attachment) (*device, error) {
 		const margin, longest = 30 * time.Millisecond, 256 * time.Millisecond
 		dev.lag = min(a.interval, longest) + margin
 	}
-	ctx, stop := context.WithCancel(context.Background())
-	dev.stop, dev.stopped = stop, guard.Spawn(func() {
+	dev.warmUp()
+	dev.stop = inBackground(func(ctx context.Context) {
 		if dev.lag > 0 {
 			dev.listen(ctx)
 		}
@@ -60,12 +63,12 @@ func openDevice(usb bus, a attachment) (*device, error) {
 }
 
 func (d *device) close() {
-	d.stop()
+	stopped := d.stop()
 	d.turn.Lock() // a poll is not cut short
 	_ = d.fail(errClosed)
 	d.turn.Unlock()
 	d.pipes.release()
-	<-d.stopped
+	<-stopped
 	d.pipes.close()
 }
 
@@ -76,7 +79,9 @@ func (d *device) listen(ctx context.Context) {
 		n, err := d.pipes.event(buffer, eventTimeout)
 		d.notified(buffer[:n])
 		if err != nil && !errors.Is(err, errUSBTimeout) {
-			d.signal()
+			for slot := range d.events { // the lost notification may have been a removal
+				d.note(byte(slot))
+			}
 			return
 		}
 	}
@@ -97,33 +102,57 @@ func (d *device) notified(m []byte) {
 	}
 }
 
+// poll notes the removals that no notification tells of.
 func (d *device) poll(ctx context.Context) {
-	present := make([]bool, d.slots)
 	for ctx.Err() == nil {
-		for slot := range present {
-			if !d.turn.TryLock() { // a command is running, and its answer has the status
+		for slot := range d.events {
+			if !d.turn.TryLock() { // a command is running, and fails if its card goes
 				break
 			}
-			status, err := cardIn(d.exchangeInTurn(ctx, message{kind: getSlotStatus, slot: byte(slot)}, baseTimeout))
+			command := message{kind: getSlotStatus, slot: byte(slot)}
+			status, err := cardIn(d.exchangeInTurn(context.WithoutCancel(ctx), command, baseTimeout))
 			d.turn.Unlock()
 			if d.err() != nil {
 				d.signal()
 				return
 			}
-			switch now := status != cardAbsent; {
-			case err != nil:
-			case !now && present[slot]:
-				present[slot] = false
-				d.note(byte(slot))
-			case now && !present[slot]: // it may be active already, so this is no event for it
-				present[slot] = true
-				d.signal()
+			if err == nil {
+				d.observe(byte(slot), status)
 			}
 		}
 		select {
 		case <-ctx.Done():
 		case <-time.After(pollInterval):
 		}
+	}
+}
+
+// status asks for a slot's status.
+func (d *device) status(ctx context.Context, slot byte) (cardStatus, error) {
+	status, err := cardIn(d.exchange(ctx, message{kind: getSlotStatus, slot: slot}, baseTimeout))
+	if err == nil {
+		d.observe(slot, status)
+	}
+	return status, err
+}
+
+// observe counts a removal. An insertion is no event: its card may be active by the time it is seen.
+func (d *device) observe(slot byte, status cardStatus) {
+	present := status != cardAbsent
+	if was := d.present[slot].Swap(present); was && !present {
+		d.note(slot)
+	} else if present && !was {
+		d.signal()
+	}
+}
+
+// inBackground runs a watcher until the function that it returns is called.
+func inBackground(watch func(context.Context)) (stop func() <-chan struct{}) {
+	ctx, cancel := context.WithCancel(context.Background())
+	done := guard.Spawn(func() { watch(ctx) })
+	return func() <-chan struct{} {
+		cancel()
+		return done
 	}
 }
 

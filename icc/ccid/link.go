@@ -14,9 +14,10 @@ import (
 )
 
 const (
-	baseTimeout  = 3 * time.Second
-	abortTimeout = 250 * time.Millisecond
-	readSlice    = 250 * time.Millisecond // how soon a cancellation is noticed
+	baseTimeout    = 3 * time.Second
+	powerOnTimeout = 10 * time.Second
+	briefTimeout   = 250 * time.Millisecond
+	readSlice      = 250 * time.Millisecond // how soon a cancellation is noticed
 	// commandLimit ends a command whose card or reader asks for more time without end.
 	commandLimit = 2 * time.Minute
 	maxStale     = 10
@@ -47,6 +48,22 @@ func newLink(p pipes, d descriptor) *link {
 	size := (headerLength + max(d.maxPayload, icc.MaxShort+t1Framing) + largestPacket) &^ (largestPacket - 1)
 	// An answer that an earlier program left behind is unlikely to match a random number.
 	return &link{descriptor: d, pipes: p, sequence: byte(rand.Uint32()), buffer: make([]byte, size)}
+}
+
+// warmUp lets the reader lose a message or two, as some do after a new claim
+// until the USB data toggles agree again. A lasting fault shows in the next command.
+func (l *link) warmUp() {
+	for range 2 {
+		l.sequence++
+		command := message{kind: getSlotStatus, sequence: l.sequence}
+		err := l.pipes.write(command.bytes(), briefTimeout)
+		if err == nil {
+			_, err = l.await(context.Background(), command, briefTimeout)
+		}
+		if !errors.Is(err, errUSBTimeout) {
+			return
+		}
+	}
 }
 
 func (l *link) fail(err error) error {
@@ -151,13 +168,13 @@ func (l *link) receive(ctx context.Context, deadline time.Time) (message, error)
 func (l *link) abort(slot byte) error {
 	l.sequence++
 	command := message{kind: abort, slot: slot, sequence: l.sequence}
-	if _, err := l.pipes.request(requestAbort, uint16(command.sequence)<<8|uint16(slot), nil, abortTimeout); err != nil {
+	if _, err := l.pipes.request(requestAbort, uint16(command.sequence)<<8|uint16(slot), nil, briefTimeout); err != nil {
 		return err
 	}
-	if err := l.pipes.write(command.bytes(), abortTimeout); err != nil {
+	if err := l.pipes.write(command.bytes(), briefTimeout); err != nil {
 		return err
 	}
-	_, err := l.await(context.Background(), command, abortTimeout)
+	_, err := l.await(context.Background(), command, briefTimeout)
 	return err
 }
 

@@ -134,7 +134,6 @@ func (c *processorCard) EnterPIN(ctx context.Context, entry icc.PINEntry) (icc.S
 		if _, err := c.send(ctx, escape, [3]byte{}, c.appendEscape); err != nil {
 			return 0, err
 		}
-		entry.Command = entry.Command[:4]
 	}
 	answer, err := c.secure(ctx, entry)
 	var failed slotError
@@ -156,7 +155,7 @@ func (c *processorCard) EnterPIN(ctx context.Context, entry icc.PINEntry) (icc.S
 }
 
 func (c *processorCard) secure(ctx context.Context, entry icc.PINEntry) ([]byte, error) {
-	pad := secure.Pad{Prompts: c.display || c.allPrompts && entry.Modifies(), BlankIndexes: c.allPrompts}
+	pad := secure.Pad{Prompts: c.display || c.allPrompts && entry.Modifies(), BlankIndexes: c.allIndexes, BareHeader: c.appendEscape != nil}
 	enter := func(prologue [3]byte) (message, error) {
 		command := message{kind: securePIN, slot: c.slot, data: secure.CCID(entry, pad, prologue)}
 		return c.exchange(ctx, command, secure.Patience(entry))

@@ -8,7 +8,9 @@ type quirk struct {
 	maxRate int
 	// maxIFSD: it hangs on an answer whose length is a multiple of 64.
 	maxIFSD int
-	// allPrompts: it has no display, yet refuses to modify a PIN without all three message indexes.
+	// allIndexes: it refuses to modify a PIN without all three message indexes, though it shows no message.
+	allIndexes bool
+	// allPrompts: it modifies a PIN wrongly unless it is asked for three messages.
 	allPrompts bool
 	// appendEscape: it pads a PIN of variable length unless this escape comes first.
 	appendEscape []byte
@@ -21,8 +23,9 @@ type quirk struct {
 var cyberJack = quirk{vendorClass: true, powerTimeout: true, wholeAPDUs: true}
 
 var quirks = map[usbID]quirk{
-	0x046A_003E: {vendorClass: true, allPrompts: true},                                                      // Cherry ST-2xxx
-	0x04E6_E003: {vendorClass: true, allPrompts: true, maxIFSD: 48, appendEscape: []byte{0x80, 0x02, 0x00}}, // SCM SPR532
+	0x046A_003E: {vendorClass: true, allIndexes: true},                                                      // Cherry ST-2xxx
+	0x04E6_E003: {vendorClass: true, allIndexes: true, maxIFSD: 48, appendEscape: []byte{0x80, 0x02, 0x00}}, // SCM SPR532
+	0x046A_0010: {allPrompts: true},                                                                         // Cherry keyboard XX44
 	0x04E6_E001: {maxIFSD: 48},                                                                              // SCM SCR331
 	0x04E6_5115: {maxIFSD: 48},                                                                              // SCM SCR335
 	0x058F_9540: {maxRate: 200_000},                                                                         // Alcor AU9540

@@ -32,12 +32,11 @@ func (s *slot) look(ctx context.Context) (icc.State, error) {
 	if err != nil {
 		return icc.State{}, err
 	}
-	events := dev.eventsOf(s.index)
-	status, err := cardIn(dev.exchange(ctx, message{kind: getSlotStatus, slot: s.index}, baseTimeout))
+	status, err := dev.status(ctx, s.index)
 	if err != nil {
 		return icc.State{}, err
 	}
-	return icc.State{Present: status != cardAbsent, Epoch: s.reader.outages<<16 + events}, nil
+	return icc.State{Present: status != cardAbsent, Epoch: s.reader.outages<<16 + dev.eventsOf(s.index)}, nil
 }
 
 func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
@@ -78,6 +77,7 @@ func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
 	c := &contact{device: dev, slot: s.index, events: dev.settle(s.index), timeout: baseTimeout}
 	card, err := c.activate(ctx, s.dialect)
 	if err == nil {
+		c.watch()
 		return card, nil
 	}
 	c.Deactivate()

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"ctapi/icc"
@@ -70,6 +71,7 @@ func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 		if err := s.withControl(ctx, statusPatience, pad.query); err != nil {
 			return nil, err
 		}
+		pad.BareHeader = strings.Contains(strings.ReplaceAll(s.Name(), " ", ""), "SPR532")
 		s.pad = pad
 	}
 	return s.pad, nil

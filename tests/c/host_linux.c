@@ -2,6 +2,7 @@
 #define _GNU_SOURCE
 #include <fenv.h>
 #include <signal.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
 #include <sys/wait.h>
@@ -105,20 +106,26 @@ static void signals(const char *library)
 {
     struct ctapi api = load(library);
     struct signalfd_siginfo info;
+    const int wanted[] = {SIGTERM, SIGCHLD, SIGPROF, SIGRTMIN, SIGURG, SIGPIPE}, slack = prctl(PR_GET_TIMERSLACK);
     sigset_t blocked, after;
+    size_t i;
 
     sigemptyset(&blocked);
+    sigaddset(&blocked, SIGTRAP);
     sigaddset(&blocked, SIGCHLD);
     pthread_sigmask(SIG_BLOCK, &blocked, NULL);
     open_and_read(&api, 1, 1, &answer);
     pthread_sigmask(SIG_BLOCK, NULL, &after);
-    CHECK(sigismember(&after, SIGCHLD) && !sigismember(&after, SIGTERM));
+    CHECK(sigismember(&after, SIGTRAP) && !sigismember(&after, SIGTERM));
+    CHECK(prctl(PR_GET_TIMERSLACK) == slack);
 
-    sigaddset(&blocked, SIGTERM);
-    pthread_sigmask(SIG_BLOCK, &blocked, NULL);
-    kill(getpid(), SIGTERM);
-    pause_for(100);
-    CHECK(read(signalfd(-1, &blocked, SFD_NONBLOCK), &info, sizeof info) == sizeof info && info.ssi_signo == SIGTERM);
+    for (i = 0; i < sizeof wanted / sizeof *wanted; i++) {
+        sigaddset(&blocked, wanted[i]);
+        pthread_sigmask(SIG_BLOCK, &blocked, NULL);
+        kill(getpid(), wanted[i]);
+        pause_for(100);
+        CHECK(read(signalfd(-1, &blocked, SFD_NONBLOCK), &info, sizeof info) == sizeof info && (int)info.ssi_signo == wanted[i]);
+    }
 }
 
 static void wide_result(const char *library)

@@ -9,7 +9,7 @@ import (
 // of PC_to_RDR_Secure as CCID 1.1, 6.1.11, describes.
 type Pad struct {
 	Display    bool
-	AllIndexes bool // it wants three messages for a modification although it has no display
+	AllIndexes bool // it wants all three message indexes, also for no messages
 
 	mu      sync.Mutex
 	entries []string
@@ -101,11 +101,13 @@ func (p *Pad) Secure(s []byte) (command, prologue []byte, code byte) {
 		rest = rest[1:]
 	}
 	validation, messages, rest := rest[0], rest[1], rest[5:]
-	if modify && messages != 0 {
+	if modify && p.AllIndexes {
+		rest = rest[2:]
+	} else if modify && messages != 0 {
 		rest = rest[1+messages/3:]
 	}
 	wantMessages := byte(0)
-	if p.Display || p.AllIndexes && modify {
+	if p.Display {
 		wantMessages = byte(2*len(offsets) - 1)
 	}
 	if validation != 0x02 || messages != wantMessages || least < 1 || least > most || len(rest) < 7 {

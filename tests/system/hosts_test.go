@@ -57,12 +57,15 @@ func TestLinuxHosts(t *testing.T) {
 		"file-limit":    {{hostLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";"}},
 		"small-stack":   {{entry, "int result;", "int result; volatile char copy[65538]; for (result = 65537; result; result--) copy[result] = 0;"}},
 		"traps":         withoutFPU,
-		"late-variable": {{hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`}, {hostLinux, "<stdio.h>", "<stdio.h>\n#include <string.h>"}},
+		"late-variable": {{hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`}},
 		"signals":       {{hostLinux, "sigfillset(&all);", "sigemptyset(&all);"}},
+		"signals_table": {{hostLinux, "leave_signals_to_host();", ""}},
+		"signals_mask":  {{hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", ""}},
 		"wide-result":   {{entry, "return result", "return result & 0xFF"}},
 		"side-by-side":  nil,
 	} {
 		parallel(t, test, func(t *testing.T) {
+			test, _, _ := strings.Cut(test, "_")
 			// GODEBUG would make a Go runtime print, if it reached ours.
 			env := []string{demoConfig, "GODEBUG=gctrace=1,inittrace=1"}
 			if output := lab.Run(t, "", env, linuxHost(t), test, lab.Library(t)); output != "PASSED\n" {

@@ -23,7 +23,8 @@ const (
 // Pad is what is known of the reader.
 type Pad struct {
 	Prompts              bool // it shows its own prompts
-	BlankIndexes         bool // it wants every message index to be 0
+	BlankIndexes         bool // it wants all three message indexes, and each to be 0
+	BareHeader           bool // it appends a PIN only to a command without Lc
 	MinDigits, MaxDigits int  // 0 if not stated; it refuses entries beyond them
 }
 
@@ -35,8 +36,8 @@ func Part10(e icc.PINEntry, pad Pad) []byte {
 		s = pad.appendIndexes(s)
 	}
 	s = append(s, 0, 0, 0) // the driver fills in the T=1 prologue
-	s = binary.LittleEndian.AppendUint32(s, uint32(len(e.Command)))
-	return append(s, e.Command...)
+	s = binary.LittleEndian.AppendUint32(s, uint32(len(pad.command(e))))
+	return append(s, pad.command(e)...)
 }
 
 // CCID returns the data of PC_to_RDR_Secure. Only a reader that exchanges T=1
@@ -44,10 +45,17 @@ func Part10(e icc.PINEntry, pad Pad) []byte {
 func CCID(e icc.PINEntry, pad Pad, prologue [3]byte) []byte {
 	operation := byte(len(e.Offsets) - 1)
 	s := appendFields([]byte{operation, byte(e.Timeout / time.Second)}, e, pad)
-	if e.Modifies() && pad.Prompts {
+	if e.Modifies() && (pad.Prompts || pad.BlankIndexes) {
 		s = pad.appendIndexes(s) // unlike part 10, CCID leaves out unused indexes
 	}
-	return append(append(s, prologue[:]...), e.Command...)
+	return append(append(s, prologue[:]...), pad.command(e)...)
+}
+
+func (p Pad) command(e icc.PINEntry) []byte {
+	if p.BareHeader && e.BlockSize == 0 {
+		return e.Command[:4]
+	}
+	return e.Command
 }
 
 // appendIndexes names the prompts for the new PIN and its repetition.
@@ -58,14 +66,10 @@ func (p Pad) appendIndexes(s []byte) []byte {
 	return append(s, 1, 2)
 }
 
-// Patience is how long an entry may take: the time for each PIN, and a margin.
+// Patience is how long an entry may take. A pad may start its time anew with each key.
 func Patience(e icc.PINEntry) time.Duration {
-	const readersDefault, margin = 90 * time.Second, 10 * time.Second
-	each := e.Timeout
-	if each == 0 {
-		each = readersDefault
-	}
-	return each*time.Duration(pins(e)) + margin
+	const typing = 90 * time.Second
+	return (e.Timeout + typing) * time.Duration(pins(e))
 }
 
 func pins(e icc.PINEntry) byte {
