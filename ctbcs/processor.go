@@ -24,10 +24,15 @@ func passThrough(ctx context.Context, card icc.ProcessorCard, command, space []b
 		return readInParts(ctx, card, c, space)
 	}
 	response, err := readBinary(ctx, card, command, c.Ne, space)
-	refused := err == nil && response.Status == icc.WrongLength && c.Wildcard()
-	// Some readers tell that they cannot carry it only by failing. A read is safe to repeat.
-	if c.Extended && (refused || errors.Is(err, icc.ErrExtended)) {
+	switch {
+	case c.Extended && err == nil && response.Status == icc.WrongLength && c.Wildcard():
 		return readInParts(ctx, card, c, space)
+	case errors.Is(err, icc.ErrExtended):
+		// Some readers tell that they cannot carry it only by failing, and a read is safe to repeat.
+		// The failure may have been a swap, though.
+		if response, err = readInParts(ctx, card, c, space); err == nil {
+			err = card.Check(ctx)
+		}
 	}
 	return response, err
 }

@@ -2,6 +2,7 @@ package ctbcs
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,11 +23,14 @@ type transcript struct {
 	t        *testing.T
 	protocol icc.Protocol
 	steps    []string
+	checked  error
 }
 
 func (c *transcript) Protocol() icc.Protocol { return c.protocol }
 
 func (c *transcript) CarriesExtended(context.Context) bool { return true }
+
+func (c *transcript) Check(context.Context) error { return c.checked }
 
 func (c *transcript) Transmit(_ context.Context, command, response []byte) (int, error) {
 	if len(c.steps) < 2 || !slices.Equal(command, model.Hex(c.steps[0])) {
@@ -74,6 +78,13 @@ func TestPassThrough(t *testing.T) {
 				t.Errorf("%s, %v, with %d steps left", got, err, len(card.steps))
 			}
 		})
+	}
+}
+
+func TestRepeatedReadIsNotAnotherCards(t *testing.T) {
+	card := &transcript{t: t, protocol: icc.T1, checked: icc.ErrNoCard, steps: []string{"00B08100000000", "cannot carry", "00B0810000", "AA9000"}}
+	if _, err := passThrough(t.Context(), card, model.Hex(card.steps[0]), make([]byte, 300)); !errors.Is(err, icc.ErrNoCard) {
+		t.Error(err)
 	}
 }
 

@@ -64,15 +64,25 @@ func makeStore(folder, public string) error {
 	return nil
 }
 
+// inside follows links. A folder that does not exist yet has none.
 func inside(folder, file string) bool {
-	folder, _ = filepath.Abs(folder)
-	file, _ = filepath.Abs(file)
-	relative, err := filepath.Rel(folder, file)
+	resolve := func(path string) string {
+		if resolved, err := filepath.EvalSymlinks(path); err == nil {
+			path = resolved
+		}
+		path, _ = filepath.Abs(path)
+		return path
+	}
+	relative, err := filepath.Rel(resolve(folder), resolve(filepath.Dir(file)))
 	return err == nil && filepath.IsLocal(relative)
 }
 
 // Unlock finds the store's key in an age identity file, or gives ErrLocked.
 func (s *Store) Unlock(keyFile string) (Key, error) {
+	recipient, err := s.recipient()
+	if err != nil {
+		return Key{}, fmt.Errorf("%w: %w", ErrLocked, err)
+	}
 	data, err := textfile.Read(keyFile)
 	if err != nil {
 		return Key{}, fmt.Errorf("%w: %w; put the key file in place", ErrLocked, err)
@@ -80,7 +90,7 @@ func (s *Store) Unlock(keyFile string) (Key, error) {
 	defer clear(data)
 	for line := range strings.Lines(textfile.Decode(data)) {
 		identity, err := age.ParseX25519Identity(strings.TrimSpace(line))
-		if err == nil && identity.Recipient().String() == s.recipient.String() {
+		if err == nil && identity.Recipient().String() == recipient.String() {
 			return Key{identity}, nil
 		}
 	}

@@ -137,7 +137,7 @@ func TestEraseNeedsEveryByte(t *testing.T) {
 	}
 	p.play(erase, "6900", "00 B0 00 01 00", "6282", erase, "6900", "00 D6 00 00 01 00", "6900")
 	p.play(eject, "9000", request, "9000", selectKVK, "9000", "00 B0 00 00 01", "9000", erase, "6900") // what was read before does not count
-	p.play(fmt.Sprintf("00 B0 00 01 %02X", size-1), "9000", erase, "9000", erase, "6900", "00 B0 00 00 00", "6900")
+	p.play(fmt.Sprintf("00 B0 00 01 %02X", size-1), "9000", erase+"02 0005", "6700", erase, "9000", erase, "6900", selectKVK, "6A82", "00 B0 00 00 00", "6900")
 	p.expectCounts(1, 0)
 
 	p.play(request, "9001", "00 B0 81 00 00", "6A82", selectKVK, "6A82", selectHCA, "9000", "00 B0 00 00 00", "6986")
@@ -159,9 +159,23 @@ func TestLockedWhileTheKeyIsAbsentOrWrong(t *testing.T) {
 	p.expectCounts(1, 0)
 }
 
+func TestAnotherStoreInTheSamePlace(t *testing.T) {
+	p, other := newPractice(t), newPractice(t, kvkRecord())
+	must(t, errors.Join(os.RemoveAll(p.folder), os.Rename(other.folder, p.folder)))
+	p.play(request, "9000", selectKVK, "9000", "00 B0 00 00 00", "6900")
+	entry, err := p.Add(egkRecord())
+	must(t, err)
+	p.expectCounts(2, 0)
+	key, err := p.Unlock(other.key)
+	must(t, err)
+	_, err = p.Read(entry, key)
+	must(t, err)
+}
+
 func (p *practice) plant(name, plain string) {
 	var sealed bytes.Buffer
-	stream, _ := age.Encrypt(&sealed, p.recipient)
+	recipient, _ := p.recipient()
+	stream, _ := age.Encrypt(&sealed, recipient)
 	_, _ = stream.Write([]byte(plain))
 	must(p.t, stream.Close())
 	must(p.t, os.WriteFile(p.path(recordsFolder, name), sealed.Bytes(), 0o600))

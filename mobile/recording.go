@@ -133,6 +133,8 @@ func (r *recording) refusal(cause error) icc.Response {
 
 func (r *recording) selectFile(c icc.Command) icc.Response {
 	switch {
+	case r.gone:
+		return icc.Response{Status: icc.FileNotFound, Cause: errGone}
 	case r.entry.Kind == KVK && vkmodul.Selects(c):
 		r.selected, r.current = true, fileKVK
 	case r.entry.Kind == EGK && c.P1 == 0x04 && string(c.Data) == hcaAID:
@@ -173,6 +175,9 @@ func (r *recording) eraseBinary(c icc.Command) icc.Response {
 	}
 	if c.P1 != 0 || c.P2 != 0 {
 		return icc.Response{Status: icc.WrongOffset}
+	}
+	if c.Data != nil { // it would mean a part of the file
+		return icc.Response{Status: icc.WrongLength}
 	}
 	if err := r.erase(); err != nil {
 		return icc.Response{Status: icc.MemoryChanged, Cause: err}

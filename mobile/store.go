@@ -29,22 +29,28 @@ const (
 )
 
 // Store is a folder of encrypted records. Any number of processes may use it at once.
-type Store struct {
-	folder    string
-	recipient *age.X25519Recipient
-}
+type Store struct{ folder string }
 
 // Open opens a store that Init has made.
 func Open(folder string) (*Store, error) {
-	text, err := textfile.Read(filepath.Join(folder, recipientFile))
+	s := &Store{folder}
+	if _, err := s.recipient(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// recipient is read for each use: another stick may have taken the same drive letter.
+func (s *Store) recipient() (*age.X25519Recipient, error) {
+	text, err := textfile.Read(s.path(recipientFile))
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a mobile store (%w); `ctapi mobile init` makes one", folder, err)
+		return nil, fmt.Errorf("%s is not a mobile store (%w); `ctapi mobile init` makes one", s.folder, err)
 	}
 	recipient, err := age.ParseX25519Recipient(strings.TrimSpace(textfile.Decode(text)))
 	if err != nil {
-		return nil, fmt.Errorf("%s holds no public key; put back the one in the key file's comment", filepath.Join(folder, recipientFile))
+		return nil, fmt.Errorf("%s holds no public key; put back the one in the key file's comment", s.path(recipientFile))
 	}
-	return &Store{folder, recipient}, nil
+	return recipient, nil
 }
 
 func (s *Store) path(parts ...string) string {
@@ -101,7 +107,11 @@ func (s *Store) Add(record Record) (Entry, error) {
 	if err := record.check(); err != nil {
 		return Entry{}, err
 	}
-	sealed, err := record.seal(s.recipient)
+	recipient, err := s.recipient()
+	if err != nil {
+		return Entry{}, err
+	}
+	sealed, err := record.seal(recipient)
 	if err != nil {
 		return Entry{}, err
 	}
@@ -131,9 +141,10 @@ func (s *Store) write(entry Entry, sealed []byte) error {
 	if err := private.Create(part, sealed); err != nil {
 		return err
 	}
-	err := private.Rename(part, filepath.Join(records, entry.Name))
+	target := filepath.Join(records, entry.Name)
+	err := private.Rename(part, target)
 	if err != nil {
-		_ = os.Remove(part)
+		_, _ = os.Remove(part), os.Remove(target)
 	}
 	return err
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -78,7 +79,7 @@ func (a *app) watch(ctx context.Context, from source, capture func(*terminal, bo
 	}
 	fmt.Fprintln(a.messages, "Insert the cards one after another. Ctrl+C ends.")
 	for readerAway := false; ; {
-		err := a.captureNext(t, capture)
+		err := a.captureNext(t, capture, true)
 		_, exit := classify(err)
 		switch {
 		case ctx.Err() != nil:
@@ -97,7 +98,7 @@ func (a *app) watch(ctx context.Context, from source, capture func(*terminal, bo
 }
 
 // captureNext waits for a card, captures it or says why not, and waits for it to go.
-func (a *app) captureNext(t *terminal, capture func(*terminal, bool) error) error {
+func (a *app) captureNext(t *terminal, capture func(*terminal, bool) error, mayRetry bool) error {
 	const longestWait = 255
 	response, err := t.command(insRequest, longestWait)
 	if err != nil || response.Status == ctbcs.TimeIsUp {
@@ -105,6 +106,10 @@ func (a *app) captureNext(t *terminal, capture func(*terminal, bool) error) erro
 	}
 	if err = response.Cause; err == nil {
 		err = capture(t, response.Status == ctbcs.MemoryCardReady)
+	}
+	if errors.Is(err, icc.ErrCardLost) && mayRetry { // the slot may hold the next card already
+		a.report(err)
+		return a.captureNext(t, capture, false)
 	}
 	if _, exit := classify(err); err != nil && exit != exitUnreadable && exit != exitRefused {
 		return err

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -79,6 +81,7 @@ func (a *app) examine(ctx context.Context) *doctorReport {
 	for _, unused := range c.Unused {
 		r.Notes = append(r.Notes, unused.Error())
 	}
+	r.noteOwnFiles(location)
 	if c.Log.File != "" {
 		if err := calllog.Probe(c.Log); err != nil {
 			r.fault(errConfiguration, fmt.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
@@ -93,6 +96,22 @@ func (a *app) examine(ctx context.Context) *doctorReport {
 		r.examinePort("default", c.Default, 1)
 	}
 	return r
+}
+
+// noteOwnFiles points to libraries beside the program that read another file than it does.
+func (r *doctorReport) noteOwnFiles(program config.Location) {
+	folder := filepath.Dir(program.Module)
+	files, _ := os.ReadDir(folder)
+	for _, file := range files {
+		name := strings.ToLower(file.Name())
+		if !strings.HasSuffix(name, ".dll") && !strings.HasSuffix(name, ".so") && !strings.Contains(name, ".so.") {
+			continue
+		}
+		own := config.Location{Named: program.Named, Module: filepath.Join(folder, file.Name())}.Candidates()[0]
+		if _, err := os.Stat(own); err == nil && own != r.Configuration.File {
+			r.Notes = append(r.Notes, fmt.Sprintf("if %s is this library, it reads %s instead; check that with --config", file.Name(), own))
+		}
+	}
 }
 
 // usesDefault is false for a file that only names ports: what other numbers would get is then no fault.

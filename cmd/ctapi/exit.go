@@ -93,20 +93,24 @@ type failureReport struct {
 	} `json:"error"`
 }
 
+func (a *app) warn(err error) {
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(a.messages, "ctapi:", textfile.Printable(line))
+	}
+}
+
 // report tells of a failure and returns its exit code.
 func (a *app) report(err error) int {
 	var failure failureReport
 	name, exit := classify(err)
-	failure.Error.Code, failure.Error.Message = name, err.Error()
 	if exit == exitInterrupted {
-		failure.Error.Message = "interrupted"
+		err = errors.New("interrupted")
 	}
+	failure.Error.Code, failure.Error.Message = name, err.Error()
 	if a.reported {
 		return int(exit)
 	}
-	for line := range strings.SplitSeq(failure.Error.Message, "\n") {
-		fmt.Fprintln(a.messages, "ctapi:", textfile.Printable(line))
-	}
+	a.warn(err)
 	if a.json {
 		_ = printJSONLine(a.out, failure) // standard error has it too
 	}

@@ -75,7 +75,7 @@ func (a *app) open(ctx context.Context, s source) (*terminal, error) {
 	case err != nil:
 		return nil, err
 	}
-	p, err := port.Open(ctx, port.Request{Port: settings, Number: s.port, Module: a.location().Module, Log: log})
+	p, err := port.Open(ctx, port.Request{Port: settings, Number: s.port, Module: a.location().Module, Log: log, Report: a.warn})
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", errNoReader, err)
 	}

@@ -70,7 +70,7 @@ func ReadAlcor(escape Exchange, slot byte) (memory *[icc.MemorySize]byte, err er
 		case err == nil && !idle(memory[:]):
 			return memory, nil
 		case err == nil, m.mode != alcorModes[0].mode && refusal(err):
-			// Only after a whole, idle read is the chip known not to be 3-wire.
+			// Only a whole, idle read rules out a 3-wire chip with data on it.
 		case refusal(err):
 			return nil, unreadable(Alcor, err)
 		default:

@@ -73,6 +73,17 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestCommentOrPath(t *testing.T) {
+	for value, want := range map[string]string{
+		"Praxis # 2/k.bin": "Praxis # 2/k.bin", `a ; b\c`: `a ; b\c`, "Karte #2.bin": "Karte #2.bin", "a;b": "a;b", "#1": "#1",
+		"c.bin ;Testkarte": "c.bin", "c.bin # was a/b.bin": "c.bin", `"a ; b" ; c`: "a ; b", "; none": "",
+	} {
+		if got := unquote(value); got != want {
+			t.Errorf("%s: %q, want %q", value, got, want)
+		}
+	}
+}
+
 func TestFaultsNameLineAndRemedy(t *testing.T) {
 	for text, want := range map[string]string{
 		"[port 1]\nbakend = usb":                    `line 2: unknown key "bakend"; did you mean "backend"?`,

@@ -68,8 +68,7 @@ func normal(name string) string { return strings.ToLower(strings.Join(strings.Fi
 
 var quotes = [][2]string{{`"`, `"`}, {`'`, `'`}, {"„", "“"}, {"“", "”"}}
 
-// unquote removes quotes and a comment. Outside quotes, only a ; or # between
-// blanks starts a comment, so both may be part of a path.
+// unquote removes quotes and a comment.
 func unquote(value string) string {
 	for _, quote := range quotes {
 		if after, opened := strings.CutPrefix(value, quote[0]); opened {
@@ -79,13 +78,23 @@ func unquote(value string) string {
 			}
 		}
 	}
-	blankAt := func(i int) bool { return i < 0 || i == len(value) || value[i] == ' ' || value[i] == '\t' }
 	for i := range len(value) {
-		if isComment(value[i:]) && blankAt(i-1) && blankAt(i+1) {
+		if startsComment(value, i) {
 			return strings.TrimRightFunc(value[:i], unicode.IsSpace)
 		}
 	}
 	return value
+}
+
+// startsComment wants a blank before ; and blanks around #, and no path going on in the next word.
+func startsComment(value string, i int) bool {
+	blankAt := func(i int) bool { return i < 0 || i == len(value) || value[i] == ' ' || value[i] == '\t' }
+	if !blankAt(i-1) || value[i] != ';' && (value[i] != '#' || !blankAt(i+1)) {
+		return false
+	}
+	next := strings.TrimLeft(value[i+1:], " \t")
+	end := strings.IndexAny(next, " \t/\\")
+	return end < 0 || next[end] == ' ' || next[end] == '\t'
 }
 
 // keyword is a value that cannot hold ; or #, so either starts a comment.

@@ -39,6 +39,8 @@ type Request struct {
 	Number uint16
 	Module string
 	Log    *slog.Logger
+	// Report, if set, is told of each mobile record that is not offered. So is the log.
+	Report func(error)
 	// Reserve, if set, may refuse the readers before any is touched.
 	Reserve func(readers []string) error
 }
@@ -95,7 +97,12 @@ func (r Request) openWithoutReader() (slots []icc.Slot, err error) {
 	if err != nil {
 		return nil, err
 	}
-	report := func(err error) { r.Log.Warn("mobile record not offered", slog.String("cause", err.Error())) }
+	report := func(err error) {
+		r.Log.Warn("mobile record not offered", slog.String("cause", err.Error()))
+		if r.Report != nil {
+			r.Report(err)
+		}
+	}
 	return []icc.Slot{store.Slot(mobile.Settings{KeyFile: r.Key, ApprovalNumber: r.ApprovalNumber, Report: report})}, nil
 }
 

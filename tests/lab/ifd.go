@@ -36,11 +36,15 @@ type ifdSlot struct {
 	sent, handled uint32
 	reported      int // removals that pcscd has been told of
 	polled        bool
+	inHand        bool // the next card is not in yet
 }
 
-func (s *ifdSlot) announce() {
+func (s *ifdSlot) announce() { s.notify(true) }
+
+func (s *ifdSlot) notify(stillInHand bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.inHand = s.inHand && stillInHand
 	if s.events != nil && s.Plugged() {
 		s.sent++
 		_, _ = s.events.Write(binary.NativeEndian.AppendUint32(nil, s.sent))
@@ -54,7 +58,7 @@ func (s *ifdSlot) settled() bool {
 	if !s.Plugged() {
 		return s.events == nil
 	}
-	return s.polled && s.handled == s.sent
+	return s.polled && s.handled == s.sent && !s.inHand
 }
 
 func (s *ifdSlot) serveEvents(c connection) {
@@ -85,10 +89,12 @@ func (s *ifdSlot) presence(toEventThread bool) int {
 	if toEventThread {
 		s.reported = removals
 	}
-	s.mu.Unlock()
-	if missed && present && toEventThread {
-		s.announce()
+	if missed && toEventThread {
+		s.inHand = true
+		time.AfterFunc(50*time.Millisecond, func() { s.notify(false) })
 	}
+	present = present && !s.inHand
+	s.mu.Unlock()
 	if missed || !present {
 		return ifdNotPresent
 	}
