@@ -62,7 +62,7 @@ type Options struct {
 type Terminal struct {
 	options Options
 	slots   []*slot
-	turn    chan struct{} // holds a token while a command runs
+	turn    sync.Mutex // held while a command runs
 	life    context.Context
 	end     context.CancelFunc
 	closing sync.Once
@@ -70,7 +70,7 @@ type Terminal struct {
 
 // New returns a terminal with 1 to MaxSlots slots.
 func New(slots []icc.Slot, options Options) *Terminal {
-	t := &Terminal{options: options, turn: make(chan struct{}, 1)}
+	t := &Terminal{options: options}
 	t.life, t.end = context.WithCancel(context.Background())
 	for i, reader := range slots {
 		address := Address(i + 1)
@@ -113,11 +113,8 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 	if len(buffer) < 2 {
 		return Result{}, icc.ErrShortBuffer
 	}
-	select {
-	case t.turn <- struct{}{}:
-		defer func() { <-t.turn }()
-	case <-t.life.Done():
-	}
+	t.turn.Lock()
+	defer t.turn.Unlock()
 	if t.life.Err() != nil {
 		return Result{}, ErrClosed
 	}
@@ -149,23 +146,24 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 func (t *Terminal) Close() {
 	t.closing.Do(func() {
 		t.end()
-		select {
-		case t.turn <- struct{}{}:
+		if t.turn.TryLock() {
 			t.shutDown()
-		default:
-			done := guard.Spawn(func() {
-				t.turn <- struct{}{}
-				t.shutDown()
-			})
-			select {
-			case <-done:
-			case <-time.After(closePatience):
-			}
+			return
+		}
+		done := guard.Spawn(func() {
+			t.turn.Lock()
+			t.shutDown()
+		})
+		select {
+		case <-done:
+		case <-time.After(closePatience):
 		}
 	})
 }
 
+// shutDown is called in turn.
 func (t *Terminal) shutDown() {
+	defer t.turn.Unlock()
 	if t.options.Release != nil {
 		defer t.options.Release()
 	}

@@ -50,7 +50,6 @@ func linuxHost(t *testing.T) string {
 }
 
 func TestLinuxHosts(t *testing.T) {
-	t.Parallel()
 	for test, mutations := range map[string][]mutation{
 		"reload":        {{"build/link.sh", "-Wl,-z,nodelete", ""}},
 		"fork":          {{hostLinux, "getpid() != owner", "0"}},
@@ -109,7 +108,6 @@ func playScripts(t *testing.T, env []string, program string, args ...string) {
 }
 
 func TestScripts(t *testing.T) {
-	t.Parallel()
 	parallel(t, "virtual", func(t *testing.T) { playScripts(t, []string{demoConfig}, lab.Harness(t), lab.Library(t)) })
 	parallel(t, "pcsc", func(t *testing.T) {
 		memory, processor := model.NewReader(t, model.ACS), model.NewReader(t, model.Plain)
@@ -146,7 +144,6 @@ func TestHarnessReplaysItsOutputAndCatchesADifference(t *testing.T) {
 }
 
 func TestExampleClients(t *testing.T) {
-	t.Parallel()
 	const jna = "/usr/share/java/jna.jar"
 	for language, run := range map[string]func(t *testing.T) []string{
 		"python": func(*testing.T) []string { return []string{"python3", lab.Path("examples", "python", "read.py")} },

@@ -96,7 +96,6 @@ func TestUSBRefusalsNameTheRemedy(t *testing.T) {
 
 // The real libusb and a real kernel, with QEMU's reader.
 func TestUSBUnderQEMU(t *testing.T) {
-	t.Parallel()
 	card := model.Load(t, model.Gematik(t, "egk-8583")).WithATR(model.ATRT0)
 	guest := lab.StartUSBGuest(t, model.NewReader(t, model.Plain))
 	for _, remedy := range []string{"install the udev rule", "usually pcscd, holds the reader"} {

@@ -62,8 +62,8 @@ func windowsFolder(t *testing.T, target string) string {
 	return folder
 }
 
+// Emulators and compilers take whole cores, so their tests do not run beside those with time-outs.
 func TestUnderWine(t *testing.T) {
-	t.Parallel()
 	for target := range lab.Compilers {
 		parallel(t, target, func(t *testing.T) {
 			folder := windowsFolder(t, target)
