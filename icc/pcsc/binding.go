@@ -3,6 +3,7 @@ package pcsc
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"time"
 	"unsafe"
@@ -77,7 +78,7 @@ type library struct {
 
 var loaded struct {
 	sync.Mutex
-	library *library
+	library api
 }
 
 // load tries again after a failure, so that installing PC/SC needs no restart of the host.
@@ -105,7 +106,10 @@ func load() (api, error) {
 		return nil, fmt.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedyNoLibrary)
 	}
 	loaded.library = l
-	return l, nil
+	if runtime.GOOS != "windows" {
+		loaded.library = gated{l, newGate()}
+	}
+	return loaded.library, nil
 }
 
 func result(value uintptr) error {

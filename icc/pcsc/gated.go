@@ -1,0 +1,56 @@
+package pcsc
+
+import "ctapi/icc"
+
+// gated keeps pcsc-lite's client from crashing when terminals work at once. A
+// call with a card handle begins by walking the handle lists of all contexts.
+// SCardConnect and SCardDisconnect end by changing one without the lock of that
+// walk, and SCardDisconnect walks the contexts without it (winscard_clnt.c).
+type gated struct {
+	api
+	gate *gate
+}
+
+func (g gated) establish() (handle, error) {
+	defer g.gate.endChange(g.gate.beginChange())
+	return g.api.establish()
+}
+
+func (g gated) release(context handle) {
+	defer g.gate.endChange(g.gate.beginChange())
+	g.api.release(context)
+}
+
+func (g gated) connect(context handle, reader string, share, protocols dword) (handle, dword, error) {
+	defer g.gate.endChange(g.gate.beginChange())
+	return g.api.connect(context, reader, share, protocols)
+}
+
+func (g gated) disconnect(card handle, disposition dword) {
+	defer g.gate.endChange(g.gate.beginChange())
+	g.api.disconnect(card, disposition)
+}
+
+func (g gated) coldReset(card handle, protocols dword) (dword, error) {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.coldReset(card, protocols)
+}
+
+func (g gated) status(card handle) (icc.ATR, error) {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.status(card)
+}
+
+func (g gated) transmit(card handle, request *transmission, command, response []byte) (int, error) {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.transmit(card, request, command, response)
+}
+
+func (g gated) control(card handle, code dword, in, out []byte) (int, error) {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.control(card, code, in, out)
+}
