@@ -5,7 +5,7 @@ set -eu
 
 mingw="gcc-mingw-w64-i686 gcc-mingw-w64-x86-64"
 cross="$mingw gcc-aarch64-linux-gnu libc6-dev-arm64-cross zip"
-pcsc="pcscd libpcsclite-dev util-linux"
+pcsc="pcscd libpcsclite-dev util-linux mount"
 case $1 in
 windows) packages=$mingw ;;
 lint) packages=$mingw ;;
