@@ -2,6 +2,7 @@ package pcsc
 
 import (
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,10 +14,12 @@ const (
 // gate is a readers-writer lock whose holds expire, so that a PIN entry or a
 // stuck reader cannot stop the other terminals.
 type gate struct {
+	// A card command touches only these two, unless it meets a change.
+	lookups  atomic.Int32
+	changing atomic.Bool
+
 	mutex       sync.Mutex
 	opened      sync.Cond
-	lookups     int
-	lookupUntil time.Time
 	changes     uint64 // numbers them, so that a late one cannot end its successor's hold
 	changeUntil time.Time
 }
@@ -28,29 +31,33 @@ func newGate() *gate {
 }
 
 func (g *gate) beginLookup() {
+	if g.lookups.Add(1); !g.changing.Load() {
+		return
+	}
+	g.endLookup()
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	now := g.await(&g.changeUntil)
-	g.lookups++
-	g.lookupUntil = now.Add(lookupTime)
+	g.awaitChanges()
+	g.lookups.Add(1)
 }
 
 func (g *gate) endLookup() {
-	g.mutex.Lock()
-	defer g.mutex.Unlock()
-	if g.lookups--; g.lookups == 0 {
-		g.lookupUntil = time.Time{}
-		g.opened.Broadcast()
+	if g.lookups.Add(-1) == 0 && g.changing.Load() {
+		g.wake()
 	}
 }
 
 func (g *gate) beginChange() (number uint64) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	g.changeUntil = g.await(&g.changeUntil).Add(changeTime)
+	g.awaitChanges()
+	g.changing.Store(true)
+	g.changeUntil = time.Now().Add(changeTime)
 	g.changes++
 	number = g.changes
-	g.await(&g.lookupUntil)
+	for limit := time.Now().Add(lookupTime); g.lookups.Load() > 0 && time.Now().Before(limit); {
+		g.sleep(time.Until(limit))
+	}
 	return number
 }
 
@@ -58,21 +65,27 @@ func (g *gate) endChange(number uint64) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	if number == g.changes {
+		g.changing.Store(false)
 		g.changeUntil = time.Time{}
 		g.opened.Broadcast()
 	}
 }
 
-// await returns the time once the hold has ended. However many slow holds
-// follow each other, it stays well within the callers' patience.
-func (g *gate) await(hold *time.Time) time.Time {
-	now := time.Now()
-	for limit := now.Add(2 * changeTime); now.Before(*hold) && now.Before(limit); now = time.Now() {
-		timer := time.AfterFunc(min(hold.Sub(now), limit.Sub(now)), g.wake)
-		g.opened.Wait()
-		timer.Stop()
+// awaitChanges stays well within the callers' patience, however many slow changes follow each other.
+func (g *gate) awaitChanges() {
+	for limit := time.Now().Add(2 * changeTime); ; {
+		left := min(time.Until(g.changeUntil), time.Until(limit))
+		if left <= 0 {
+			return
+		}
+		g.sleep(left)
 	}
-	return now
+}
+
+// sleep lets go of the mutex until something has changed, or for at most limit.
+func (g *gate) sleep(limit time.Duration) {
+	defer time.AfterFunc(limit, g.wake).Stop()
+	g.opened.Wait()
 }
 
 func (g *gate) wake() {
