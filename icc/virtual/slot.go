@@ -27,7 +27,7 @@ type Source interface {
 }
 
 const (
-	pollInterval = 200 * time.Millisecond
+	pollInterval = 400 * time.Millisecond
 	settleTime   = 20 * time.Millisecond
 )
 
