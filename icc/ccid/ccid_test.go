@@ -172,9 +172,9 @@ func TestSwapIsSeenWithoutItsNotification(t *testing.T) {
 	for _, fault := range []error{errUSBTimeout, usbPipe} {
 		usb, reader := withCard(t, "Alcor AU9540", model.Load(t, "demo:egk"))
 		usb.eventFault = fault
+		usb.NoInterrupt = true // the model need not wait for us
 		card := activate(t, usb)
 		events := card.(*processorCard).events
-		usb.NoInterrupt = true // the model need not wait for us
 		reader.Insert(nil)
 		for deadline := time.Now().Add(10 * time.Second); card.(*processorCard).eventsOf(0) == events && time.Now().Before(deadline); {
 			time.Sleep(time.Millisecond)
@@ -200,7 +200,7 @@ func TestFirstMessageMayBeLost(t *testing.T) {
 func TestEndlessStaleAnswersEnd(t *testing.T) {
 	usb, _ := withCard(t, "uTrust 2700 R", model.Load(t, "demo:egk"))
 	card := activate(t, usb)
-	usb.Stale = maxStale + 1
+	usb.Stale = maxStale + 1 // safe now, since nothing polls this reader
 	if err := card.Check(t.Context()); !errors.Is(err, icc.ErrReaderLost) {
 		t.Error(err)
 	}

@@ -159,9 +159,8 @@ var writes = []string{
 }
 
 func TestNoCommandReachesAMemoryCard(t *testing.T) {
-	onEachBackend(t, func(t *testing.T, r *rig) {
+	withPadOnEachBackend(t, func(t *testing.T, r *rig) {
 		card := model.Load(t, "demo:kvk")
-		r.reader.Pad = &model.Pad{}
 		r.insert(card)
 		r.Do("init 1 = 0\n" + requestICC + " = 90 00\nsend 00 " + selectKVK + " = 90 00")
 		if n := len(r.reader.Commands()); n != 3 {

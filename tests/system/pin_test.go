@@ -112,18 +112,14 @@ func TestPINCommandsWithoutAKeypad(t *testing.T) {
 }
 
 func TestPINPadNeverReachesAMemoryCard(t *testing.T) {
-	t.Parallel()
-	for name, start := range backends {
-		parallel(t, name, func(t *testing.T) {
-			r := start(t, padReader(t, model.ACS, &model.Pad{}))
-			verify := pinCommand("18", "", pinCases[0].object)
-			r.reader.Pad.Type("1234", "1234", "1234")
-			r.insert(model.Load(t, "demo:egk"))
-			r.Do("init 1 = 0\n" + requestICC + " = 90 01")
-			r.insert(model.Load(t, "demo:kvk"))
-			r.Do(verify + " = 64 A2\n" + requestICC + " = 90 00\n" + verify + " = 69 00")
-		})
-	}
+	withPadOnEachBackend(t, func(t *testing.T, r *rig) {
+		verify := pinCommand("18", "", pinCases[0].object)
+		r.reader.Pad.Type("1234", "1234", "1234")
+		r.insert(model.Load(t, "demo:egk"))
+		r.Do("init 1 = 0\n" + requestICC + " = 90 01")
+		r.insert(model.Load(t, "demo:kvk"))
+		r.Do(verify + " = 64 A2\n" + requestICC + " = 90 00\n" + verify + " = 69 00")
+	})
 }
 
 func TestDisplayAndKeys(t *testing.T) {

@@ -65,6 +65,13 @@ func onEachBackend(t *testing.T, test func(*testing.T, *rig)) {
 	}
 }
 
+func withPadOnEachBackend(t *testing.T, test func(*testing.T, *rig)) {
+	t.Parallel()
+	for name, start := range backends {
+		parallel(t, name, func(t *testing.T) { test(t, start(t, padReader(t, model.ACS, &model.Pad{}))) })
+	}
+}
+
 func parallel(t *testing.T, name string, test func(*testing.T)) {
 	t.Run(name, func(t *testing.T) {
 		t.Parallel()
