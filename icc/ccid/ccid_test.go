@@ -200,7 +200,7 @@ func TestFirstMessageMayBeLost(t *testing.T) {
 func TestEndlessStaleAnswersEnd(t *testing.T) {
 	usb, _ := withCard(t, "uTrust 2700 R", model.Load(t, "demo:egk"))
 	card := activate(t, usb)
-	usb.Stale = maxStale + 1 // safe now, since nothing polls this reader
+	usb.Stale = maxStale + 1 // no race: the driver does not poll this reader
 	if err := card.Check(t.Context()); !errors.Is(err, icc.ErrReaderLost) {
 		t.Error(err)
 	}

@@ -159,7 +159,7 @@ var writes = []string{
 }
 
 func TestNoCommandReachesAMemoryCard(t *testing.T) {
-	withPadOnEachBackend(t, func(t *testing.T, r *rig) {
+	onEachBackendWith(t, keypadACS, func(t *testing.T, r *rig) {
 		card := model.Load(t, "demo:kvk")
 		r.insert(card)
 		r.Do("init 1 = 0\n" + requestICC + " = 90 00\nsend 00 " + selectKVK + " = 90 00")

@@ -112,7 +112,7 @@ func TestPINCommandsWithoutAKeypad(t *testing.T) {
 }
 
 func TestPINPadNeverReachesAMemoryCard(t *testing.T) {
-	withPadOnEachBackend(t, func(t *testing.T, r *rig) {
+	onEachBackendWith(t, keypadACS, func(t *testing.T, r *rig) {
 		verify := pinCommand("18", "", pinCases[0].object)
 		r.reader.Pad.Type("1234", "1234", "1234")
 		r.insert(model.Load(t, "demo:egk"))

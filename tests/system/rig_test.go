@@ -58,19 +58,18 @@ var backends = map[string]func(*testing.T, *model.Reader) *rig{
 	},
 }
 
-func onEachBackend(t *testing.T, test func(*testing.T, *rig)) {
+func onEachBackend(t *testing.T, test func(*testing.T, *rig)) { onEachBackendWith(t, plainACS, test) }
+
+func onEachBackendWith(t *testing.T, newReader func(*testing.T) *model.Reader, test func(*testing.T, *rig)) {
 	t.Parallel()
 	for name, start := range backends {
-		parallel(t, name, func(t *testing.T) { test(t, start(t, model.NewReader(t, model.ACS))) })
+		parallel(t, name, func(t *testing.T) { test(t, start(t, newReader(t))) })
 	}
 }
 
-func withPadOnEachBackend(t *testing.T, test func(*testing.T, *rig)) {
-	t.Parallel()
-	for name, start := range backends {
-		parallel(t, name, func(t *testing.T) { test(t, start(t, padReader(t, model.ACS, &model.Pad{}))) })
-	}
-}
+func plainACS(t *testing.T) *model.Reader { return model.NewReader(t, model.ACS) }
+
+func keypadACS(t *testing.T) *model.Reader { return padReader(t, model.ACS, &model.Pad{}) }
 
 func parallel(t *testing.T, name string, test func(*testing.T)) {
 	t.Run(name, func(t *testing.T) {
