@@ -1,6 +1,6 @@
-#!/bin/sh
+#!/usr/bin/env bash
 # Packs the four built targets into dist. Times are those of the commit.
-set -eu
+set -euo pipefail
 umask 022
 VERSION=$(cat internal/version/VERSION)
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 315532800)}
@@ -13,10 +13,10 @@ notices() {
     printf 'ctapi contains the following software.\n\n==== The Go runtime and standard library\n\n'
     cat "$(go env GOROOT)/LICENSE"
     for system in linux windows; do
-        GOOS=$system go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}} {{.Dir}}{{end}}{{end}}' . ./cmd/ctapi
+        CGO_ENABLED=1 GOOS=$system go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}} {{.Dir}}{{end}}{{end}}' . ./cmd/ctapi
     done | sort -u | while read -r module release folder; do
         printf '\n==== %s %s\n\n' "$module" "$release"
-        cat "$folder"/Licen[sc]e* "$folder"/LICEN[SC]E* "$folder"/NOTICE* 2>/dev/null | grep '' ||
+        { cat "$folder"/Licen[sc]e* "$folder"/LICEN[SC]E* "$folder"/NOTICE* 2>/dev/null || true; } | grep '' ||
             { echo "$module has no licence file" >&2; exit 1; }
     done
     mingw=/usr/share/doc/mingw-w64-common/copyright
