@@ -6,7 +6,10 @@ import (
 	"errors"
 	"log/slog"
 	"os"
+	"path/filepath"
+	"strings"
 	"sync"
+	"time"
 
 	"gopkg.in/natefinch/lumberjack.v2"
 
@@ -44,7 +47,7 @@ func fileAt(path string) *file {
 	files.Lock()
 	defer files.Unlock()
 	if files.at[path] == nil {
-		files.at[path] = &file{rotor: &lumberjack.Logger{Filename: path, MaxSize: megabytes, MaxBackups: backups}}
+		files.at[path] = &file{rotor: &lumberjack.Logger{Filename: path, MaxSize: megabytes}}
 	}
 	return files.at[path]
 }
@@ -74,6 +77,7 @@ func (f *file) Write(line []byte) (int, error) {
 	}
 	if info, err := os.Stat(path); err == nil && (!f.restricted || info.Size() <= int64(n)) {
 		f.restricted = true
+		prune(path)
 		return n, private.Restrict(path)
 	}
 	return n, nil
@@ -83,4 +87,24 @@ func (f *file) Write(line []byte) (int, error) {
 func mayAppend(path string) bool {
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	return err == nil && file.Close() == nil
+}
+
+// prune removes all but the newest rotated files. With MaxBackups, lumberjack would list the
+// folder in the background after every line, and a host that exits meanwhile can hang under Wine.
+func prune(path string) {
+	const stamp = "2006-01-02T15-04-05.000" // as lumberjack names them, so that names sort by age
+	folder, extension := filepath.Dir(path), filepath.Ext(path)
+	prefix := strings.TrimSuffix(filepath.Base(path), extension) + "-"
+	entries, _ := os.ReadDir(folder)
+	var rotated []string
+	for _, entry := range entries {
+		rest, hasPrefix := strings.CutPrefix(entry.Name(), prefix)
+		rest, hasExtension := strings.CutSuffix(rest, extension)
+		if _, err := time.Parse(stamp, rest); hasPrefix && hasExtension && err == nil && !entry.IsDir() {
+			rotated = append(rotated, entry.Name())
+		}
+	}
+	for _, name := range rotated[:max(0, len(rotated)-backups)] {
+		_ = os.Remove(filepath.Join(folder, name)) // the next rotation tries again
+	}
 }

@@ -3,6 +3,7 @@ package calllog
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -23,6 +24,27 @@ func TestLogIsRotatedAndPrivate(t *testing.T) {
 	for _, file := range files {
 		if info, _ := file.Info(); len(files) != 2 || info.Mode().Perm() != 0o600 || info.Size() > megabytes<<20 {
 			t.Errorf("%s, one of %d: %v, %d bytes", file.Name(), len(files), info.Mode(), info.Size())
+		}
+	}
+}
+
+func TestOldFilesAreGoneWhenTheCallReturns(t *testing.T) {
+	folder := t.TempDir()
+	kept := []string{"ctapi-2020-01-03T00-00-00.000.log", "ctapi-2020-01-04T00-00-00.000.log", "ctapi-notes.log", "other-2020-01-01T00-00-00.000.log"}
+	gone := []string{"ctapi-2020-01-01T00-00-00.000.log", "ctapi-2020-01-02T00-00-00.000.log"}
+	for _, name := range slices.Concat(kept, gone) {
+		if err := os.WriteFile(filepath.Join(folder, name), nil, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	path := filepath.Join(folder, "ctapi.log")
+	if err := os.WriteFile(path, make([]byte, megabytes<<20), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	New(config.Log{File: path}).Info("this line rotates the file")
+	for _, name := range slices.Concat(gone, kept) {
+		if _, err := os.Stat(filepath.Join(folder, name)); (err == nil) != slices.Contains(kept, name) {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }
