@@ -162,11 +162,22 @@ func (d *PCSCD) Kill() {
 	}
 }
 
-// Signal sends the daemon a signal.
-func (d *PCSCD) Signal(signal syscall.Signal) {
+// Freeze returns when every thread of the daemon has stopped. They can still answer after the signal is sent.
+func (d *PCSCD) Freeze() {
+	d.t.Helper()
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	_ = d.process.Process.Signal(signal)
+	Must(d.t, d.process.Process.Signal(syscall.SIGSTOP))
+	_, err := syscall.Wait4(d.process.Process.Pid, nil, syscall.WUNTRACED, nil)
+	Must(d.t, err)
+}
+
+// Thaw lets a frozen daemon run again.
+func (d *PCSCD) Thaw() {
+	d.t.Helper()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	Must(d.t, d.process.Process.Signal(syscall.SIGCONT))
 }
 
 // Settle returns when the daemon has dealt with every event so far.

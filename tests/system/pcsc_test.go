@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"time"
 
@@ -305,9 +304,9 @@ func TestFrozenServiceDoesNotHangTheHost(t *testing.T) {
 	card := model.Load(t, "demo:kvk")
 	r.insert(card)
 	r.Do("init 1 = 0\n" + requestICC + " = 90 00")
-	r.pcscd.Signal(syscall.SIGSTOP)
+	r.pcscd.Freeze()
 	r.Do("send 00 " + selectKVK + " = -10\n" + resetCT + " = -10\nclose = 0\ninit 1 = -127")
-	r.pcscd.Signal(syscall.SIGCONT)
+	r.pcscd.Thaw()
 	r.Do("init 1 = 0")
 	read(r.Host, card)
 }
