@@ -71,7 +71,7 @@ int8_t CTAPI_CALL CT_init(uint16_t ctn, uint16_t pn);
  * the same variables. After ERR_TRANS, RESET CT and REQUEST ICC work again as
  * soon as the reader is back.
  *
- * No command ever reaches a memory card. The library reads and checks it, and
+ * No host command reaches a memory card. The library reads and checks it, and
  * answers SELECT FILE and READ BINARY itself.
  */
 int8_t CTAPI_CALL CT_data(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc,
