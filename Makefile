@@ -19,7 +19,7 @@ windows:
 
 $(TARGETS):
 	build/archive.sh $@ dist/obj/$@.a
-	build/link.sh $@ internal/entry dist/obj/$@.a dist/$@/$(if $(filter linux-%,$@),libctapi.so,ctapi.dll)
+	build/link.sh $@ entry dist/obj/$@.a dist/$@/$(if $(filter linux-%,$@),libctapi.so,ctapi.dll)
 	CGO_ENABLED=0 GOOS=$(word 1,$(subst -, ,$@)) GOARCH=$(word 2,$(subst -, ,$@)) \
 		go build -trimpath -buildvcs=false -ldflags='-s -w -buildid=' -o dist/$@/ ./cmd/ctapi
 	$(if $(filter linux-%,$@),@ln -sf libctapi.so dist/$@/$(SONAME))

@@ -1,5 +1,5 @@
 // Command ctapi is the Go side of the CT-API library: pointers in, Go values
-// out. It is built as an archive and linked with the C entry in internal/entry.
+// out. It is built as an archive and linked with the C entry in entry.
 // include/ctapi.h states the contract.
 //
 //go:debug containermaxprocs=0
@@ -14,8 +14,8 @@ import (
 	"unsafe"
 
 	"ctapi/ctbcs"
-	"ctapi/internal/config"
-	"ctapi/internal/port"
+	"ctapi/port"
+	"ctapi/port/config"
 )
 
 var terminals port.Table

@@ -11,7 +11,7 @@ CGO_ENABLED=1 CC=${tools}gcc go build -trimpath -buildvcs=false -ldflags=-buildi
 cd "$work"
 "${tools}ar" x plain.a
 
-# Take the runtime's constructor off the loader's list and give it a name (see internal/entry/host.h).
+# Take the runtime's constructor off the loader's list and give it a name (see entry/host.h).
 case $target in
 linux-*) list=.init_array section=.data.rel.ro.go symbol=go_constructor ;;
 windows-386) list=.ctors section='.data$go' symbol=_go_constructor ;;

@@ -14,7 +14,7 @@ import (
 	"ctapi/icc"
 	"ctapi/icc/memcard"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 )
 
@@ -133,12 +133,12 @@ func (e *expected) toCard(command string) string {
 // patient returns a card that no other insertion has.
 func patient(t *rapid.T, n int) expected {
 	kind := rapid.SampledFrom([]string{"KVK", "eGK", "eGK T=0", "6A82", "6501"}).Draw(t, "kind")
-	fields, data := cardfile.DemoKVK(), cardfile.DemoEGK()
+	fields, data := testcard.DemoKVK(), testcard.DemoEGK()
 	fields.InsuredNumber, data.Patient.InsuredID = fmt.Sprintf("%09d", n), fmt.Sprintf("T%09d", n)
-	contents, _ := cardfile.MemoryCard(fields)
+	contents, _ := testcard.MemoryCard(fields)
 	switch kind {
 	case "eGK", "eGK T=0":
-		contents, _ = cardfile.EGK(data)
+		contents, _ = testcard.EGK(data)
 		return expected{card: &model.Card{Contents: contents, ATR: model.Hex(map[bool]string{true: model.ATRT1, false: model.ATRT0}[kind == "eGK"])}}
 	case "6A82":
 		contents.Memory[20]++
@@ -248,7 +248,7 @@ func FuzzCommands(f *testing.F) {
 }
 
 func Example() {
-	slot := virtual.NewSlot("Virtual terminal", cardfile.Source("demo:egk"))
+	slot := virtual.NewSlot("Virtual terminal", testcard.Source("demo:egk"))
 	terminal := ctbcs.New([]icc.Slot{slot}, ctbcs.Options{})
 	defer terminal.Close()
 

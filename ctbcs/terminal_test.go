@@ -12,8 +12,8 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
 	"ctapi/internal/version"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 )
 
@@ -116,7 +116,7 @@ func (emptySource) Stamp() string { return "" }
 
 func TestWaitsAndOptions(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) { // its clock is simulated
-		slots := []icc.Slot{virtual.NewSlot("Lesegerät", emptySource{}), virtual.NewSlot("", cardfile.Source("demo:kvk"))}
+		slots := []icc.Slot{virtual.NewSlot("Lesegerät", emptySource{}), virtual.NewSlot("", testcard.Source("demo:kvk"))}
 		terminal := New(slots, Options{Type: "VIRT", DefaultWait: time.Minute, BareStatus: true})
 		defer terminal.Close()
 		for _, c := range []struct {
@@ -138,7 +138,7 @@ func TestWaitsAndOptions(t *testing.T) {
 }
 
 func TestCloseWipesTheCard(t *testing.T) {
-	terminal := New([]icc.Slot{virtual.NewSlot("", cardfile.Source("demo:kvk"))}, Options{})
+	terminal := New([]icc.Slot{virtual.NewSlot("", testcard.Source("demo:kvk"))}, Options{})
 	if _, err := terminal.Exchange(CardTerminal, model.Hex("20 12 01 00"), make([]byte, 2)); err != nil {
 		t.Fatal(err)
 	}

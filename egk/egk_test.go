@@ -19,8 +19,8 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
 	"ctapi/internal/textfile"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 )
 
@@ -177,7 +177,7 @@ func TestFormsOfOneDocument(t *testing.T) {
 		"UTF-8":          packed(`<?xml version="1.0" encoding="utf-8"?>` + egk.Text([]byte(plain))),
 		"64 levels":      packed(strings.Replace(plain, "<Person>", "<Person>"+strings.Repeat("<a>", 61)+strings.Repeat("</a>", 61), 1)),
 	} {
-		files, _ := cardfile.DemoEGK().Encode()
+		files, _ := testcard.DemoEGK().Encode()
 		files.PD = pdFile(stream)
 		if data, err := files.Decode(); err != nil || data.Patient.LastName != "Šimek & Œuvre" || data.Patient.BirthDate != "1990-07" {
 			t.Errorf("%s: %+v, %v", name, data, err)
@@ -186,7 +186,7 @@ func TestFormsOfOneDocument(t *testing.T) {
 }
 
 func TestLayoutsOfEFVD(t *testing.T) {
-	files, _ := cardfile.DemoEGK().Encode()
+	files, _ := testcard.DemoEGK().Encode()
 	docs, _ := files.Documents()
 	vd, gvd := packed(string(docs.VD)), packed(string(docs.GVD))
 	for name, file := range map[string][]byte{
@@ -252,7 +252,7 @@ func TestSchema51(t *testing.T) {
 		<StationaereLeistungen><Teilnahme_ClinicCard_Verfahren>1</Teilnahme_ClinicCard_Verfahren></StationaereLeistungen>
 		</ZusatzinfosPKV></Zusatzinfos></Versicherter></UC_AllgemeineVersicherungsdatenXML>`)
 	gvd := packed(`<UC_GeschuetzteVersichertendatenXML CDM_VERSION="5.1.0"><Besondere_Personengruppe>4</Besondere_Personengruppe></UC_GeschuetzteVersichertendatenXML>`)
-	files, _ := cardfile.DemoEGK().Encode()
+	files, _ := testcard.DemoEGK().Encode()
 	files.VD = vdFile(slices.Concat(vd, gvd), 8, 7+len(vd), 8+len(vd), 7+len(vd)+len(gvd))
 	data, err := files.Decode()
 	if err != nil {
@@ -283,7 +283,7 @@ func FuzzFiles(f *testing.F) {
 }
 
 func FuzzDocuments(f *testing.F) {
-	files, _ := cardfile.DemoEGK().Encode()
+	files, _ := testcard.DemoEGK().Encode()
 	docs, _ := files.Documents()
 	f.Add(string(docs.PD), string(docs.VD), string(docs.GVD))
 	f.Fuzz(func(t *testing.T, pd, vd, gvd string) {
@@ -302,7 +302,7 @@ func expectAbort(t *testing.T, err error) {
 }
 
 func ExampleRead() {
-	contents, _ := cardfile.Source("demo:egk").Load()
+	contents, _ := testcard.Source("demo:egk").Load()
 	card := virtual.NewEGK(contents)
 
 	files, _ := egk.Read(func(command []byte) (icc.Response, error) { return card.Answer(command), nil })

@@ -15,8 +15,8 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/cardfile"
 	"ctapi/internal/tlv"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 )
 
@@ -38,12 +38,12 @@ func must(t testing.TB, err error) {
 }
 
 func kvkRecord() Record {
-	template, _ := cardfile.DemoKVK().Encode()
+	template, _ := testcard.DemoKVK().Encode()
 	return Record{ReadOn: day, Template: template}
 }
 
 func egkRecord() Record {
-	files, _ := cardfile.DemoEGK().Encode()
+	files, _ := testcard.DemoEGK().Encode()
 	return Record{ReadOn: day, EGK: files}
 }
 
@@ -240,7 +240,7 @@ func Example() {
 	_ = Init(filepath.Join(folder, "store"), filepath.Join(folder, "key"))
 	store, _ := Open(filepath.Join(folder, "store"))
 
-	template, _ := cardfile.DemoKVK().Encode()
+	template, _ := testcard.DemoKVK().Encode()
 	_, _ = store.Add(Record{ReadOn: time.Now(), Template: template})
 	entries, _ := store.List()
 	fmt.Println(len(entries), entries[0].Kind)

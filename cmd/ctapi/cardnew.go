@@ -12,7 +12,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
+	"ctapi/testcard"
 	"ctapi/vkmodul"
 )
 
@@ -40,7 +40,7 @@ func (a *app) cardNewCommand() *cobra.Command {
 		o.values = givenFields(command)
 		kind, contents, err := o.make()
 		if err == nil {
-			err = cardfile.Save(args[0], contents)
+			err = testcard.Save(args[0], contents)
 		}
 		if err != nil {
 			return err
@@ -116,7 +116,7 @@ func (o *cardOptions) makeEGK(report *egkReport) (virtual.Contents, error) {
 	if err := data.Validate(); err != nil {
 		return virtual.Contents{}, usageError(err.Error())
 	}
-	contents, err := cardfile.EGK(data)
+	contents, err := testcard.EGK(data)
 	if err != nil || o.breaks == "" {
 		return contents, err
 	}
@@ -132,7 +132,7 @@ func (o *cardOptions) makeMemoryCard(report *memoryReport) (virtual.Contents, er
 	if err != nil {
 		return virtual.Contents{}, err
 	}
-	contents, err := cardfile.MemoryCard(fields.Shortened())
+	contents, err := testcard.MemoryCard(fields.Shortened())
 	if violation, broken := errors.AsType[vkmodul.Violation](err); broken {
 		return contents, usageError(fmt.Sprintf("%s (tag %v): %s; correct it, or use --break %s for a card that is refused",
 			flagOfTag(violation.Tag), violation.Tag, violation.Rule.Fault(), violation.Rule))

@@ -13,12 +13,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"ctapi/internal/calllog"
-	"ctapi/internal/cardfile"
-	"ctapi/internal/config"
-	"ctapi/internal/port"
 	"ctapi/internal/version"
 	"ctapi/mobile"
+	"ctapi/port"
+	"ctapi/port/config"
+	"ctapi/testcard"
 )
 
 type doctorReport struct {
@@ -83,7 +82,7 @@ func (a *app) examine(ctx context.Context) *doctorReport {
 	}
 	r.noteOwnFiles(location)
 	if c.Log.File != "" {
-		if err := calllog.Probe(c.Log); err != nil {
+		if err := port.ProbeLog(c.Log); err != nil {
 			r.fault(errConfiguration, fmt.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
 		}
 	}
@@ -141,7 +140,7 @@ func (r *doctorReport) examinePort(name string, p config.Port, number uint16) {
 func examineVirtual(cards []string) (string, error) {
 	var states []string
 	for _, card := range cards {
-		source := cardfile.Source(card)
+		source := testcard.Source(card)
 		if card == "" || source.Stamp() == "" {
 			states = append(states, explained(card, "not there, so the slot is empty"))
 			continue

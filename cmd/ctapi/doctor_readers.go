@@ -11,8 +11,8 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
-	"ctapi/internal/config"
-	"ctapi/internal/port"
+	"ctapi/port"
+	"ctapi/port/config"
 	"ctapi/vkmodul"
 )
 

@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"ctapi/egk"
-	"ctapi/internal/cardfile"
 	"ctapi/internal/textfile"
+	"ctapi/testcard"
 	"ctapi/vkmodul"
 )
 
@@ -109,17 +109,17 @@ func readDraft(path string) (d draft, err error) {
 
 func defaultDraft(kind cardType, private bool) draft {
 	if kind == typeEGK {
-		data := cardfile.DemoEGK()
+		data := testcard.DemoEGK()
 		if private {
 			data.Schema, data.Protected = "1.0.0", nil
-			data.Insurance.Insurer.Name = cardfile.DemoPKV().InsurerName
+			data.Insurance.Insurer.Name = testcard.DemoPKV().InsurerName
 			data.Insurance.Statutory, data.Insurance.Private = nil, &egk.Private{Tariff: "01"}
 		}
 		return draft{egk: newEGKReport(&egk.Files{}, data, nil)}
 	}
-	fields := cardfile.DemoKVK()
+	fields := testcard.DemoKVK()
 	if kind == typePKV {
-		fields = cardfile.DemoPKV()
+		fields = testcard.DemoPKV()
 	}
 	fields.Title, fields.NameAffix = "", ""
 	return draft{memory: newMemoryReport(fields, nil)}

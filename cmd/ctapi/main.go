@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"ctapi/internal/config"
-	"ctapi/internal/port"
 	"ctapi/internal/version"
+	"ctapi/port"
+	"ctapi/port/config"
 )
 
 func main() {

@@ -17,7 +17,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 	"ctapi/vkmodul"
 )
@@ -76,7 +76,7 @@ func TestControlCharactersNeverReachTheTerminal(t *testing.T) {
 		card, path := model.Load(t, "demo:egk"), t.TempDir()+"/card"
 		err := stream.Close()
 		card.Files[virtual.FilePD] = append(binary.BigEndian.AppendUint16(nil, uint16(packed.Len())), packed.Bytes()...)
-		if err = errors.Join(err, cardfile.Save(path, card.Contents)); err != nil {
+		if err = errors.Join(err, testcard.Save(path, card.Contents)); err != nil {
 			t.Fatal(err)
 		}
 		expectHarmlessOutput(t, path)

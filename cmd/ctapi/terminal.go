@@ -13,10 +13,10 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/egk"
 	"ctapi/icc"
-	"ctapi/internal/cardfile"
-	"ctapi/internal/config"
-	"ctapi/internal/port"
 	"ctapi/mobile"
+	"ctapi/port"
+	"ctapi/port/config"
+	"ctapi/testcard"
 )
 
 // source is the flags that say where a card is.
@@ -31,14 +31,14 @@ func (s *source) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.Uint16Var(&s.port, "port", 1, "the port number `N`, as in CT_init")
 	flags.Uint8Var(&s.slot, "slot", 1, "the slot `N` of that port")
-	flags.StringVar(&s.card, "card", "", "a virtual card's `PATH`, or "+strings.Join(cardfile.Demos, ", "))
+	flags.StringVar(&s.card, "card", "", "a virtual card's `PATH`, or "+strings.Join(testcard.Demos, ", "))
 	flags.Uint16Var(&s.wait, "wait", 30, "how many `SECONDS` to wait for a card")
 	command.MarkFlagsMutuallyExclusive("port", "card")
 }
 
 // checkCard spares the user a wait for a path that was mistyped.
 func (s *source) checkCard() error {
-	if s.card == "" || strings.HasPrefix(s.card, cardfile.DemoPrefix) {
+	if s.card == "" || strings.HasPrefix(s.card, testcard.DemoPrefix) {
 		return nil
 	}
 	if _, err := os.Stat(s.card); err != nil {
@@ -68,8 +68,8 @@ func (a *app) open(ctx context.Context, s source) (*terminal, error) {
 	c, log, err := a.configure()
 	settings := c.Port(s.port)
 	switch {
-	case strings.HasPrefix(s.card, cardfile.DemoPrefix) && !slices.Contains(cardfile.Demos, s.card):
-		return nil, usageError(fmt.Sprintf("there is no card %s; the built-in ones are %s", s.card, strings.Join(cardfile.Demos, ", ")))
+	case strings.HasPrefix(s.card, testcard.DemoPrefix) && !slices.Contains(testcard.Demos, s.card):
+		return nil, usageError(fmt.Sprintf("there is no card %s; the built-in ones are %s", s.card, strings.Join(testcard.Demos, ", ")))
 	case s.card != "":
 		settings = config.Port{Backend: config.Virtual, Slots: []string{s.card}}
 	case err != nil:

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
+	"ctapi/testcard"
 	"ctapi/tests/model"
 )
 
@@ -35,7 +35,7 @@ func TestEGKAnswersAsTheGuideSays(t *testing.T) {
 }
 
 func ExampleNewSlot() {
-	slot := virtual.NewSlot("Virtual terminal", cardfile.Source("demo:kvk"))
+	slot := virtual.NewSlot("Virtual terminal", testcard.Source("demo:kvk"))
 	card, _ := slot.Activate(context.Background())
 	defer card.Deactivate()
 	fmt.Println(card.ATR())

@@ -17,8 +17,8 @@ import (
 	"golang.org/x/sys/unix"
 
 	"ctapi/ctbcs"
-	"ctapi/internal/config"
-	"ctapi/internal/port"
+	"ctapi/port"
+	"ctapi/port/config"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )

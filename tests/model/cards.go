@@ -14,7 +14,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
+	"ctapi/testcard"
 )
 
 // Hex decodes hex digits with any blanks between them.
@@ -96,7 +96,7 @@ type Card struct {
 // Load returns a virtual card, such as demo:kvk, as a model.
 func Load(t testing.TB, name string) *Card {
 	t.Helper()
-	contents, err := cardfile.Source(name).Load()
+	contents, err := testcard.Source(name).Load()
 	if err != nil {
 		t.Fatal(err)
 	}

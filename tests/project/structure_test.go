@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/config"
+	"ctapi/port/config"
 	"ctapi/tests/lab"
 	"ctapi/vkmodul"
 )
@@ -19,10 +19,10 @@ import (
 // layers are in the order in which a command travels. A package imports only from later layers.
 var layers = [][]string{
 	{"", "cmd/ctapi"},
-	{"internal/port"},
-	{"internal/calllog"},
-	{"internal/config"},
-	{"ctbcs", "mobile", "internal/cardfile"},
+	{"port"},
+	{"port/internal/calllog"},
+	{"port/config"},
+	{"ctbcs", "mobile", "testcard"},
 	{"vkmodul", "egk"},
 	{"icc/pcsc", "icc/ccid", "icc/virtual"},
 	{"icc/memcard", "icc/internal/secure"},
@@ -32,9 +32,9 @@ var layers = [][]string{
 
 // onlyFor limits who may import a package.
 var onlyFor = map[string][]string{
-	"icc/pcsc":    {"internal/port"},
-	"icc/ccid":    {"internal/port"},
-	"icc/virtual": {"internal/port", "internal/cardfile", "cmd/ctapi"},
+	"icc/pcsc":    {"port"},
+	"icc/ccid":    {"port"},
+	"icc/virtual": {"port", "testcard", "cmd/ctapi"},
 	"unsafe":      {"", "icc/pcsc", "icc/ccid"},
 	"C":           {""},
 	"os/signal":   {"cmd/ctapi"},

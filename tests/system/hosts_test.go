@@ -22,7 +22,7 @@ type mutation struct{ file, remedy, without string }
 func mutant(t *testing.T, target, library string, mutations ...mutation) string {
 	t.Helper()
 	tree := t.TempDir()
-	for _, folder := range []string{"build", "internal/entry", "internal/version"} {
+	for _, folder := range []string{"build", "entry", "internal/version"} {
 		lab.Must(t, os.CopyFS(filepath.Join(tree, folder), os.DirFS(lab.Path(folder))))
 	}
 	for _, m := range mutations {
@@ -33,14 +33,14 @@ func mutant(t *testing.T, target, library string, mutations ...mutation) string 
 		}
 		lab.Write(t, path, []byte(strings.ReplaceAll(source, m.remedy, m.without)))
 	}
-	lab.Run(t, tree, nil, "sh", "build/link.sh", target, "internal/entry", lab.Built(t, "obj", target+".a"), library, "-w")
+	lab.Run(t, tree, nil, "sh", "build/link.sh", target, "entry", lab.Built(t, "obj", target+".a"), library, "-w")
 	return library
 }
 
 const (
-	entry       = "internal/entry/entry.c"
-	hostLinux   = "internal/entry/host_linux.c"
-	hostWindows = "internal/entry/host_windows.c"
+	entry       = "entry/entry.c"
+	hostLinux   = "entry/host_linux.c"
+	hostWindows = "entry/host_windows.c"
 )
 
 var withoutFPU = []mutation{{entry, "fpu_mask(&saved);", ""}, {entry, "fpu_restore(&saved);", ""}}
@@ -126,7 +126,7 @@ func TestScripts(t *testing.T) {
 	parallel(t, "AddressSanitizer", func(t *testing.T) {
 		archive, library := filepath.Join(t.TempDir(), "go.a"), filepath.Join(t.TempDir(), "libctapi.so")
 		lab.Run(t, lab.Path(), nil, "build/archive.sh", lab.Native, archive, "-asan")
-		lab.Run(t, lab.Path(), nil, "build/link.sh", lab.Native, "internal/entry", archive, library, "-fsanitize=address")
+		lab.Run(t, lab.Path(), nil, "build/link.sh", lab.Native, "entry", archive, library, "-fsanitize=address")
 		harness := lab.Compile(t, "gcc", "harness-asan", "harness.c", "-fsanitize=address", "-pthread")
 		playScripts(t, []string{demoConfig, "ASAN_OPTIONS=detect_leaks=0"}, harness, library)
 	})

@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
 	"ctapi/mobile"
+	"ctapi/testcard"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 	"ctapi/vkmodul"
@@ -92,9 +92,9 @@ func TestDebiansClient(t *testing.T) {
 
 // numbered writes a KVK whose insured number is n.
 func numbered(t *testing.T, folder string, n int) string {
-	fields := cardfile.DemoKVK()
+	fields := testcard.DemoKVK()
 	fields.InsuredNumber = fmt.Sprintf("%06d", n)
-	contents, err := cardfile.MemoryCard(fields)
+	contents, err := testcard.MemoryCard(fields)
 	lab.Must(t, err)
 	return lab.Write(t, filepath.Join(folder, "cards", fields.InsuredNumber), contents.Memory[:])
 }

@@ -13,8 +13,8 @@ import (
 
 	"gopkg.in/natefinch/lumberjack.v2"
 
-	"ctapi/internal/config"
 	"ctapi/internal/private"
+	"ctapi/port/config"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc/memcard"
-	"ctapi/internal/cardfile"
 	"ctapi/internal/textfile"
 	"ctapi/mobile"
+	"ctapi/testcard"
 )
 
 // keysOf lists the keys of a port that each back end uses, beside backend,
@@ -129,8 +129,8 @@ func (s settings) path(key string) string {
 }
 
 func (s settings) card(key string) string {
-	if strings.HasPrefix(keyword(s.entries[key].value), cardfile.DemoPrefix) {
-		return choice(s, key, cardfile.Demos...)
+	if strings.HasPrefix(keyword(s.entries[key].value), testcard.DemoPrefix) {
+		return choice(s, key, testcard.Demos...)
 	}
 	return s.path(key)
 }

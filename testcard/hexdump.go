@@ -1,4 +1,4 @@
-package cardfile
+package testcard
 
 import (
 	"encoding/hex"

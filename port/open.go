@@ -13,9 +13,9 @@ import (
 	"ctapi/icc/memcard"
 	"ctapi/icc/pcsc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/cardfile"
-	"ctapi/internal/config"
 	"ctapi/mobile"
+	"ctapi/port/config"
+	"ctapi/testcard"
 )
 
 // Driver is a way to real readers.
@@ -89,7 +89,7 @@ func (r Request) openWithoutReader() (slots []icc.Slot, err error) {
 	}
 	if r.Backend == config.Virtual {
 		for _, card := range r.Slots {
-			slots = append(slots, virtual.NewSlot("Virtual terminal", cardfile.Source(card)))
+			slots = append(slots, virtual.NewSlot("Virtual terminal", testcard.Source(card)))
 		}
 		return slots, nil
 	}

@@ -11,8 +11,8 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/config"
 	"ctapi/internal/guard"
+	"ctapi/port/config"
 )
 
 // Table holds a process's open terminals by their number (ctn). The zero value is ready.

@@ -12,7 +12,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/config"
+	"ctapi/port/config"
 )
 
 func virtualPorts(t *testing.T) config.Location {

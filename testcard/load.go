@@ -1,6 +1,6 @@
-// Package cardfile keeps virtual cards on disk: a memory card as one file, an
+// Package testcard keeps virtual cards on disk: a memory card as one file, an
 // eGK as a folder of files.
-package cardfile
+package testcard
 
 import (
 	"errors"

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"ctapi/ctbcs"
-	"ctapi/internal/calllog"
-	"ctapi/internal/config"
 	"ctapi/internal/guard"
+	"ctapi/port/config"
+	"ctapi/port/internal/calllog"
 )
 
 const (
@@ -87,3 +87,6 @@ func record(log *slog.Logger, function string, ctn uint16, start time.Time, code
 	}
 	log.LogAttrs(context.Background(), level, function, attributes...)
 }
+
+// ProbeLog reports why the log cannot be written. The library itself carries on without it.
+func ProbeLog(settings config.Log) error { return calllog.Probe(settings) }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/config"
+	"ctapi/port/config"
 )
 
 func TestLogIsRotatedAndPrivate(t *testing.T) {
