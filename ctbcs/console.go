@@ -1,13 +1,13 @@
 package ctbcs
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/internal/din66003"
+	"ctapi/internal/phrase"
 )
 
 const (
@@ -16,7 +16,7 @@ const (
 	maxKeyWait                  = 255 * time.Second
 )
 
-var notOffered = fromTerminal(icc.UnknownInstruction, errors.New("the reader lacks this keypad or display feature"))
+var notOffered = fromTerminal(icc.UnknownInstruction, phrase.Errorf("the reader lacks this keypad or display feature"))
 
 // echoes is P2 of INPUT.
 var echoes = []icc.Echo{icc.EchoNone, icc.EchoPlain, icc.EchoStar}

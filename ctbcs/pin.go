@@ -2,11 +2,11 @@ package ctbcs
 
 import (
 	"bytes"
-	"errors"
 	"slices"
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // pinInstructions are VERIFY, CHANGE REFERENCE DATA, DISABLE and ENABLE
@@ -23,8 +23,8 @@ const (
 )
 
 var (
-	errMalformedPIN = errors.New("the command to perform (tag 52) is malformed")
-	errPINOnMemory  = errors.New("PIN commands are never sent to a memory card")
+	errMalformedPIN = phrase.Errorf("the command to perform (tag 52) is malformed")
+	errPINOnMemory  = phrase.Errorf("PIN commands are never sent to a memory card")
 )
 
 func (t *Terminal) performVerification(r request) (reply, error) { return t.enterPIN(r, 1) }

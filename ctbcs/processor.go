@@ -3,15 +3,15 @@ package ctbcs
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // readerClass marks commands to the reader itself, some of which write to the card or the reader.
 const readerClass = 0xFF
 
-var errReaderClass = errors.New("class FF addresses the reader and is never passed on")
+var errReaderClass = phrase.Errorf("class FF addresses the reader and is never passed on")
 
 // passThrough sends a command to a processor card. The answer's data is at the start of space.
 func passThrough(ctx context.Context, card icc.ProcessorCard, command, space []byte) (icc.Response, error) {
@@ -40,7 +40,7 @@ func passThrough(ctx context.Context, card icc.ProcessorCard, command, space []b
 func readBinary(ctx context.Context, card icc.ProcessorCard, command []byte, ne int, space []byte) (icc.Response, error) {
 	response, err := transmit(ctx, card, command, space)
 	if err == nil && len(response.Data) > ne {
-		return icc.Response{}, fmt.Errorf("%w: %d bytes came for a read of %d", icc.ErrCardLost, len(response.Data), ne)
+		return icc.Response{}, phrase.Errorf("%w: %d bytes came for a read of %d", icc.ErrCardLost, len(response.Data), ne)
 	}
 	return response, err
 }
@@ -88,7 +88,7 @@ func transmit(ctx context.Context, card icc.ProcessorCard, command, space []byte
 		}
 		if length > icc.MaxShort+2 {
 			if c, _ := icc.ParseCommand(command); !c.Extended {
-				return icc.Response{}, fmt.Errorf("%w: %d bytes came for a command with short lengths", icc.ErrCardLost, length)
+				return icc.Response{}, phrase.Errorf("%w: %d bytes came for a command with short lengths", icc.ErrCardLost, length)
 			}
 		}
 		response, err := icc.ParseResponse(space[n : n+length])
@@ -106,7 +106,7 @@ func transmit(ctx context.Context, card icc.ProcessorCard, command, space []byte
 			return icc.Response{Data: space[:n+len(response.Data)], Status: response.Status}, nil
 		}
 	}
-	return icc.Response{}, fmt.Errorf("%w: its answer does not end", icc.ErrCardLost)
+	return icc.Response{}, phrase.Errorf("%w: its answer does not end", icc.ErrCardLost)
 }
 
 // channelOf returns the plain class of the same logical channel (ISO 7816-4, 5.1.1).

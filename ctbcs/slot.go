@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/vkmodul"
 )
 
@@ -133,6 +134,6 @@ func (s *slot) failure(ctx context.Context, cause error) (reply, error) {
 }
 
 var (
-	errReplaced = errors.New("the card was replaced; REQUEST ICC activates the new one")
-	errInactive = errors.New("the card is not activated; REQUEST ICC comes first")
+	errReplaced = phrase.Errorf("the card was replaced; REQUEST ICC activates the new one")
+	errInactive = phrase.Errorf("the card is not activated; REQUEST ICC comes first")
 )

@@ -5,12 +5,12 @@ package ctbcs
 
 import (
 	"context"
-	"errors"
 	"sync"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
 )
 
 // Address is a CT-API destination or source (dad, sad).
@@ -41,9 +41,9 @@ const (
 
 var (
 	// ErrInvalid refuses an address without a slot, or a command of fewer than four bytes.
-	ErrInvalid = errors.New("no such slot, or a command shorter than its header")
+	ErrInvalid = phrase.Errorf("no such slot, or a command shorter than its header")
 	// ErrClosed ends a call on a terminal that is closed or being closed.
-	ErrClosed = errors.New("the terminal is closed")
+	ErrClosed = phrase.Errorf("the terminal is closed")
 )
 
 // closePatience bounds how long Close waits for a call that is stuck in a driver.

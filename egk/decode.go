@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"ctapi/internal/phrase"
 )
 
 const (
@@ -23,7 +25,7 @@ const (
 	groupIn51, groupIn52 = "Besondere_Personengruppe", "BesonderePersonengruppe"
 )
 
-var errTooDeep = errors.New("too deep")
+var errTooDeep = phrase.Errorf("too deep")
 
 type document interface {
 	*Patient | *Insurance | *Protected

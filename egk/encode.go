@@ -6,13 +6,14 @@ import (
 	"encoding/binary"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"slices"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"ctapi/internal/phrase"
 )
 
-var errCharset = errors.New("a field has a character that ISO 8859-15 lacks; spell it as the insurer would")
+var errCharset = phrase.Errorf("a field has a character that ISO 8859-15 lacks; spell it as the insurer would")
 
 // Encode returns the files of a card with this data. Call Validate first for
 // documents that their schema accepts.
@@ -63,7 +64,7 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 	}
 	text := bytes.NewBufferString(`<?xml version="1.0" encoding="ISO-8859-15"?>`)
 	if err := xml.NewEncoder(text).EncodeElement(from, start); err != nil {
-		return nil, fmt.Errorf("encode %s: %w", root, err)
+		return nil, phrase.Errorf("encode %s: %w", root, err)
 	}
 	doc, err := charmap.ISO8859_15.NewEncoder().Bytes(text.Bytes())
 	if err != nil {
@@ -76,7 +77,7 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 	stream := gzip.NewWriter(&packed)
 	_, err = stream.Write(doc)
 	if err = errors.Join(err, stream.Close()); err != nil {
-		return nil, fmt.Errorf("compress %s: %w", root, err)
+		return nil, phrase.Errorf("compress %s: %w", root, err)
 	}
 	return packed.Bytes(), nil
 }

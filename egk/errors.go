@@ -1,28 +1,25 @@
 package egk
 
-import (
-	"errors"
-	"fmt"
-)
+import "ctapi/internal/phrase"
 
 // Each abort of the guide has its own error. None holds the card's data.
 var (
 	// ErrNotEGK is 3.3.2: the root application is missing.
-	ErrNotEGK = errors.New("this is not a valid health card, or one older than generation 1; the insurer must replace it")
+	ErrNotEGK = phrase.Errorf("this is not a valid health card, or one older than generation 1; the insurer must replace it")
 	// ErrGeneration is 3.3.2: EF.Version names no known generation.
-	ErrGeneration = errors.New("the card's generation is unknown; a newer ctapi may read it")
+	ErrGeneration = phrase.Errorf("the card's generation is unknown; a newer ctapi may read it")
 	// ErrBlocked is 3.3.4: the health care application is deactivated.
-	ErrBlocked = errors.New("the card is blocked; ask the patient for a newer card, or ask the insurer")
+	ErrBlocked = phrase.Errorf("the card is blocked; ask the patient for a newer card, or ask the insurer")
 	// ErrOpenTransaction is 3.3.5: an update of the card was broken off.
-	ErrOpenTransaction = errors.New("an update of the card was not finished, so its data are not valid; it must be updated online first")
+	ErrOpenTransaction = phrase.Errorf("an update of the card was not finished, so its data are not valid; it must be updated online first")
 	// ErrSchema is 3.3.5 and 3.4: the data have a version that must not be processed.
-	ErrSchema = errors.New("the insurance data have a version that cannot be processed; the card is outdated, or newer than this program")
+	ErrSchema = phrase.Errorf("the insurance data have a version that cannot be processed; the card is outdated, or newer than this program")
 	// ErrCorrupt is the card's own warning, status word 6281.
-	ErrCorrupt = errors.New("the card reports that its data may be corrupt; the insurer must replace it")
+	ErrCorrupt = phrase.Errorf("the card reports that its data may be corrupt; the insurer must replace it")
 	// ErrMalformed means that a file is not as the guide describes it.
-	ErrMalformed = errors.New("the card's data are malformed")
+	ErrMalformed = phrase.Errorf("the card's data are malformed")
 )
 
 func malformed(file, fault string) error {
-	return fmt.Errorf("%w: %s %s; the insurer must replace the card", ErrMalformed, file, fault)
+	return phrase.Errorf("%w: %s %s; the insurer must replace the card", ErrMalformed, file, fault)
 }

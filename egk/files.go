@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"ctapi/internal/phrase"
 )
 
 type version struct{ major, minor, patch int }
@@ -55,9 +57,9 @@ func (v version) schema() version { return version{v.major, v.minor, 0} }
 func checkSchema(v version, readable bool) error {
 	switch s := v.schema(); {
 	case !readable:
-		return fmt.Errorf("%w (the version is not a number)", ErrSchema)
+		return phrase.Errorf("%w (the version is not a number)", ErrSchema)
 	case s != schema51 && s != schema52 && s != schemaPKV:
-		return fmt.Errorf("%w (version %v)", ErrSchema, v)
+		return phrase.Errorf("%w (version %v)", ErrSchema, v)
 	}
 	return nil
 }

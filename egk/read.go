@@ -8,9 +8,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"errors"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 )
 
@@ -113,7 +113,7 @@ func (card Card) selectApplication(aid string) error {
 	case response.Status == icc.FileDeactivated:
 		return ErrBlocked
 	default:
-		return fmt.Errorf("%w (status word %v)", ErrNotEGK, response.Status)
+		return phrase.Errorf("%w (status word %v)", ErrNotEGK, response.Status)
 	}
 }
 
@@ -123,7 +123,7 @@ func (card Card) read(f file, command icc.Command) ([]byte, error) {
 	case err != nil:
 		return nil, err
 	case response.Status == icc.DataCorrupt:
-		return nil, fmt.Errorf("%w (%s)", ErrCorrupt, f.name)
+		return nil, phrase.Errorf("%w (%s)", ErrCorrupt, f.name)
 	case response.Status != icc.Success && response.Status != icc.EndOfFile:
 		return nil, malformed(f.name, "cannot be read: status word "+response.Status.String())
 	}
@@ -203,13 +203,13 @@ func (card Card) generation() (Generation, error) {
 	}
 	switch v, ok := parseVersion(record); {
 	case !ok:
-		return "", fmt.Errorf("%w (EF.Version cannot be read)", ErrGeneration)
+		return "", phrase.Errorf("%w (EF.Version cannot be read)", ErrGeneration)
 	case v.major < 3, v == version{3, 0, 0}:
 		return "G1", nil
 	case v.major == 3:
 		return "G1plus", nil
 	case v.major > 4:
-		return "", fmt.Errorf("%w (version %v)", ErrGeneration, v)
+		return "", phrase.Errorf("%w (version %v)", ErrGeneration, v)
 	}
 	// EF.Version stays at 4.0.0. EF.Version2 has the true version, which is 4.4.0 or later on a G2.1.
 	data, err := card.readOptional(efVersion2)

@@ -2,9 +2,10 @@ package egk
 
 import (
 	"encoding/xml"
-	"errors"
 	"strings"
 	"time"
+
+	"ctapi/internal/phrase"
 )
 
 // Date is an ISO 8601 date, as exact as the card has it: "1990-07-17",
@@ -47,7 +48,7 @@ func (d Date) MarshalXML(encoder *xml.Encoder, start xml.StartElement) error {
 // Flag is a yes or no, which the card writes as 1 or 0.
 type Flag bool
 
-var errNotFlag = errors.New("neither 0 nor 1")
+var errNotFlag = phrase.Errorf("neither 0 nor 1")
 
 // UnmarshalXML implements xml.Unmarshaler.
 func (f *Flag) UnmarshalXML(decoder *xml.Decoder, start xml.StartElement) error {

@@ -4,26 +4,26 @@ package icc
 
 import (
 	"context"
-	"errors"
-	"fmt"
+
+	"ctapi/internal/phrase"
 )
 
 // Readers wrap one of these errors, with the cause and its remedy.
 var (
 	// ErrNoCard means that the slot is empty, or that the card left it before the call.
-	ErrNoCard = errors.New("the card is not in the slot")
+	ErrNoCard = phrase.Errorf("the card is not in the slot")
 	// ErrMute means that a card could not be activated.
-	ErrMute = errors.New("the card cannot be read")
+	ErrMute = phrase.Errorf("the card cannot be read")
 	// ErrCardLost means that an active card was pulled during the call, was reset or fell silent.
-	ErrCardLost = errors.New("contact with the card was lost")
+	ErrCardLost = phrase.Errorf("contact with the card was lost")
 	// ErrExtended is the ErrCardLost of an extended command, which the reader may be unable to carry.
-	ErrExtended = fmt.Errorf("%w on a command with extended lengths", ErrCardLost)
+	ErrExtended = phrase.Errorf("%w on a command with extended lengths", ErrCardLost)
 	// ErrBusy means that someone else holds the reader.
-	ErrBusy = errors.New("the reader is in use")
+	ErrBusy = phrase.Errorf("the reader is in use")
 	// ErrReaderLost means that the reader or its service is gone. A later call looks for it again.
-	ErrReaderLost = errors.New("the reader is out of reach")
+	ErrReaderLost = phrase.Errorf("the reader is out of reach")
 	// ErrShortBuffer means that an answer does not fit the caller's buffer.
-	ErrShortBuffer = errors.New("the answer is larger than the buffer")
+	ErrShortBuffer = phrase.Errorf("the answer is larger than the buffer")
 )
 
 // SlotInfo names a slot of an attached reader.

@@ -1,6 +1,10 @@
 package icc
 
-import "fmt"
+import (
+	"fmt"
+
+	"ctapi/internal/phrase"
+)
 
 // StatusWord is the pair SW1 SW2 that ends every answer.
 type StatusWord uint16
@@ -49,7 +53,7 @@ type Response struct {
 func ParseResponse(answer []byte) (Response, error) {
 	n := len(answer) - 2
 	if n < 0 {
-		return Response{}, fmt.Errorf("%w: the answer has no status word", ErrCardLost)
+		return Response{}, phrase.Errorf("%w: the answer has no status word", ErrCardLost)
 	}
 	return Response{Data: answer[:n], Status: StatusWord(answer[n])<<8 | StatusWord(answer[n+1])}, nil
 }

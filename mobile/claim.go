@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 )
 
@@ -19,7 +20,7 @@ type claim struct {
 	lock  *flock.Flock
 }
 
-var errClaimed = errors.New("another importer has the record")
+var errClaimed = phrase.Errorf("another importer has the record")
 
 // claim gives errClaimed, or fs.ErrNotExist if the record has gone meanwhile.
 func (s *Store) claim(entry Entry) (*claim, error) {
@@ -73,7 +74,7 @@ func (c *claim) setAside(cause error) error {
 		target = filepath.Join(folder, fmt.Sprintf("%d-%s", n, c.entry.Name))
 	}
 	if err != nil {
-		return fmt.Errorf("%s: %w; it could not be set aside: %w", c.path(), cause, err)
+		return phrase.Errorf("%s: %w; it could not be set aside: %w", c.path(), cause, err)
 	}
-	return fmt.Errorf("%w; it was set aside as %s", cause, target)
+	return phrase.Errorf("%w; it was set aside as %s", cause, target)
 }

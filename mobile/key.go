@@ -10,12 +10,13 @@ import (
 
 	"filippo.io/age"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/internal/textfile"
 )
 
 // ErrLocked means that the key file is absent or does not fit the store.
-var ErrLocked = errors.New("the mobile store is locked")
+var ErrLocked = phrase.Errorf("the mobile store is locked")
 
 // Key is the secret half of a store's key.
 type Key struct{ identity *age.X25519Identity }
@@ -23,10 +24,10 @@ type Key struct{ identity *age.X25519Identity }
 // Init makes a store and its key file, and overwrites neither. The store gets the public half only.
 func Init(folder, keyFile string) error {
 	if files, err := os.ReadDir(folder); len(files) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s exists and is not overwritten; choose a new or empty folder", folder)
+		return phrase.Errorf("%s exists and is not overwritten; choose a new or empty folder", folder)
 	}
 	if inside(folder, keyFile) {
-		return errors.New("the key file must not be inside the store, which leaves the practice; choose another place")
+		return phrase.Errorf("the key file must not be inside the store, which leaves the practice; choose another place")
 	}
 	identity, err := age.GenerateX25519Identity()
 	if err != nil {
@@ -35,7 +36,7 @@ func Init(folder, keyFile string) error {
 	public := identity.Recipient().String()
 	err = private.Create(keyFile, fmt.Appendf(nil, "# Key of a ctapi mobile store. Keep it in the practice, with a copy.\n# public key: %s\n%s\n", public, identity))
 	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists and is not overwritten; choose another name", keyFile)
+		return phrase.Errorf("%s exists and is not overwritten; choose another name", keyFile)
 	}
 	if err != nil {
 		return err
@@ -81,11 +82,11 @@ func inside(folder, file string) bool {
 func (s *Store) Unlock(keyFile string) (Key, error) {
 	recipient, err := s.recipient()
 	if err != nil {
-		return Key{}, fmt.Errorf("%w: %w", ErrLocked, err)
+		return Key{}, phrase.Errorf("%w: %w", ErrLocked, err)
 	}
 	data, err := textfile.Read(keyFile)
 	if err != nil {
-		return Key{}, fmt.Errorf("%w: %w; put the key file in place", ErrLocked, err)
+		return Key{}, phrase.Errorf("%w: %w; put the key file in place", ErrLocked, err)
 	}
 	defer clear(data)
 	for line := range strings.Lines(textfile.Decode(data)) {
@@ -94,5 +95,5 @@ func (s *Store) Unlock(keyFile string) (Key, error) {
 			return Key{identity}, nil
 		}
 	}
-	return Key{}, fmt.Errorf("%w: %s is not its key; use the file that was made with it", ErrLocked, keyFile)
+	return Key{}, phrase.Errorf("%w: %s is not its key; use the file that was made with it", ErrLocked, keyFile)
 }

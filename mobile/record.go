@@ -8,13 +8,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"time"
 
 	"filippo.io/age"
 
 	"ctapi/egk"
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/vkmodul"
 )
@@ -32,9 +32,9 @@ const (
 
 var (
 	// ErrDamaged means that a record cannot be decrypted, or fails the checks of its card.
-	ErrDamaged = errors.New("the record is damaged")
+	ErrDamaged = phrase.Errorf("the record is damaged")
 
-	errNewer = errors.New("the record has a newer format; update ctapi")
+	errNewer = phrase.Errorf("the record has a newer format; update ctapi")
 )
 
 // Record is one card as it was read.
@@ -101,12 +101,12 @@ func (r Record) seal(recipient age.Recipient) ([]byte, error) {
 func unseal(sealed []byte, identity age.Identity, kind Kind) (Record, error) {
 	stream, err := age.Decrypt(bytes.NewReader(sealed), identity)
 	if err != nil {
-		return Record{}, fmt.Errorf("%w: it is no age file for this store's key", ErrDamaged)
+		return Record{}, phrase.Errorf("%w: it is no age file for this store's key", ErrDamaged)
 	}
 	plain, err := io.ReadAll(io.LimitReader(stream, textfile.Limit))
 	defer clear(plain)
 	if err != nil {
-		return Record{}, fmt.Errorf("%w: it was changed or cut short", ErrDamaged)
+		return Record{}, phrase.Errorf("%w: it was changed or cut short", ErrDamaged)
 	}
 	return parseRecord(plain, kind)
 }
@@ -120,14 +120,14 @@ func parseRecord(plain []byte, kind Kind) (Record, error) {
 	}
 	readOn, dateErr := time.Parse(time.DateOnly, s.ReadOn)
 	if err != nil || dateErr != nil || s.Version != formatVersion || s.Kind != kind {
-		return Record{}, fmt.Errorf("%w: it is not in the record format", ErrDamaged)
+		return Record{}, phrase.Errorf("%w: it is not in the record format", ErrDamaged)
 	}
 	r := Record{ReadOn: readOn, Template: s.Template}
 	if kind == EGK {
 		r = Record{ReadOn: readOn, EGK: &egk.Files{StatusVD: s.StatusVD, PD: s.PD, VD: s.VD}}
 	}
 	if err := r.check(); err != nil {
-		return Record{}, fmt.Errorf("%w: %w", ErrDamaged, err)
+		return Record{}, phrase.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return r, nil
 }

@@ -3,10 +3,10 @@ package mobile
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
 )
@@ -23,8 +23,8 @@ const (
 )
 
 var (
-	errUndelivered = errors.New("the record has not been read in full since REQUEST ICC, so it is kept")
-	errGone        = errors.New("the record is no longer in the store; REQUEST ICC offers the next")
+	errUndelivered = phrase.Errorf("the record has not been read in full since REQUEST ICC, so it is kept")
+	errGone        = phrase.Errorf("the record is no longer in the store; REQUEST ICC offers the next")
 )
 
 // recording is a record as the host sees it, from REQUEST ICC to EJECT ICC.
@@ -78,7 +78,7 @@ func (r *recording) unlock() error {
 		return r.setAside(err)
 	}
 	if err != nil {
-		return fmt.Errorf("%s is passed over: %w", r.path(), err)
+		return phrase.Errorf("%s is passed over: %w", r.path(), err)
 	}
 	stamp := Stamp{record.ReadOn, r.settings.ApprovalNumber}
 	owe := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }

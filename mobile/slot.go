@@ -3,13 +3,13 @@ package mobile
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"slices"
 	"sync"
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 const pollInterval = 500 * time.Millisecond
@@ -74,7 +74,7 @@ func (s *slot) refill() (err error) {
 }
 
 func unreachable(err error) error {
-	return fmt.Errorf("%w: the mobile store cannot be used: %w; check that it is attached and writable", icc.ErrReaderLost, err)
+	return phrase.Errorf("%w: the mobile store cannot be used: %w; check that it is attached and writable", icc.ErrReaderLost, err)
 }
 
 // Wait reports a change after each pause, since another importer may have let go of a record.

@@ -1,9 +1,9 @@
 package mobile
 
 import (
-	"errors"
 	"time"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 )
 
@@ -32,7 +32,7 @@ func (s Stamp) append(to []byte) []byte {
 	return append(append(to, stamp...), tlv.XOR(stamp))
 }
 
-var errStamp = errors.New("the mobile terminal's stamp is missing or damaged")
+var errStamp = phrase.Errorf("the mobile terminal's stamp is missing or damaged")
 
 // CutStamp splits a mobile terminal's file into the stamp, and a KVK's
 // template or an eGK's EF.StatusVD as the card had it.

@@ -14,6 +14,7 @@ import (
 
 	"filippo.io/age"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/internal/textfile"
 )
@@ -44,11 +45,11 @@ func Open(folder string) (*Store, error) {
 func (s *Store) recipient() (*age.X25519Recipient, error) {
 	text, err := textfile.Read(s.path(recipientFile))
 	if err != nil {
-		return nil, fmt.Errorf("%s is not a mobile store (%w); `ctapi mobile init` makes one", s.folder, err)
+		return nil, phrase.Errorf("%s is not a mobile store (%w); `ctapi mobile init` makes one", s.folder, err)
 	}
 	recipient, err := age.ParseX25519Recipient(strings.TrimSpace(textfile.Decode(text)))
 	if err != nil {
-		return nil, fmt.Errorf("%s holds no public key; put back the one in the key file's comment", s.path(recipientFile))
+		return nil, phrase.Errorf("%s holds no public key; put back the one in the key file's comment", s.path(recipientFile))
 	}
 	return recipient, nil
 }
@@ -125,7 +126,7 @@ func (s *Store) Add(record Record) (Entry, error) {
 	}
 	entry := Entry{fmt.Sprintf("%010d-%s.%s.age", last+1, strings.ToLower(rand.Text()[:16]), record.kind()), record.kind()}
 	if err := s.write(entry, sealed); err != nil {
-		return Entry{}, fmt.Errorf("the card was not stored: %w; check the free space and the rights, and read it again", err)
+		return Entry{}, phrase.Errorf("the card was not stored: %w; check the free space and the rights, and read it again", err)
 	}
 	return entry, nil
 }
@@ -170,7 +171,7 @@ func (s *Store) sweep() {
 func (s *Store) Read(entry Entry, key Key) (Record, error) {
 	sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
 	if errors.Is(err, textfile.ErrTooLarge) {
-		return Record{}, fmt.Errorf("%w: it is larger than any record", ErrDamaged)
+		return Record{}, phrase.Errorf("%w: it is larger than any record", ErrDamaged)
 	}
 	if err != nil {
 		return Record{}, err

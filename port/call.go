@@ -2,7 +2,6 @@ package port
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -10,6 +9,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
 	"ctapi/port/config"
 	"ctapi/port/internal/calllog"
 )
@@ -20,8 +20,8 @@ const (
 )
 
 var (
-	errUnknownCTN = fmt.Errorf("%w: CT_init has not opened this ctn", ctbcs.ErrClosed)
-	errArguments  = errors.New("a null pointer, or a source address other than 02 and 05")
+	errUnknownCTN = phrase.Errorf("%w: CT_init has not opened this ctn", ctbcs.ErrClosed)
+	errArguments  = phrase.Errorf("a null pointer, or a source address other than 02 and 05")
 )
 
 // Call is the arguments of CT_data.

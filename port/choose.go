@@ -2,19 +2,18 @@ package port
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // posers are parts of the names of tokens and virtual cards that pose as readers.
 var posers = []string{"windows hello", "microsoft virtual smart card", "tpm", "uicc", "yubikey", "yubico", "nitrokey"}
 
-var errNoReader = errors.New("no card reader is attached; attach one, or see `ctapi doctor`")
+var errNoReader = phrase.Errorf("no card reader is attached; attach one, or see `ctapi doctor`")
 
 // Readers returns the names of the readers that get a port number, in its order.
 func Readers(attached []icc.SlotInfo) (readers []string) {
@@ -50,7 +49,7 @@ func Choose(attached []icc.SlotInfo, wanted []string, number uint16) ([]icc.Slot
 		}
 		found := slices.IndexFunc(attached, func(s icc.SlotInfo) bool { return contains(s.Name, part) && !slices.Contains(chosen, s) })
 		if found < 0 {
-			return nil, fmt.Errorf("no free reader has %q in its name; attach it, or take a name from `ctapi doctor`", part)
+			return nil, phrase.Errorf("no free reader has %q in its name; attach it, or take a name from `ctapi doctor`", part)
 		}
 		chosen = append(chosen, attached[found])
 	}
@@ -74,7 +73,7 @@ func numbered(readers []string, number uint16) (string, error) {
 	case index < len(readers):
 		return readers[index], nil
 	default:
-		return "", fmt.Errorf("there is no port %d among %d readers; use a number from `ctapi doctor`, or add a section [port %[1]d] with `reader`",
+		return "", phrase.Errorf("there is no port %d among %d readers; use a number from `ctapi doctor`, or add a section [port %[1]d] with `reader`",
 			number, len(readers))
 	}
 }

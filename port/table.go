@@ -3,7 +3,6 @@ package port
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
@@ -12,6 +11,7 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
 	"ctapi/port/config"
 )
 
@@ -47,8 +47,8 @@ func (t *Table) Init(ctn, number uint16, location config.Location) Code {
 }
 
 var (
-	errConfiguration = errors.New("the configuration is faulty")
-	errHeld          = fmt.Errorf("%w under another ctn; close that one first", icc.ErrBusy)
+	errConfiguration = phrase.Errorf("the configuration is faulty")
+	errHeld          = phrase.Errorf("%w under another ctn; close that one first", icc.ErrBusy)
 )
 
 func (t *Table) open(ctx context.Context, ctn uint16, e *entry, c *config.Config, request Request) (err error) {

@@ -1,7 +1,6 @@
 package testcard
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +8,7 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
 )
@@ -32,7 +32,7 @@ func (d demo) Load() (virtual.Contents, error) {
 	case "demo:egk":
 		return EGK(DemoEGK())
 	default:
-		return virtual.Contents{}, fmt.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(Demos, ", "))
+		return virtual.Contents{}, phrase.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(Demos, ", "))
 	}
 }
 

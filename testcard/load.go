@@ -13,6 +13,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
@@ -85,7 +86,7 @@ func (p path) Load() (virtual.Contents, error) {
 	defer clear(data)
 	memory, err := parseMemory(data)
 	if err != nil {
-		return virtual.Contents{}, fmt.Errorf("%s: %w", p, err)
+		return virtual.Contents{}, phrase.Errorf("%s: %w", p, err)
 	}
 	return virtual.Contents{Memory: memory}, nil
 }
@@ -113,7 +114,7 @@ func parseMemory(data []byte) (*[icc.MemorySize]byte, error) {
 			return (*[icc.MemorySize]byte)(image), nil
 		}
 	}
-	return nil, fmt.Errorf("it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, "+
+	return nil, phrase.Errorf("it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, "+
 		"binary or as a hex dump; `ctapi card new` writes one", len(data))
 }
 
@@ -126,12 +127,12 @@ func loadFolder(folder string) (virtual.Contents, error) {
 			continue
 		}
 		if err != nil {
-			return virtual.Contents{}, fmt.Errorf("%w; a folder must hold an eGK's files, as `ctapi card new` writes them", err)
+			return virtual.Contents{}, phrase.Errorf("%w; a folder must hold an eGK's files, as `ctapi card new` writes them", err)
 		}
 		if file.id == virtual.FileVersion {
 			var ok bool
 			if data, ok = parseHexDump(textfile.Decode(data)); !ok || len(data)%virtual.VersionRecordSize != 0 {
-				return virtual.Contents{}, fmt.Errorf("%s must have ten hex digits on each line", name)
+				return virtual.Contents{}, phrase.Errorf("%s must have ten hex digits on each line", name)
 			}
 		}
 		contents.Files[file.id] = data

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"ctapi/icc/virtual"
+	"ctapi/internal/phrase"
 )
 
 // Save writes a card at a path that is still free. The card appears whole, so
@@ -16,11 +17,11 @@ import (
 func Save(target string, contents virtual.Contents) error {
 	target = filepath.Clean(target)
 	if _, err := os.Lstat(target); !errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s exists and is not overwritten; remove it or choose another name", target)
+		return phrase.Errorf("%s exists and is not overwritten; remove it or choose another name", target)
 	}
 	staging, err := os.MkdirTemp(filepath.Dir(target), ".ctapi-")
 	if err != nil {
-		return fmt.Errorf("cannot write in %s: %w", filepath.Dir(target), errors.Unwrap(err))
+		return phrase.Errorf("cannot write in %s: %w", filepath.Dir(target), errors.Unwrap(err))
 	}
 	defer os.RemoveAll(staging)
 	card := filepath.Join(staging, "card")

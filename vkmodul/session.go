@@ -1,10 +1,10 @@
 package vkmodul
 
 import (
-	"errors"
 	"slices"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // The application's identifier, with today's country code and the one before 1993 (4.1).
@@ -18,8 +18,8 @@ const (
 var writes = []byte{0x0E, 0x0F, 0x20, 0x24, 0x2C, 0xD0, 0xD1, 0xD6, 0xD7, 0xDA, 0xDC, 0xE2}
 
 var (
-	errWrite       = errors.New("memory cards are never written to")
-	errNotSelected = errors.New("READ BINARY came before SELECT FILE")
+	errWrite       = phrase.Errorf("memory cards are never written to")
+	errNotSelected = phrase.Errorf("READ BINARY came before SELECT FILE")
 )
 
 // Session answers a host's commands for one card. SELECT FILE and READ BINARY

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/vkmodul"
 )
 
@@ -54,7 +55,7 @@ func (a *app) checkCommand() *cobra.Command {
 	return command
 }
 
-var errNoMemoryCard = fmt.Errorf("%w: check is for a KVK or a PKV-Card in a reader; `ctapi read` checks the others", errWrongKind)
+var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader; `ctapi read` checks the others", errWrongKind)
 
 // check goes past the terminal, which lets nothing of a refused card out.
 func (a *app) check(ctx context.Context, t *terminal) error {

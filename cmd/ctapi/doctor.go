@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/version"
 	"ctapi/mobile"
 	"ctapi/port"
@@ -83,7 +84,7 @@ func (a *app) examine(ctx context.Context) *doctorReport {
 	r.noteOwnFiles(location)
 	if c.Log.File != "" {
 		if err := port.ProbeLog(c.Log); err != nil {
-			r.fault(errConfiguration, fmt.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
+			r.fault(errConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
 		}
 	}
 	r.PCSC = r.examineDriver(ctx, c, config.PCSC, location.Module)
@@ -132,7 +133,7 @@ func (r *doctorReport) examinePort(name string, p config.Port, number uint16) {
 	}
 	if err != nil {
 		state = "cannot be used"
-		r.fault(errNoReader, fmt.Errorf("port %s: %w", name, err))
+		r.fault(errNoReader, phrase.Errorf("port %s: %w", name, err))
 	}
 	r.Ports = append(r.Ports, portReport{name, p.Backend, state})
 }

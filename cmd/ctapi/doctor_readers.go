@@ -11,6 +11,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
 	"ctapi/port"
 	"ctapi/port/config"
 	"ctapi/vkmodul"
@@ -73,7 +74,7 @@ func (r *doctorReport) examineDriver(ctx context.Context, c *config.Config, back
 		if len(reader.Ports) > 0 {
 			if err := reader.examineCard(ctx, driver); err != nil {
 				reader.Card = "cannot be read"
-				r.fault(nil, fmt.Errorf("port %d: %w", reader.Ports[0], err))
+				r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], err))
 			}
 		}
 		report.Readers = append(report.Readers, reader)

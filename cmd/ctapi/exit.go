@@ -8,6 +8,7 @@ import (
 
 	"ctapi/egk"
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/mobile"
 )
@@ -35,11 +36,11 @@ const exitCodeHelp = `Exit codes:
   4  no reader, service or rights   9  the mobile store is locked`
 
 var (
-	errConfiguration = errors.New("the configuration is faulty")
-	errNoReader      = errors.New("the port cannot be opened")
-	errNoCard        = errors.New("no card")
-	errNotKVK        = errors.New("the card is refused")
-	errWrongKind     = errors.New("this is the wrong kind of card")
+	errConfiguration = phrase.Errorf("the configuration is faulty")
+	errNoReader      = phrase.Errorf("the port cannot be opened")
+	errNoCard        = phrase.Errorf("no card")
+	errNotKVK        = phrase.Errorf("the card is refused")
+	errWrongKind     = phrase.Errorf("this is the wrong kind of card")
 )
 
 // usageError is a fault in arguments or input.
@@ -104,7 +105,7 @@ func (a *app) report(err error) int {
 	var failure failureReport
 	name, exit := classify(err)
 	if exit == exitInterrupted {
-		err = errors.New("interrupted")
+		err = phrase.Errorf("interrupted")
 	}
 	failure.Error.Code, failure.Error.Message = name, err.Error()
 	if a.reported {

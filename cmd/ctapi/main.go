@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/version"
 	"ctapi/port"
 	"ctapi/port/config"
@@ -105,7 +106,7 @@ func (a *app) location() config.Location {
 func (a *app) configure() (*config.Config, *slog.Logger, error) {
 	c, log := port.Configure(a.location())
 	if len(c.Faults) > 0 {
-		return c, log, fmt.Errorf("%w: %w", errConfiguration, errors.Join(c.Faults...))
+		return c, log, phrase.Errorf("%w: %w", errConfiguration, errors.Join(c.Faults...))
 	}
 	return c, log, nil
 }

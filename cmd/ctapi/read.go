@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/egk"
+	"ctapi/internal/phrase"
 	"ctapi/mobile"
 	"ctapi/vkmodul"
 )
@@ -77,7 +78,7 @@ func (a *app) readCommand() *cobra.Command {
 			}
 			return a.withCard(ctx, from, func(t *terminal, memoryCard bool) error {
 				if memoryCard && document != "" {
-					return fmt.Errorf("%w: a memory card holds no XML; leave out --xml", errWrongKind)
+					return phrase.Errorf("%w: a memory card holds no XML; leave out --xml", errWrongKind)
 				}
 				record, stamp, err := t.readRecord(memoryCard)
 				if err != nil {
@@ -97,7 +98,7 @@ func (a *app) printRecord(record mobile.Record, stamp *mobile.Stamp, document st
 	if record.EGK == nil {
 		fields, err := vkmodul.Decode(record.Template)
 		if err != nil {
-			return fmt.Errorf("%w: %w", errNotKVK, err)
+			return phrase.Errorf("%w: %w", errNotKVK, err)
 		}
 		return a.print(newMemoryReport(fields, stamp))
 	}
@@ -115,7 +116,7 @@ func (a *app) printRecord(record mobile.Record, stamp *mobile.Stamp, document st
 	}
 	docs, _ := pick(all, document)
 	if document == "gvd" && docs.GVD == nil {
-		return fmt.Errorf("%w: it has no readable copy of the protected data", errWrongKind)
+		return phrase.Errorf("%w: it has no readable copy of the protected data", errWrongKind)
 	}
 	if a.json {
 		report.XML = &xmlReport{egk.Text(docs.PD), egk.Text(docs.VD), egk.Text(docs.GVD)}

@@ -13,6 +13,7 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/egk"
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/mobile"
 	"ctapi/port"
 	"ctapi/port/config"
@@ -42,7 +43,7 @@ func (s *source) checkCard() error {
 		return nil
 	}
 	if _, err := os.Stat(s.card); err != nil {
-		return fmt.Errorf("%w at %s (%w); `ctapi card new` writes one", errNoCard, s.card, errors.Unwrap(err))
+		return phrase.Errorf("%w at %s (%w); `ctapi card new` writes one", errNoCard, s.card, errors.Unwrap(err))
 	}
 	return nil
 }
@@ -77,7 +78,7 @@ func (a *app) open(ctx context.Context, s source) (*terminal, error) {
 	}
 	p, err := port.Open(ctx, port.Request{Port: settings, Number: s.port, Module: a.location().Module, Log: log, Report: a.warn})
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errNoReader, err)
+		return nil, phrase.Errorf("%w: %w", errNoReader, err)
 	}
 	context.AfterFunc(ctx, p.Close)
 	t := &terminal{Port: p, app: a, slot: s.slot, buffer: make([]byte, icc.MaxExtended+2)}
@@ -118,7 +119,7 @@ func (t *terminal) send(to ctbcs.Address, command []byte) (icc.Response, error) 
 		return icc.Response{}, err
 	}
 	if to != ctbcs.CardTerminal && result.Source == ctbcs.CardTerminal {
-		return icc.Response{}, fmt.Errorf("%w (%w); insert it again", icc.ErrCardLost, result.Cause)
+		return icc.Response{}, phrase.Errorf("%w (%w); insert it again", icc.ErrCardLost, result.Cause)
 	}
 	return icc.Response{Data: slices.Clone(t.buffer[:result.Length-2]), Status: result.Status, Cause: result.Cause}, nil
 }
@@ -144,7 +145,7 @@ func (t *terminal) toCard(command []byte) (icc.Response, error) {
 func (t *terminal) awaitCard(seconds int) (memoryCard bool, err error) {
 	response, err := t.command(insRequest, 0)
 	if t.mobile && err == nil && response.Status == ctbcs.TimeIsUp {
-		return false, fmt.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", errNoCard)
+		return false, phrase.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", errNoCard)
 	}
 	for left := seconds; err == nil && response.Status == ctbcs.TimeIsUp && left > 0; left-- {
 		prompt := fmt.Sprintf("Insert a card ... %d s", left)
@@ -156,7 +157,7 @@ func (t *terminal) awaitCard(seconds int) (memoryCard bool, err error) {
 	case err != nil:
 		return false, err
 	case response.Status == ctbcs.TimeIsUp:
-		return false, fmt.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", errNoCard, seconds)
+		return false, phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", errNoCard, seconds)
 	}
 	return response.Status == ctbcs.MemoryCardReady, response.Cause
 }
@@ -194,7 +195,7 @@ func (t *terminal) readTemplate() ([]byte, error) {
 		response, err = t.toCard(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes())
 	}
 	if err == nil && response.Cause != nil {
-		err = fmt.Errorf("%w: %w; `ctapi check` lists every fault", errNotKVK, response.Cause)
+		err = phrase.Errorf("%w: %w; `ctapi check` lists every fault", errNotKVK, response.Cause)
 	}
 	return response.Data, err
 }

@@ -3,11 +3,11 @@ package ccid
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
 )
 
 // Values of bPowerSelect. The bit of class n in a set of voltages is 1<<(n-1).
@@ -131,7 +131,7 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 		if dialect == memcard.Alcor {
 			return c.readAlcor(ctx)
 		}
-		return nil, fmt.Errorf("%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
+		return nil, phrase.Errorf("%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
 			icc.ErrMute, err.Error())
 	}
 	if err != nil {

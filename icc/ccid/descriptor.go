@@ -2,9 +2,9 @@ package ccid
 
 import (
 	"encoding/binary"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // level is how much of the card protocol the reader does itself.
@@ -53,8 +53,8 @@ const (
 )
 
 var (
-	errNoDescriptor   = fmt.Errorf("%w: it has no usable CCID descriptor; set `backend = pcsc` and install its maker's driver", icc.ErrReaderLost)
-	errCharacterLevel = fmt.Errorf("%w: it works at character level, which is not supported; set `backend = pcsc`, or use another reader", icc.ErrReaderLost)
+	errNoDescriptor   = phrase.Errorf("%w: it has no usable CCID descriptor; set `backend = pcsc` and install its maker's driver", icc.ErrReaderLost)
+	errCharacterLevel = phrase.Errorf("%w: it works at character level, which is not supported; set `backend = pcsc`, or use another reader", icc.ErrReaderLost)
 )
 
 // parseDescriptor finds the class descriptor in a run of USB descriptors.

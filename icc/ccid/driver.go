@@ -11,11 +11,12 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
 )
 
 var (
-	errClosed    = fmt.Errorf("%w: it was closed", icc.ErrReaderLost)
-	errUnplugged = fmt.Errorf("%w: it was unplugged; plug it in again", icc.ErrReaderLost)
+	errClosed    = phrase.Errorf("%w: it was closed", icc.ErrReaderLost)
+	errUnplugged = phrase.Errorf("%w: it was unplugged; plug it in again", icc.ErrReaderLost)
 )
 
 // Driver finds and claims readers. It and its slots are used by one goroutine at a time.
@@ -83,7 +84,7 @@ func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (
 			}
 			r, err := d.claim(a)
 			if err != nil {
-				return nil, fmt.Errorf("%s: %w", name, err)
+				return nil, phrase.Errorf("%s: %w", name, err)
 			}
 			return &slot{reader: r, index: byte(index), dialect: dialect.For(name)}, nil
 		}

@@ -10,6 +10,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/dynlib"
+	"ctapi/internal/phrase"
 )
 
 // The structures of libusb.h.
@@ -154,7 +155,7 @@ func loadLibusb(folder string) (bus, error) {
 		"libusb_clear_halt":                   &l.clearHalt,
 	})
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedy)
+		return nil, phrase.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedy)
 	}
 	loaded.library = l
 	return l, nil

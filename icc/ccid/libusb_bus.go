@@ -6,13 +6,14 @@ import (
 	"unsafe"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // newContext scans the bus afresh. An older context would miss a replugged
 // reader where no udev runs, as in a container. The host's default context is left alone.
 func (l *libusb) newContext() (context uintptr, err error) {
 	if _, err = count(l.initialize.Call(uintptr(unsafe.Pointer(&context)))); err != nil {
-		return 0, fmt.Errorf("%w: libusb finds no USB; in a container, pass /dev/bus/usb in", icc.ErrReaderLost)
+		return 0, phrase.Errorf("%w: libusb finds no USB; in a container, pass /dev/bus/usb in", icc.ErrReaderLost)
 	}
 	return context, nil
 }

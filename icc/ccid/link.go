@@ -3,7 +3,6 @@ package ccid
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -11,6 +10,7 @@ import (
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 const (
@@ -27,8 +27,8 @@ const (
 )
 
 var (
-	errSilent  = fmt.Errorf("%w: it does not answer; replug it", icc.ErrReaderLost)
-	errGarbled = fmt.Errorf("%w: it sent a malformed message; replug it", icc.ErrReaderLost)
+	errSilent  = phrase.Errorf("%w: it does not answer; replug it", icc.ErrReaderLost)
+	errGarbled = phrase.Errorf("%w: it sent a malformed message; replug it", icc.ErrReaderLost)
 )
 
 // link exchanges messages with a claimed reader. After a fault on the bus it

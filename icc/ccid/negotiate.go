@@ -5,11 +5,11 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"slices"
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 )
 
@@ -20,8 +20,8 @@ var (
 )
 
 var (
-	errNoProtocol = fmt.Errorf("%w: card and reader have no protocol in common; use another reader", icc.ErrMute)
-	errPPS        = fmt.Errorf("%w: it did not accept the protocol and rate", icc.ErrCardLost)
+	errNoProtocol = phrase.Errorf("%w: card and reader have no protocol in common; use another reader", icc.ErrMute)
+	errPPS        = phrase.Errorf("%w: it did not accept the protocol and rate", icc.ErrCardLost)
 )
 
 // negotiate agrees on protocol and rate, and falls back to the default rate.

@@ -3,11 +3,11 @@ package ccid
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/icc/internal/secure"
+	"ctapi/internal/phrase"
 )
 
 // wLevelParameter and bChainParameter (CCID 6.1.4, 6.2.1).
@@ -20,8 +20,8 @@ const (
 )
 
 var (
-	errChain     = fmt.Errorf("%w: the reader broke off a chained message", icc.ErrCardLost)
-	errOversized = fmt.Errorf("%w: the answer is longer than any card's", icc.ErrCardLost)
+	errChain     = phrase.Errorf("%w: the reader broke off a chained message", icc.ErrCardLost)
+	errOversized = phrase.Errorf("%w: the answer is longer than any card's", icc.ErrCardLost)
 	cannotFrame  = icc.Response{Status: icc.WrongLength}
 )
 
@@ -47,7 +47,7 @@ func (c *processorCard) Transmit(ctx context.Context, command, response []byte) 
 	case err != nil:
 		return 0, err
 	case c.stillThere() != nil: // nobody can tell which card has answered
-		return 0, fmt.Errorf("%w: it was pulled during the command", icc.ErrCardLost)
+		return 0, phrase.Errorf("%w: it was pulled during the command", icc.ErrCardLost)
 	case len(answer) > len(response):
 		return 0, errOversized
 	}

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 const (
@@ -16,10 +16,10 @@ const (
 )
 
 var (
-	errBlocks   = fmt.Errorf("%w: T=1 blocks keep failing; clean the contacts", icc.ErrCardLost)
-	errAborted  = fmt.Errorf("%w: it aborted the command", icc.ErrCardLost)
-	errEndless  = fmt.Errorf("%w: it asks for more time without end", icc.ErrCardLost)
-	errBadBlock = errors.New("a block was lost or damaged")
+	errBlocks   = phrase.Errorf("%w: T=1 blocks keep failing; clean the contacts", icc.ErrCardLost)
+	errAborted  = phrase.Errorf("%w: it aborted the command", icc.ErrCardLost)
+	errEndless  = phrase.Errorf("%w: it asks for more time without end", icc.ErrCardLost)
+	errBadBlock = phrase.Errorf("a block was lost or damaged")
 )
 
 // t1 is the block protocol of ISO 7816-3, 11, for readers that leave it to the host.

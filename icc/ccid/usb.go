@@ -1,9 +1,10 @@
 package ccid
 
 import (
-	"errors"
 	"fmt"
 	"time"
+
+	"ctapi/internal/phrase"
 )
 
 // bus is the part of USB that we use.
@@ -49,4 +50,4 @@ type pipes interface {
 	close()
 }
 
-var errUSBTimeout = errors.New("USB time-out")
+var errUSBTimeout = phrase.Errorf("USB time-out")

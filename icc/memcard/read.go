@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // Exchange sends bytes to the reader and returns its answer.
@@ -39,7 +40,7 @@ func refusal(err error) bool {
 }
 
 func unreadable(d Dialect, cause error) error {
-	return fmt.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%s); "+
+	return phrase.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%s); "+
 		"set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader", icc.ErrMute, d, cause.Error())
 }
 

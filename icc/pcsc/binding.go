@@ -2,7 +2,6 @@ package pcsc
 
 import (
 	"errors"
-	"fmt"
 	"runtime"
 	"sync"
 	"time"
@@ -10,6 +9,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/dynlib"
+	"ctapi/internal/phrase"
 )
 
 // api is the part of PC/SC that we use. A context is used by one call at a
@@ -103,7 +103,7 @@ func load() (api, error) {
 		"SCardControl":                &l.controlCard,
 	})
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedyNoLibrary)
+		return nil, phrase.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedyNoLibrary)
 	}
 	loaded.library = l
 	if runtime.GOOS != "windows" {

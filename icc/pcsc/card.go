@@ -3,9 +3,9 @@ package pcsc
 import (
 	"context"
 	"errors"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // connection is the hold on one card. It is never renewed: after a removal
@@ -83,7 +83,7 @@ func (c processorCard) Transmit(_ context.Context, command, response []byte) (in
 	// Drivers have no common code for a command that the reader cannot carry.
 	var failure code
 	if parsed, _ := icc.ParseCommand(command); parsed.Extended && errors.As(err, &failure) && meanings[failure].kind == nil {
-		return 0, fmt.Errorf("%w (PC/SC error %08X)", icc.ErrExtended, uint32(failure))
+		return 0, phrase.Errorf("%w (PC/SC error %08X)", icc.ErrExtended, uint32(failure))
 	}
 	return 0, err
 }

@@ -4,12 +4,12 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"strings"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/icc/internal/secure"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 )
 
@@ -133,7 +133,7 @@ func (s *slot) Features(ctx context.Context) (icc.Features, error) {
 // readerFault is for calls that involve no card, so that no failure is a card's.
 func readerFault(err error) error {
 	if errors.Is(err, icc.ErrCardLost) || errors.Is(err, icc.ErrNoCard) {
-		return fmt.Errorf("%w: it refused a keypad or display function (%s)", icc.ErrReaderLost, err.Error())
+		return phrase.Errorf("%w: it refused a keypad or display function (%s)", icc.ErrReaderLost, err.Error())
 	}
 	return err
 }

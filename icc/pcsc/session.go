@@ -3,12 +3,12 @@ package pcsc
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync/atomic"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
 )
 
 // PC/SC calls have no time-outs of their own, and some retry without limit.
@@ -20,8 +20,8 @@ const (
 )
 
 var (
-	errNoAnswer     = fmt.Errorf("%w: the PC/SC service or the reader does not answer; replug the reader or restart the service", icc.ErrReaderLost)
-	errSessionEnded = fmt.Errorf("%w: %s", icc.ErrReaderLost, serviceEnded)
+	errNoAnswer     = phrase.Errorf("%w: the PC/SC service or the reader does not answer; replug the reader or restart the service", icc.ErrReaderLost)
+	errSessionEnded = phrase.Errorf("%w: %s", icc.ErrReaderLost, serviceEnded)
 )
 
 // session is one PC/SC context. Once it has ended, none of its handles is

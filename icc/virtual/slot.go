@@ -4,11 +4,11 @@ package virtual
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
 )
 
 // Contents is what a card holds: a memory card's bytes, or else an eGK's files.
@@ -81,7 +81,7 @@ func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
 		return nil, icc.ErrNoCard
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", icc.ErrMute, err)
+		return nil, phrase.Errorf("%w: %w", icc.ErrMute, err)
 	}
 	if contents.Memory != nil {
 		inserted.atr = append(icc.ATR{0x3B, 0x04}, contents.Memory[:4]...)

@@ -2,7 +2,7 @@
 // A library is never unloaded.
 package dynlib
 
-import "fmt"
+import "ctapi/internal/phrase"
 
 // Func is a C function whose arguments and result are integers or pointers.
 type Func uintptr
@@ -12,12 +12,12 @@ type Func uintptr
 func Load(library string, functions map[string]*Func) error {
 	handle, err := open(library)
 	if err != nil {
-		return fmt.Errorf("load %s: %w", library, err)
+		return phrase.Errorf("load %s: %w", library, err)
 	}
 	for name, function := range functions {
 		address, err := lookUp(handle, name)
 		if err != nil {
-			return fmt.Errorf("find %s in %s: %w", name, library, err)
+			return phrase.Errorf("find %s in %s: %w", name, library, err)
 		}
 		*function = Func(address)
 	}

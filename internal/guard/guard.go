@@ -2,20 +2,21 @@
 package guard
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
 	"strings"
+
+	"ctapi/internal/phrase"
 )
 
 // ErrPanic marks an error that was a panic.
-var ErrPanic = errors.New("internal fault")
+var ErrPanic = phrase.Errorf("internal fault")
 
 // Recover is deferred to turn a panic into *err. The error names the place
 // and leaves out the panic's value, which could hold card data.
 func Recover(err *error) {
 	if recover() != nil {
-		*err = fmt.Errorf("%w in %s; please report it", ErrPanic, origin())
+		*err = phrase.Errorf("%w in %s; please report it", ErrPanic, origin())
 	}
 }
 

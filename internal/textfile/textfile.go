@@ -3,8 +3,6 @@ package textfile
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -14,13 +12,15 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
+
+	"ctapi/internal/phrase"
 )
 
 // Limit is the size of the largest file that is read.
 const Limit = 1 << 20
 
 // ErrTooLarge refuses a file past Limit.
-var ErrTooLarge = errors.New("larger than the limit of 1 MB")
+var ErrTooLarge = phrase.Errorf("larger than the limit of 1 MB")
 
 // Read returns a regular file's bytes. A pipe or a device could block the host for ever.
 func Read(path string) ([]byte, error) {
@@ -29,7 +29,7 @@ func Read(path string) ([]byte, error) {
 		return nil, err
 	}
 	if !info.Mode().IsRegular() {
-		return nil, fmt.Errorf("%s is not a regular file", path)
+		return nil, phrase.Errorf("%s is not a regular file", path)
 	}
 	file, err := os.Open(path)
 	if err != nil {
@@ -38,7 +38,7 @@ func Read(path string) ([]byte, error) {
 	defer file.Close()
 	data, err := ReadAll(file)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, phrase.Errorf("%s: %w", path, err)
 	}
 	return data, nil
 }

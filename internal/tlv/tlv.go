@@ -2,10 +2,10 @@
 // (ISO 7816-4, 5.2.2), the only kind that our cards and commands use.
 package tlv
 
-import "errors"
+import "ctapi/internal/phrase"
 
 // ErrMalformed means that a length is missing or runs past the data.
-var ErrMalformed = errors.New("malformed data object")
+var ErrMalformed = phrase.Errorf("malformed data object")
 
 // Object is a tag with its value. Value points into the parsed bytes.
 type Object struct {

@@ -3,7 +3,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"log/slog"
 	"os"
@@ -14,6 +13,7 @@ import (
 	"time"
 
 	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 )
 
@@ -113,9 +113,9 @@ func Load(l Location) *Config {
 		}
 		c := Parse(path, data)
 		if err != nil && named {
-			c.Faults = []error{fmt.Errorf("%w; correct the file or the variable %s", err, Variable)}
+			c.Faults = []error{phrase.Errorf("%w; correct the file or the variable %s", err, Variable)}
 		} else if err != nil {
-			c.Faults = []error{fmt.Errorf("%w; correct or remove the file", err)}
+			c.Faults = []error{phrase.Errorf("%w; correct or remove the file", err)}
 		}
 		return c
 	}

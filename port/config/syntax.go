@@ -7,6 +7,7 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 )
 
@@ -27,7 +28,7 @@ type entry struct {
 const maxFaults = 20
 
 func (c *Config) at(line int, message string) error {
-	return fmt.Errorf("%s, line %d: %s", c.Path, line, message)
+	return phrase.Errorf("%s, line %d: %s", c.Path, line, message)
 }
 
 func (c *Config) fault(line int, message string) {

@@ -28,6 +28,7 @@ var layers = [][]string{
 	{"icc/memcard", "icc/internal/secure"},
 	{"icc"},
 	{"internal/din66003", "internal/dynlib", "internal/guard", "internal/private", "internal/textfile", "internal/tlv", "internal/version"},
+	{"internal/phrase"},
 }
 
 // onlyFor limits who may import a package.

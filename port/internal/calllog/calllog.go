@@ -13,6 +13,7 @@ import (
 
 	"gopkg.in/natefinch/lumberjack.v2"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/port/config"
 )
@@ -58,7 +59,7 @@ type file struct {
 	restricted bool
 }
 
-var errNotRegular = errors.New("the log must be a regular file")
+var errNotRegular = phrase.Errorf("the log must be a regular file")
 
 // Write keeps no descriptor open in the host, and so lets several processes share the file.
 func (f *file) Write(line []byte) (int, error) {

@@ -1,0 +1,55 @@
+// Package phrase keeps a message as its English format and its arguments, so
+// that the program can say it in another language. The library only ever says
+// it in English, and holds no translation.
+package phrase
+
+import "fmt"
+
+// Text is a message for a person. The zero value is the empty message.
+type Text struct {
+	// Format is a constant, under which a translation is looked up.
+	Format string
+	// Arguments are names and numbers, or errors and Texts, which are translated in turn.
+	Arguments []any
+}
+
+// Of is fmt.Sprintf for a message that can be translated.
+func Of(format string, arguments ...any) Text {
+	if false {
+		_ = fmt.Sprintf(format, arguments...) // has go vet check the callers
+	}
+	return Text{Format: format, Arguments: arguments}
+}
+
+// Verbatim is a name, a path or a card's text, which is the same in every language.
+func Verbatim(text string) Text {
+	if text == "" {
+		return Text{}
+	}
+	return Text{Format: "%s", Arguments: []any{text}}
+}
+
+// IsZero reports whether there is no message.
+func (t Text) IsZero() bool { return t.Format == "" }
+
+// String gives the message in English.
+func (t Text) String() string { return fmt.Errorf(t.Format, t.Arguments...).Error() }
+
+// MarshalText gives the message in English, since JSON has no language.
+func (t Text) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
+
+// Error is an error whose message can be translated.
+type Error struct {
+	Text    Text
+	english error
+}
+
+// Errorf is fmt.Errorf, and errors.New, for a message that can be translated.
+func Errorf(format string, arguments ...any) error {
+	return &Error{Text: Text{Format: format, Arguments: arguments}, english: fmt.Errorf(format, arguments...)}
+}
+
+func (e *Error) Error() string { return e.english.Error() }
+
+// Unwrap leads to the errors that the format wraps with %w.
+func (e *Error) Unwrap() error { return e.english }
