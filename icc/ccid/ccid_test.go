@@ -17,7 +17,6 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	model.SeedProperties()
 	goleak.VerifyTestMain(m)
 }
 

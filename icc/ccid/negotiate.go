@@ -50,7 +50,7 @@ func (c *contact) negotiate(ctx context.Context) (icc.Card, error) {
 	c.timeout = baseTimeout + c.waitingTime(p, protocol)
 	card := &processorCard{contact: c, protocol: protocol}
 	if protocol == icc.T1 && c.level == levelTPDU {
-		card.blocks = newT1(c.transferBlock, p, c.descriptor)
+		card.blocks = newBlocks(c.transferBlock, p, c.descriptor)
 		err = card.blocks.announceIFSD(ctx)
 	}
 	if err == nil {

@@ -28,7 +28,7 @@ var (
 type processorCard struct {
 	*contact
 	protocol icc.Protocol
-	blocks   *t1 // nil unless we do T=1 ourselves
+	blocks   *blocks // nil unless we do T=1 ourselves
 }
 
 func (c *processorCard) Protocol() icc.Protocol { return c.protocol }
@@ -161,14 +161,14 @@ func (c *processorCard) secure(ctx context.Context, entry icc.PINEntry) ([]byte,
 		return c.exchange(ctx, command, secure.Patience(entry))
 	}
 	// The reader sends the command as it is, so it must fit one message and one block.
-	if len(secure.CCID(entry, pad, [3]byte{})) > c.maxPayload || c.blocks != nil && len(entry.Command) > c.blocks.ifsc {
+	if len(secure.CCID(entry, pad, [3]byte{})) > c.maxPayload || c.blocks != nil && len(entry.Command) > c.blocks.IFSC() {
 		return cannotFrame.Append(nil), nil
 	}
 	if c.blocks == nil {
 		answer, err := enter([3]byte{})
 		return c.collect(ctx, answer, err)
 	}
-	answer, err := enter(c.blocks.prologue(len(entry.Command)))
+	answer, err := enter(c.blocks.Prologue(len(entry.Command)))
 	if err != nil || len(answer.data) == 2 { // the pad's own status word; no block is this short
 		return answer.data, err
 	}

@@ -27,6 +27,7 @@ var layers = [][]string{
 	{"icc/pcsc", "icc/ccid", "icc/virtual"},
 	{"icc/memcard", "icc/internal/secure"},
 	{"icc"},
+	{"internal/t1"},
 	{"internal/din66003", "internal/dynlib", "internal/guard", "internal/private", "internal/textfile", "internal/tlv", "internal/version"},
 	{"internal/phrase"},
 }

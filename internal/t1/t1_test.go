@@ -1,4 +1,4 @@
-package ccid
+package t1
 
 import (
 	"bytes"
@@ -6,14 +6,25 @@ import (
 	"errors"
 	"slices"
 	"testing"
+	"time"
 
 	"pgregory.net/rapid"
 
-	"ctapi/icc"
 	"ctapi/tests/model"
 )
 
-var mute = slotError{codeMute, cardActive}
+func TestMain(m *testing.M) {
+	model.SeedProperties()
+	m.Run()
+}
+
+func newHost(transfer Transfer, ifsc, ifsd int, crc bool) *Host {
+	return New(Options{Transfer: transfer, CRC: crc, IFSC: ifsc, MaxIFSC: maxBlockSize, IFSD: ifsd, Limit: time.Minute, MaxAnswer: 65538})
+}
+
+func isOurs(err error) bool {
+	return errors.Is(err, ErrBlocks) || errors.Is(err, ErrAborted) || errors.Is(err, ErrEndless) || errors.Is(err, ErrOversized)
+}
 
 // noisyLine loses, repeats and corrupts blocks in both directions.
 type noisyLine struct {
@@ -38,7 +49,7 @@ func (l *noisyLine) transfer(_ context.Context, frame []byte, _ byte) ([]byte, e
 	}
 	switch fault {
 	case "lose ours":
-		return nil, mute
+		return nil, ErrBadBlock
 	case "corrupt ours":
 		frame = l.corrupt(frame)
 	case "repeat ours":
@@ -48,7 +59,7 @@ func (l *noisyLine) transfer(_ context.Context, frame []byte, _ byte) ([]byte, e
 	l.previous = answer
 	switch fault {
 	case "lose its":
-		return nil, mute
+		return nil, ErrBadBlock
 	case "corrupt its":
 		return l.corrupt(answer), nil
 	case "cut its":
@@ -70,19 +81,19 @@ func TestT1OnANoisyLine(t *testing.T) {
 			Violation: func(what string, _ []byte) { t.Fatal(what) },
 		}
 		line := &noisyLine{t: t, card: card, percent: rapid.SampledFrom([]int{0, 10, 30, 60}).Draw(t, "noise")}
-		blocks := newT1(line.transfer, icc.Parameters{IFSC: byte(card.IFSC)}, descriptor{maxPayload: 261, ifsd: rapid.IntRange(32, 254).Draw(t, "IFSD")})
-		if err := blocks.announceIFSD(t.Context()); err != nil {
+		blocks := newHost(line.transfer, card.IFSC, rapid.IntRange(32, 254).Draw(t, "IFSD"), false)
+		if err := blocks.AnnounceIFSD(t.Context()); err != nil {
 			t.Fatal(err)
 		}
 		for range 5 {
 			command := rapid.SliceOfN(rapid.Byte(), 4, 40).Draw(t, "command")
 			command = slices.Repeat(command, rapid.IntRange(1, 15).Draw(t, "times"))
 			ran, line.faults = nil, 0
-			answer, err := blocks.transceive(t.Context(), command)
+			answer, err := blocks.Transceive(t.Context(), command)
 			switch {
 			case len(ran) > 1, len(ran) == 1 && !bytes.Equal(ran[0], command):
 				t.Fatalf("the card ran % X", ran)
-			case err != nil && (line.faults < 2 || !errors.Is(err, icc.ErrCardLost)):
+			case err != nil && (line.faults < 2 || !isOurs(err)):
 				t.Fatalf("after %d faults: %v", line.faults, err)
 			case err != nil: // the terminal now deactivates the card
 				failed++
@@ -102,14 +113,14 @@ func TestT1OnANoisyLine(t *testing.T) {
 func TestT1ResynchronizesWithinAChain(t *testing.T) {
 	runs, frames := 0, 0
 	card := &model.T1{IFSC: 32, Run: func(command []byte) []byte { runs++; return command }}
-	blocks := newT1(func(_ context.Context, frame []byte, _ byte) ([]byte, error) {
+	blocks := newHost(func(_ context.Context, frame []byte, _ byte) ([]byte, error) {
 		if frames++; frames >= 2 && frames <= 2+maxRetries {
-			return nil, mute
+			return nil, ErrBadBlock
 		}
 		return bytes.Clone(card.Receive(frame)), nil
-	}, icc.Parameters{IFSC: 32}, descriptor{maxPayload: 261, ifsd: 254})
-	command, _ := echo(100)
-	if answer, err := blocks.transceive(t.Context(), command); err != nil || runs != 1 || !bytes.Equal(answer, command) {
+	}, 32, 254, false)
+	command := bytes.Repeat([]byte{1, 2, 3, 4, 5}, 21)
+	if answer, err := blocks.Transceive(t.Context(), command); err != nil || runs != 1 || !bytes.Equal(answer, command) {
 		t.Errorf("%d runs, %v", runs, err)
 	}
 }
@@ -128,19 +139,19 @@ func FuzzT1(f *testing.F) {
 	f.Fuzz(func(t *testing.T, script []byte, crc bool) {
 		parseBlock(script, crc)
 		all := bytes.Clone(script)
-		blocks := newT1(func(_ context.Context, frame []byte, _ byte) ([]byte, error) {
+		blocks := newHost(func(_ context.Context, frame []byte, _ byte) ([]byte, error) {
 			if _, ok := parseBlock(frame, crc); !ok {
 				t.Errorf("we sent % X", frame)
 			}
 			if len(script) < 2 {
-				return nil, mute
+				return nil, ErrBadBlock
 			}
 			in := block{script[0], script[2:min(len(script), 2+int(script[1]))]}
 			script = script[2+len(in.info):]
 			return in.frame(crc), nil
-		}, icc.Parameters{IFSC: 32, CRC: crc}, descriptor{maxPayload: 261, ifsd: 254})
-		answer, err := blocks.transceive(t.Context(), make([]byte, 40))
-		if err != nil && (answer != nil || !errors.Is(err, icc.ErrCardLost)) || len(answer) > len(all) {
+		}, 32, 254, crc)
+		answer, err := blocks.Transceive(t.Context(), make([]byte, 40))
+		if err != nil && (answer != nil || !isOurs(err)) || len(answer) > len(all) {
 			t.Errorf("% X, %v", answer, err)
 		}
 	})

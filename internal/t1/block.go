@@ -1,4 +1,4 @@
-package ccid
+package t1
 
 import (
 	"bytes"
@@ -6,6 +6,8 @@ import (
 
 	"ctapi/internal/tlv"
 )
+
+const maxBlockSize = 254
 
 // The protocol control byte of T=1 (ISO 7816-3, 11.3.2.2).
 const (
