@@ -9,6 +9,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"ctapi/internal/held"
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 )
@@ -29,7 +30,12 @@ func (s *Store) claim(entry Entry) (*claim, error) {
 		return nil, err
 	}
 	c := &claim{s, entry, flock.New(filepath.Join(work, entry.Name+lockSuffix))}
-	switch locked, err := c.lock.TryLock(); {
+	var locked bool
+	err = held.Open(func() (err error) {
+		locked, err = c.lock.TryLock()
+		return err
+	})
+	switch {
 	case err != nil:
 		return nil, err
 	case !locked:
@@ -54,7 +60,7 @@ func (c *claim) release() {
 }
 
 func (c *claim) erase() error {
-	if err := os.Remove(c.path()); err != nil {
+	if err := private.Remove(c.path()); err != nil {
 		return err
 	}
 	// If this fails, a power cut can bring the record back, which loses nothing.

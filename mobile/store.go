@@ -145,7 +145,7 @@ func (s *Store) write(entry Entry, sealed []byte) error {
 	target := filepath.Join(records, entry.Name)
 	err := private.Rename(part, target)
 	if err != nil {
-		_, _ = os.Remove(part), os.Remove(target)
+		_, _ = private.Remove(part), private.Remove(target)
 	}
 	return err
 }

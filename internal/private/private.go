@@ -4,6 +4,8 @@ package private
 import (
 	"errors"
 	"os"
+
+	"ctapi/internal/held"
 )
 
 // Create writes a new file through to the disk. It never overwrites one, and leaves none after an error.
@@ -16,7 +18,12 @@ func Create(path string, data []byte) error {
 		err = file.Sync()
 	}
 	if err = errors.Join(err, file.Close()); err != nil {
-		_ = os.Remove(path)
+		_ = Remove(path)
 	}
 	return err
+}
+
+// Remove deletes a file, and waits for a virus scanner that holds it.
+func Remove(path string) error {
+	return held.Change(func() error { return os.Remove(path) })
 }

@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"golang.org/x/sys/windows"
+
+	"ctapi/internal/held"
 )
 
 // Restrict takes every right to a file or folder from all but the current user.
@@ -34,5 +36,5 @@ func Rename(from, to string) error {
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return err
 	}
-	return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH)
+	return held.Change(func() error { return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH) })
 }

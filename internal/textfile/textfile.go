@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 
+	"ctapi/internal/held"
 	"ctapi/internal/phrase"
 )
 
@@ -31,6 +32,15 @@ func Read(path string) ([]byte, error) {
 	if !info.Mode().IsRegular() {
 		return nil, phrase.Errorf("%s is not a regular file", path)
 	}
+	var data []byte
+	err = held.Open(func() (err error) {
+		data, err = readOnce(path)
+		return err
+	})
+	return data, err
+}
+
+func readOnce(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,4 @@
+package held
+
+// On Linux, an open file stops nobody.
+var openErrors, changeErrors []error
