@@ -29,7 +29,7 @@ var layers = [][]string{
 	{"icc"},
 	{"internal/t1"},
 	{"internal/din66003", "internal/dynlib", "internal/guard", "internal/private", "internal/textfile", "internal/tlv", "internal/version"},
-	{"internal/phrase"},
+	{"internal/held", "internal/phrase"},
 }
 
 // onlyFor limits who may import a package.
