@@ -5,6 +5,7 @@ package system
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -169,9 +170,17 @@ func TestEveryFaultAtEveryStep(t *testing.T) {
 // run reads the card with a fault before one call or in one exchange, and returns the number of exchanges.
 func (x *trial) run(f fault, call, exchange int) int {
 	var exchanges atomic.Int32
-	var struck atomic.Bool
+	// A fault in an exchange strikes on the model's goroutine. The host can see its
+	// effect, and finish the read, while the strike is still under way.
+	var striking sync.Mutex
+	struck, over := false, false
 	strike := func() model.Fault {
-		defer struck.Store(true)
+		striking.Lock()
+		defer striking.Unlock()
+		if over {
+			return model.NoFault
+		}
+		struck = true
 		return f.strike(x)
 	}
 	if f.prepare != nil {
@@ -208,7 +217,10 @@ func (x *trial) run(f fault, call, exchange int) int {
 		failed = failed || !right && i > 0
 	}
 	x.reader.SetHook(nil)
-	if f.mend != nil && (struck.Load() || f.prepare != nil) {
+	striking.Lock()
+	over = true
+	striking.Unlock()
+	if f.mend != nil && (struck || f.prepare != nil) {
 		f.mend(x)
 	}
 	count := int(exchanges.Load())
