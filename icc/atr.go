@@ -1,7 +1,6 @@
 package icc
 
 import (
-	"bytes"
 	"fmt"
 	"slices"
 
@@ -32,7 +31,8 @@ type Parameters struct {
 // DefaultFiDi is the rate at which every card starts.
 const DefaultFiDi = 0x11
 
-// Parse reports false unless the ATR is valid under ISO 7816-3, 8.2.
+// Parse reports false unless the ATR is valid under ISO 7816-3, 8.2. If only
+// the check byte is wrong, the parameters are returned even then.
 func (atr ATR) Parse() (Parameters, bool) {
 	const maxLength, globalBytes = 33, 15
 	if len(atr) < 2 || len(atr) > maxLength || atr[0] != 0x3B && atr[0] != 0x3F {
@@ -83,7 +83,7 @@ func (atr ATR) Parse() (Parameters, bool) {
 		}
 	}
 	historical := int(atr[1] & 0x0F)
-	if len(rest) != historical+checkBytes || checkBytes == 1 && tlv.XOR(atr[1:]) != 0 {
+	if len(rest) != historical+checkBytes {
 		return Parameters{}, false
 	}
 	p.Historical = rest[:historical]
@@ -92,7 +92,7 @@ func (atr ATR) Parse() (Parameters, bool) {
 	} else if p.Protocols == nil {
 		p.Protocols = []Protocol{T0}
 	}
-	return p, true
+	return p, checkBytes == 0 || tlv.XOR(atr[1:]) == 0
 }
 
 const (
@@ -111,82 +111,4 @@ func (b *interfaceBytes) copy(which int, to *byte) {
 	if b.has[which] {
 		*to = b.value[which]
 	}
-}
-
-// Bus is the wiring of a memory card, as the high nibble of its first byte
-// names it (ISO 7816-10).
-type Bus byte
-
-// The buses of health insurance cards.
-const (
-	UnknownBus Bus = 0
-	I2C        Bus = 0x8
-	ThreeWire  Bus = 0x9
-	TwoWire    Bus = 0xA
-)
-
-// BusOf returns the bus that a memory card's first byte names.
-func BusOf(first byte) Bus {
-	if bus := Bus(first >> 4); bus >= I2C && bus <= TwoWire {
-		return bus
-	}
-	return UnknownBus
-}
-
-// String returns the usual name.
-func (b Bus) String() string {
-	switch b {
-	case I2C:
-		return "I2C"
-	case ThreeWire:
-		return "3-wire"
-	case TwoWire:
-		return "2-wire"
-	default:
-		return "unknown"
-	}
-}
-
-// MemoryCard reports whether the ATR stands for a memory card, and the bus if
-// it tells. Such cards have no ATR of this kind, so each reader makes one up.
-// Whatever is in doubt counts as a memory card, which receives no commands.
-func (atr ATR) MemoryCard() (Bus, bool) {
-	p, valid := atr.Parse()
-	if !valid {
-		if len(atr) == 4 { // the bare header, from a cyberJack
-			return BusOf(atr[0]), true
-		}
-		bus, _ := busInHistoricalBytes(atr)
-		return bus, true
-	}
-	if bus, found := busInHistoricalBytes(p.Historical); found {
-		return bus, true
-	}
-	if atr[0] != 0x3B || atr[1] != 0x04 {
-		return UnknownBus, false
-	}
-	// An I2C chip ignores the reset, and the reader sees an idle line.
-	if idle := string(p.Historical); idle == "\xFF\xFF\xFF\xFF" || idle == "\x00\x00\x00\x00" {
-		return I2C, true
-	}
-	return BusOf(p.Historical[0]), true
-}
-
-func busInHistoricalBytes(h []byte) (Bus, bool) {
-	// PC/SC part 3: the registered identifier of storage cards, then the standard.
-	if _, after, found := bytes.Cut(h, []byte{0x4F, 0x0C, 0xA0, 0x00, 0x00, 0x03, 0x06}); found && len(after) > 0 {
-		return map[byte]Bus{0x0D: I2C, 0x0E: I2C, 0x0F: TwoWire, 0x10: ThreeWire}[after[0]], true
-	}
-	for i := 0; i+4 <= len(h); i++ {
-		if bus := BusOf(h[i]); bus != UnknownBus && h[i]&0x0F == 2 && h[i+2] == 0x10 && h[i+3] == 0x91 {
-			return bus, true
-		}
-	}
-	switch {
-	case bytes.HasPrefix(h, []byte("I2C")):
-		return I2C, true
-	case bytes.HasPrefix(h, []byte("Sle44")):
-		return UnknownBus, true
-	}
-	return UnknownBus, false
 }

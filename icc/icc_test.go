@@ -3,6 +3,7 @@ package icc_test
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -22,13 +23,19 @@ var memoryATRs = map[string]icc.Bus{
 	"3B 8F 80 01 80 4F 0C A0 00 00 03 06 0D 00 00 00 00 00 00 65": icc.I2C,
 	"3B 8F 80 01 80 4F 0C A0 00 00 03 06 10 00 00 00 00 00 00 78": icc.ThreeWire,
 	"3B 0F 80 4F 0C A0 00 00 03 06 0F 00 00 00 00 00 00":          icc.TwoWire,
-	"3B D0 96 FF 81 B1 FE 45 1F 03 2F":                            icc.UnknownBus, // a wrong check byte
+	"3B 0E BC E1 CA AF C2 DF BC AD BC D3 C3 DC BF A8":             icc.UnknownBus,
+	"3B 24 00 FF FF FF FF":                                        icc.I2C,
+	"3B 37 11 00 46 4C 4F 4D 41 90 00":                            icc.UnknownBus,
+	"3B 85 80 01 01 A2 13 10 91 36":                               icc.TwoWire,    // a wrong check byte
+	"3B 80 80 1F 03 00":                                           icc.UnknownBus, // a wrong check byte, and no T=1
+	"3B D0 96 FF 81 B1 FE 45 1F 03":                               icc.UnknownBus, // no check byte
 	"3B":                                                          icc.UnknownBus, "": icc.UnknownBus,
 }
 
 var processorATRs = []string{
 	"3BDD96FF81B1FE451F03006404050803739621D0009000C9", "3BD818FF81B1FE451F038064041AB403810561", "3BD096FF81B1FE451F032E",
 	"3BD396FF81B1FE451F078081052D", "3BD097FF81B1FE451F072B", "3B858001300101301014", model.ATRT0, model.ATRSmallT1,
+	model.ATRWrongCheck, "3BD096FF81B1FE451F032F",
 }
 
 func TestKindOfCard(t *testing.T) {
@@ -96,7 +103,7 @@ func FuzzATR(f *testing.F) {
 	f.Fuzz(func(t *testing.T, atr []byte) {
 		p, valid := icc.ATR(atr).Parse()
 		_, memoryCard := icc.ATR(atr).MemoryCard()
-		if !valid && !memoryCard || valid && (len(p.Protocols) == 0 || len(p.Historical) != int(atr[1]&0x0F)) {
+		if !valid && !memoryCard && !slices.Contains(p.Protocols, icc.T1) || valid && (len(p.Protocols) == 0 || len(p.Historical) != int(atr[1]&0x0F)) {
 			t.Errorf("% X: %+v", atr, p)
 		}
 	})

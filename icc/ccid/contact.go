@@ -3,6 +3,7 @@ package ccid
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"ctapi/icc"
@@ -138,8 +139,10 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 		return nil, err
 	}
 	p, _ := c.atr.Parse()
-	switch _, memoryCard := c.atr.MemoryCard(); {
-	case memoryCard && c.voltage != voltage5 && c.voltages&class5 != 0:
+	_, memoryCard := c.atr.MemoryCard()
+	mayBeMemory := p.Classes == 0 && !slices.Contains(p.Protocols, icc.T1) // it is about to be asked
+	switch {
+	case (memoryCard || mayBeMemory) && c.voltage != voltage5 && c.voltages&class5 != 0:
 		err = c.coldReset(ctx, voltage5, c.voltage)
 	case c.voltage != voltageAuto && p.Classes != 0 && p.Classes&(1<<(c.voltage-1)) == 0 && p.Classes&c.voltages != 0:
 		err = c.coldReset(ctx, c.voltagesFor(p.Classes, true)...) // ISO 7816-3, 6.2.4

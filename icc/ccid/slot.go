@@ -70,6 +70,10 @@ func (s *slot) Features(context.Context) (icc.Features, error) {
 }
 
 func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
+	return s.dialect.Identify(ctx, s, s.activateByATR)
+}
+
+func (s *slot) activateByATR(ctx context.Context) (icc.Card, error) {
 	dev, err := s.reader.connect()
 	if err != nil {
 		return nil, err

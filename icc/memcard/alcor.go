@@ -1,9 +1,8 @@
 package memcard
 
 import (
-	"bytes"
-
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // Alcor readers report a memory card as mute, and reach it through escapes.
@@ -77,9 +76,5 @@ func ReadAlcor(escape Exchange, slot byte) (memory *[icc.MemorySize]byte, err er
 			return nil, err
 		}
 	}
-	return nil, unreadable(Alcor, answerError("no chip answered on any bus"))
-}
-
-func idle(memory []byte) bool {
-	return bytes.Count(memory, []byte{0xFF}) == len(memory) || bytes.Count(memory, []byte{0x00}) == len(memory)
+	return nil, unreadable(Alcor, phrase.Errorf("no chip answered on any bus"))
 }

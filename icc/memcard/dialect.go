@@ -49,24 +49,30 @@ var families = []family{
 		"omnikey", "hid global", "xx44", "st-1144", "st-1044", "cherry kc 1000", "cherry tc 1",
 		"cherry smart card reader", "[076b:", "[046a:00a", "[046a:002d", "[046a:009", "[0bf8:1024",
 	}, []method{
-		{bus: icc.I2C, setUp: omnikeyI2CInit, read: omnikeyI2CRead, chunk: 128},
+		omnikeyI2C,
 		{read: pseudoRead, chunk: 128},
 	}},
-	{Reiner, []string{"reiner", "cyberjack"}, []method{
-		{setUp: selectMasterFile, read: isoRead, chunk: 128},
-	}},
-	// These two commands are reads, or unknown, in every dialect.
-	{Generic, nil, []method{
-		{read: pseudoRead, chunk: 32, trailer: true},
-		{read: isoRead, chunk: 32},
-	}},
+	{Reiner, []string{"reiner", "cyberjack"}, []method{masterFile}},
+	{Generic, nil, []method{plainPseudo, plainISO}},
 }
+
+var (
+	// These two commands are reads, or unknown, in every dialect.
+	plainPseudo = method{read: pseudoRead, chunk: 32, trailer: true}
+	plainISO    = method{read: isoRead, chunk: 32}
+
+	masterFile = method{setUp: selectMasterFile, read: isoRead, chunk: 128}
+	omnikeyI2C = method{bus: icc.I2C, setUp: omnikeyI2CInit, read: omnikeyI2CRead, chunk: 128}
+)
 
 var (
 	selectMasterFile = []byte{0x00, 0xA4, 0x00, 0x00, 0x02, 0x3F, 0x00}
 	// A 24C02: pages of 8, 256 bytes, and one address byte. It would take a second as data to write.
 	omnikeyI2CInit = []byte{0xFF, 0x30, 0x00, 0x04, 0x08, 0x01, 0x0E, 0x08, 0x01, 0x00, 0x00, 0x01, 0x00}
 )
+
+// readerClass marks a command to the reader itself.
+const readerClass = 0xFF
 
 func acsSelect(cardType byte) []byte { return []byte{0xFF, 0xA4, 0x00, 0x00, 0x01, cardType} }
 

@@ -3,7 +3,6 @@ package memcard
 import (
 	"bytes"
 	"errors"
-	"fmt"
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
@@ -12,17 +11,27 @@ import (
 // Exchange sends bytes to the reader and returns its answer.
 type Exchange func(command []byte) ([]byte, error)
 
+var (
+	errNoHeader = phrase.Errorf("the bytes read are not the header of the card")
+	errIdle     = phrase.Errorf("%w: it does not answer; it may be upside down, or blank", icc.ErrMute)
+)
+
 // Read returns the memory of the card with this ATR. If the reader cannot
 // deliver it, the error is icc.ErrMute.
 func (d Dialect) Read(transmit Exchange, atr icc.ATR) (*[icc.MemorySize]byte, error) {
 	bus, _ := atr.MemoryCard()
 	methods, trusted := d.methodsFor(bus)
+	reported := reportedHeader(atr)
 	var first error
 	for _, m := range methods {
 		memory, err := m.run(transmit)
-		if err == nil && !trusted && !isHeader(memory[:4]) && !bytes.Equal(bytes.TrimPrefix(atr, []byte{0x3B, 0x04}), memory[:4]) {
+		switch {
+		case err != nil:
+		case len(reported) == headerSize && idle(reported) && idle(memory[:]):
+			return nil, errIdle
+		case !trusted && !isHeader(memory[:]) && !bytes.Equal(reported, memory[:headerSize]):
 			clear(memory[:])
-			err = answerError("the bytes read are not the header of the card")
+			err = answerError{errNoHeader}
 		}
 		if !refusal(err) {
 			return memory, err
@@ -34,30 +43,53 @@ func (d Dialect) Read(transmit Exchange, atr icc.ATR) (*[icc.MemorySize]byte, er
 	return nil, unreadable(d, first)
 }
 
+// reportedHeader returns the part of an ATR where readers put what the chip sent after its reset.
+func reportedHeader(atr icc.ATR) []byte {
+	if p, valid := atr.Parse(); valid {
+		return p.Historical
+	}
+	return atr
+}
+
 // refusal reports whether another method is worth a try after err.
 func refusal(err error) bool {
 	return errors.Is(err, icc.ErrCardLost) || errors.As(err, new(answerError))
 }
 
+// unreadable does not wrap the cause, which may be of another kind than ErrMute.
 func unreadable(d Dialect, cause error) error {
-	return phrase.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%s); "+
-		"set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader", icc.ErrMute, d, cause.Error())
+	return phrase.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); "+
+		"set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader", icc.ErrMute, d, cause)
 }
 
-// answerError is an answer of the reader that is of no use.
-type answerError string
+// answerError marks an answer of the reader that is of no use.
+type answerError struct{ error }
 
-func (e answerError) Error() string { return string(e) }
+func (e answerError) Unwrap() error { return e.error }
+
+// headerSize is the length of what a memory card sends after a reset (ISO 7816-10).
+const headerSize = 4
 
 func isHeader(h []byte) bool {
-	return icc.BusOf(h[0]) != icc.UnknownBus && h[2] == 0x10 && h[3] == 0x91
+	return len(h) >= headerSize && icc.BusOf(h[0]) != icc.UnknownBus && h[2] == 0x10 && h[3] == 0x91
+}
+
+// idle reports whether the data line never moved.
+func idle(data []byte) bool {
+	return bytes.Count(data, []byte{0xFF}) == len(data) || bytes.Count(data, []byte{0x00}) == len(data)
+}
+
+func (m method) prepare(transmit Exchange) error {
+	if m.setUp == nil {
+		return nil
+	}
+	_, err := send(transmit, m.setUp)
+	return err
 }
 
 func (m method) run(transmit Exchange) (*[icc.MemorySize]byte, error) {
-	if m.setUp != nil {
-		if _, err := send(transmit, m.setUp); err != nil {
-			return nil, err
-		}
+	if err := m.prepare(transmit); err != nil {
+		return nil, err
 	}
 	return readChunks(m.chunk, func(address byte) ([]byte, error) {
 		data, err := send(transmit, m.read(address, byte(m.chunk)))
@@ -69,18 +101,23 @@ func (m method) run(transmit Exchange) (*[icc.MemorySize]byte, error) {
 	})
 }
 
-func send(transmit Exchange, command []byte) ([]byte, error) {
+func ask(transmit Exchange, command []byte) (icc.Response, error) {
 	answer, err := transmit(command)
 	if err != nil {
-		return nil, err
+		return icc.Response{}, err
 	}
-	response, err := icc.ParseResponse(answer)
+	return icc.ParseResponse(answer)
+}
+
+// send returns the data of a command that must succeed.
+func send(transmit Exchange, command []byte) ([]byte, error) {
+	response, err := ask(transmit, command)
 	if err != nil {
 		return nil, err
 	}
 	if response.Status != icc.Success && response.Status != icc.EndOfFile {
 		// The two bytes stay out of the message: from a broken reader they may be card data.
-		return nil, answerError(fmt.Sprintf("it refused command % X", command[:2]))
+		return nil, answerError{phrase.Errorf("it refused command % X", command[:2])}
 	}
 	return response.Data, nil
 }
@@ -90,7 +127,7 @@ func readChunks(size int, read func(address byte) ([]byte, error)) (*[icc.Memory
 	for address := 0; address < len(memory); address += size {
 		data, err := read(byte(address))
 		if err == nil && len(data) != size {
-			err = answerError(fmt.Sprintf("it gave %d bytes for %d", len(data), size))
+			err = answerError{phrase.Errorf("it gave %d bytes for %d", len(data), size)}
 		}
 		if err != nil {
 			clear(memory[:])
@@ -104,7 +141,7 @@ func readChunks(size int, read func(address byte) ([]byte, error)) (*[icc.Memory
 
 // Card joins memory to the activation that it was read from.
 func Card(activation icc.Card, memory *[icc.MemorySize]byte) icc.MemoryCard {
-	return card{activation, memory}
+	return card{Card: activation, memory: memory}
 }
 
 type card struct {

@@ -109,6 +109,10 @@ func (s *slot) watch(ctx context.Context, known dword, wait time.Duration) error
 }
 
 func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
+	return s.dialect.Identify(ctx, s, s.activateByATR)
+}
+
+func (s *slot) activateByATR(ctx context.Context) (icc.Card, error) {
 	var c *connection
 	err := retryBusy(ctx, func() (err error) {
 		c, err = s.connect(ctx)

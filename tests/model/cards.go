@@ -84,6 +84,8 @@ const (
 	ATRT1      = "3BD396FF81B1FE451F078081052D" // an eGK: T=1, FiDi 96, blocks of 254
 	ATRT0      = "3B021450"
 	ATRSmallT1 = "3B808131204555" // T=1, blocks of 32, the default rate
+	// ATRWrongCheck is an eGK's, whose check byte is wrong.
+	ATRWrongCheck = "3BDD97FF81B1FE451F0300640405080373969621D00090C8"
 )
 
 // Card is a memory card or a processor card.
@@ -91,6 +93,8 @@ type Card struct {
 	virtual.Contents
 	ATR        []byte // of a processor card
 	RefusesPPS bool
+	MuteAtFF   bool   // a processor card that falls silent at class FF, whereupon the reader cuts its power
+	MadeUpATR  []byte // what any reader reports for this memory card, in place of its family's ATR
 }
 
 // Load returns a virtual card, such as demo:kvk, as a model.
@@ -109,6 +113,9 @@ func (c *Card) OnBus(first byte) *Card {
 	memory[0] = first
 	return &Card{Contents: virtual.Contents{Memory: &memory}}
 }
+
+// Disguised returns a copy of a memory card for which the reader makes up this ATR.
+func (c *Card) Disguised(atr string) *Card { return &Card{Contents: c.Contents, MadeUpATR: Hex(atr)} }
 
 // WithATR returns a copy of a processor card with another ATR.
 func (c *Card) WithATR(atr string) *Card { return &Card{Contents: c.Contents, ATR: Hex(atr)} }
@@ -130,12 +137,14 @@ const InsEcho = 0xEE
 type processor struct {
 	egk     *virtual.EGK
 	t0      bool
+	spoken  bool   // it has had a command
 	pending []byte // under T=0, what GET RESPONSE will fetch
 }
 
 func (p *processor) answer(command []byte) []byte {
 	c, wellFormed := icc.ParseCommand(command)
 	var response icc.Response
+	p.spoken = true
 	switch {
 	case p.t0 && c.INS == icc.InsGetResponse:
 		response, p.pending = icc.Response{Data: p.pending, Status: icc.Success}, nil

@@ -170,6 +170,8 @@ func (r *Reader) PowerOn() []byte {
 	case r.Family == Plain, r.Family == Alcor:
 		r.powered = false
 		return nil
+	case r.card.MadeUpATR != nil:
+		return r.card.MadeUpATR
 	case r.Family == Reiner:
 		return bytes.Clone(r.card.Memory[:4])
 	case r.card.Memory[0] == 0x82:
@@ -192,9 +194,27 @@ func (r *Reader) Transmit(command []byte) []byte {
 	case r.card.Memory != nil:
 		return r.memoryCommand(command)
 	case command[0] == 0xFF:
-		r.Violation("a command to itself while a processor card is in", command)
+		return r.classFF(command)
 	}
 	return r.processor.answer(command)
+}
+
+// classFF lets a T=0 card be asked whether it is a memory card, and nothing else.
+func (r *Reader) classFF(command []byte) []byte {
+	switch {
+	case !r.processor.t0 || !isPlainRead(command) && !bytes.Equal(command, i2cInit):
+		r.Violation("a command to itself while a processor card is in", command)
+	case !r.processor.spoken:
+		r.Violation("class FF straight after the reset, where it starts a PPS request", command)
+	case r.card.MuteAtFF:
+		r.powered = false
+		return nil
+	}
+	return []byte{0x6E, 0x00}
+}
+
+func isPlainRead(command []byte) bool {
+	return len(command) == 5 && command[1] == 0xB0 && command[2] == 0 && (command[0] == 0xFF || command[0] == 0x00)
 }
 
 var (
@@ -211,7 +231,6 @@ var (
 // memoryCommand knows the reads of its family. Beside them only a plain read is harmless.
 func (r *Reader) memoryCommand(command []byte) []byte {
 	acs, i2c := r.Family == ACS || r.Family == OldACS, r.card.Memory[0]>>4 == 8
-	plainRead := len(command) == 5 && command[1] == 0xB0 && command[2] == 0 && (command[0] == 0xFF || command[0] == 0x00)
 	switch {
 	case acs && len(command) == 6 && bytes.HasPrefix(command, acsSelect):
 		if bus := r.card.Memory[0] >> 4; command[5] != acsTypes[bus] && acsTypes[bus] != 0 {
@@ -226,7 +245,7 @@ func (r *Reader) memoryCommand(command []byte) []byte {
 		return notReady
 	case r.Family == OMNIKEY && r.cardType != 0 && len(command) == 14 && bytes.HasPrefix(command, i2cRead):
 		return r.read(command[9], command[13])
-	case !plainRead:
+	case !isPlainRead(command):
 		r.Violation("a command that is no read, with a memory card in", command)
 		return unknown
 	case r.Family == Deaf, (command[0] == 0x00) != (r.Family == Reiner), r.Family == OMNIKEY && i2c:

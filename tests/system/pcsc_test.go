@@ -131,10 +131,12 @@ func TestLabelledCasesThroughAReader(t *testing.T) {
 	for _, c := range model.Cases(t) {
 		card := &model.Card{Contents: virtual.Contents{Memory: c.Memory}}
 		r.insert(card)
-		switch c.Verdict {
-		case "ok":
+		switch {
+		case c.Name == "blank-ff": // a reader cannot tell it from a card that is upside down
+			r.Do(requestICC + " = 64 00")
+		case c.Verdict == "ok":
 			read(r.Host, card)
-		case "6A82":
+		case c.Verdict == "6A82":
 			r.Do(requestICC + " = 90 00")
 			r.Expect(selectKVK, nil, "6A82")
 			r.Expect(readKVK, nil, "6900")

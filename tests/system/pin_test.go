@@ -46,6 +46,7 @@ func testPINPad(t *testing.T, r *rig, card *model.Card) {
 	r.Do("init 1 = 0\n" + verify + " = 64 A1")
 	r.insert(card)
 	r.Do(verify + " = 64 A2\n" + requestICC + " = 90 01")
+	r.reader.Commands() // a T=0 card was asked whether it is a memory card
 	for _, c := range pinCases {
 		pad.Type(c.typed...)
 		r.Do(pinCommand(c.ins, "", c.object) + " = 90 00 from 00")

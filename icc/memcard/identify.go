@@ -1,0 +1,173 @@
+package memcard
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+// Identify activates the card in slot, and returns it as what it is.
+//
+// A reader may make up any ATR for a memory card, so activate can take one for
+// a processor card. No eGK lacks T=1, and a card that does is asked for a
+// memory card's first bytes. If it turns out to be a processor card, it is
+// activated anew, and so shows no trace of the questions.
+func (d Dialect) Identify(ctx context.Context, slot icc.Slot, activate func(context.Context) (icc.Card, error)) (icc.Card, error) {
+	card, err := activate(ctx)
+	if err != nil || !inDoubt(card) {
+		return card, err
+	}
+	atr := slices.Clone(card.ATR())
+	inserted, err := slot.State(ctx)
+	if err != nil {
+		card.Deactivate()
+		return nil, err
+	}
+	// Some processor cards fall silent at class FF. Only a second silence tells that from a bad contact.
+	for range 2 {
+		memory, err := d.probe(exchangeWith(ctx, card.(icc.ProcessorCard)))
+		if memory != nil {
+			return stillThere(ctx, Card(card, memory))
+		}
+		card.Deactivate()
+		silent := errors.Is(err, errSilentAtFF)
+		if err != nil && !silent {
+			return nil, err
+		}
+		if card, err = activate(ctx); err != nil {
+			return nil, err
+		}
+		now, err := slot.State(ctx)
+		if err == nil && (now != inserted || !bytes.Equal(card.ATR(), atr)) {
+			err = icc.ErrNoCard // this is not the card that was asked
+		}
+		if err != nil {
+			card.Deactivate()
+			return nil, err
+		}
+		if !silent || !inDoubt(card) {
+			break
+		}
+	}
+	return card, nil
+}
+
+func inDoubt(card icc.Card) bool {
+	if _, takesCommands := card.(icc.ProcessorCard); !takesCommands {
+		return false
+	}
+	p, _ := card.ATR().Parse()
+	return !slices.Contains(p.Protocols, icc.T1)
+}
+
+func exchangeWith(ctx context.Context, card icc.ProcessorCard) Exchange {
+	return func(command []byte) ([]byte, error) {
+		answer := make([]byte, icc.MaxShort+2)
+		n, err := card.Transmit(ctx, command, answer)
+		return answer[:n], err
+	}
+}
+
+// stillThere makes sure that the bytes are all one card's.
+func stillThere(ctx context.Context, card icc.MemoryCard) (icc.Card, error) {
+	if err := card.Check(ctx); err != nil {
+		card.Deactivate()
+		return nil, err
+	}
+	return card, nil
+}
+
+var (
+	errSilentAtFF = phrase.Errorf("the card fell silent at a command of class FF")
+	errNoBus      = phrase.Errorf("the reader wants to be told the type of card, and the ATR does not name it")
+)
+
+// probes lists the reads that harm neither a processor card nor a chip on any
+// bus, so no ACS card type is among them. Class 00 is first, because a card
+// takes FF after its reset for the start of a PPS request (ISO 7816-3, 9.2).
+func (d Dialect) probes() []method {
+	switch d {
+	case Reiner:
+		return []method{plainISO, masterFile, plainPseudo}
+	case OMNIKEY:
+		return []method{plainISO, plainPseudo, omnikeyI2C}
+	default:
+		return []method{plainISO, plainPseudo}
+	}
+}
+
+// probe returns a memory card's bytes, and neither bytes nor an error for a processor card.
+func (d Dialect) probe(transmit Exchange) (*[icc.MemorySize]byte, error) {
+	var iso icc.Response // the answer to the last read of class 00
+	var fault error      // the first silence
+	for _, m := range d.probes() {
+		answer, err := m.start(transmit)
+		defer clear(answer.Data)
+		toReader := m.read(0, 0)[0] == readerClass
+		switch {
+		case errors.As(err, new(answerError)): // the set-up was refused
+		case err != nil && !errors.Is(err, icc.ErrCardLost):
+			return nil, err
+		case err != nil && toReader:
+			fault = cmp.Or(fault, errSilentAtFF)
+		case err != nil: // a processor card has some answer to any command of class 00
+			fault = cmp.Or(fault, err)
+		case showsMemoryCard(answer.Data), toReader && readByReader(answer, iso):
+			return d.readFound(m, transmit)
+		case toReader && d == ACS && wantsCardType(answer, iso):
+			return nil, unreadable(d, errNoBus)
+		case !toReader:
+			iso = answer
+		}
+	}
+	return nil, fault
+}
+
+// start sets the method up and returns the answer to its first read.
+func (m method) start(transmit Exchange) (icc.Response, error) {
+	if err := m.prepare(transmit); err != nil {
+		return icc.Response{}, err
+	}
+	return ask(transmit, m.read(0, byte(m.chunk)))
+}
+
+// showsMemoryCard also knows an insurance card whose header is damaged, by the
+// application's identifier in its directory.
+func showsMemoryCard(start []byte) bool {
+	return isHeader(start) ||
+		bytes.Contains(start, []byte("\x4F\x06\xD2\x76\x00\x00\x01\x01")) ||
+		bytes.Contains(start, []byte("\x4F\x06\xD2\x80\x00\x00\x01\x01"))
+}
+
+// readByReader reports whether class FF gave bytes of a chip. A processor card
+// that ignores the class would have given the same in class 00.
+func readByReader(pseudo, iso icc.Response) bool {
+	return !idle(pseudo.Data) && !bytes.Equal(pseudo.Data, iso.Data)
+}
+
+// wantsCardType reports whether READ BINARY is unknown in class 00 and only not
+// allowed yet in class FF. No card answers so; a reader that speaks for one does.
+func wantsCardType(pseudo, iso icc.Response) bool {
+	unknown := iso.Status == icc.UnknownInstruction || iso.Status == icc.UnknownClass
+	return unknown && pseudo.Status&0xFF00 == icc.NotAllowed
+}
+
+// readFound reads the whole card in the way that showed it to be a memory card.
+func (d Dialect) readFound(m method, transmit Exchange) (*[icc.MemorySize]byte, error) {
+	memory, err := m.run(transmit)
+	switch {
+	case refusal(err):
+		return nil, unreadable(d, err)
+	case err != nil:
+		return nil, err
+	case !isHeader(memory[:]):
+		clear(memory[:])
+		return nil, unreadable(d, errNoHeader)
+	}
+	return memory, nil
+}
