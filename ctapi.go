@@ -14,11 +14,10 @@ import (
 	"unsafe"
 
 	"ctapi/ctbcs"
-	"ctapi/port"
 	"ctapi/port/config"
 )
 
-var terminals port.Table
+var terminals table
 
 func main() {}
 
@@ -28,7 +27,7 @@ func init() { debug.SetGCPercent(25) }
 // failSafe catches what the table's own recovery, which can log, does not cover.
 func failSafe(code *C.int) {
 	if recover() != nil {
-		*code = C.int(port.Internal)
+		*code = C.int(codeInternal)
 	}
 }
 
@@ -40,21 +39,23 @@ func ctapiGoStarted() {}
 //export ctapiGoInit
 func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {
 	defer failSafe(&code)
-	return C.int(terminals.Init(uint16(ctn), uint16(pn), config.Location{Named: C.GoString(named), Module: C.GoString(module)}))
+	location := config.Location{Named: C.GoString(named), Module: C.GoString(module)}
+	return C.int(terminals.open(uint16(ctn), uint16(pn), location))
 }
 
 //export ctapiGoData
 func ctapiGoData(ctn C.uint16_t, dad, sad *C.uint8_t, lenc C.uint16_t, command *C.uint8_t, lenr *C.uint16_t, response *C.uint8_t) (code C.int) {
 	defer failSafe(&code)
-	call := port.Call{CTN: uint16(ctn)}
-	if call.Complete = dad != nil && sad != nil && command != nil && lenr != nil && response != nil; call.Complete {
-		call.To, call.From = ctbcs.Address(*dad), byte(*sad)
-		call.Command = unsafe.Slice((*byte)(command), lenc)
-		call.Buffer = unsafe.Slice((*byte)(response), *lenr)
+	call := dataCall{ctn: uint16(ctn)}
+	call.complete = dad != nil && sad != nil && command != nil && lenr != nil && response != nil
+	if call.complete {
+		call.to, call.from = ctbcs.Address(*dad), byte(*sad)
+		call.command = unsafe.Slice((*byte)(command), lenc)
+		call.buffer = unsafe.Slice((*byte)(response), *lenr)
 	}
-	result, outcome := terminals.Data(call)
-	if outcome == port.OK {
-		*dad, *sad, *lenr = C.uint8_t(call.From), C.uint8_t(result.Source), C.uint16_t(result.Length)
+	result, outcome := terminals.data(call)
+	if outcome == codeOK {
+		*dad, *sad, *lenr = C.uint8_t(call.from), C.uint8_t(result.Source), C.uint16_t(result.Length)
 	}
 	return C.int(outcome)
 }
@@ -62,5 +63,5 @@ func ctapiGoData(ctn C.uint16_t, dad, sad *C.uint8_t, lenc C.uint16_t, command *
 //export ctapiGoClose
 func ctapiGoClose(ctn C.uint16_t) (code C.int) {
 	defer failSafe(&code)
-	return C.int(terminals.Close(uint16(ctn)))
+	return C.int(terminals.close(uint16(ctn)))
 }

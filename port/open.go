@@ -45,9 +45,16 @@ type Request struct {
 	Reserve func(readers []string) error
 }
 
-// Port is a terminal with the slots beneath it.
+// Terminal takes CT-API commands. Its methods are as those of ctbcs.Terminal.
+type Terminal interface {
+	Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Result, error)
+	Close()
+}
+
+// Port is an open terminal.
 type Port struct {
-	*ctbcs.Terminal
+	Terminal
+	// Slots are the slots beneath a terminal of our own.
 	Slots []icc.Slot
 	log   *slog.Logger
 }
@@ -80,7 +87,7 @@ func Open(ctx context.Context, r Request) (*Port, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Port{ctbcs.New(slots, options), slots, r.Log}, nil
+	return &Port{Terminal: ctbcs.New(slots, options), Slots: slots, log: r.Log}, nil
 }
 
 func (r Request) openWithoutReader() (slots []icc.Slot, err error) {

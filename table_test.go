@@ -1,4 +1,4 @@
-package port
+package main
 
 import (
 	"context"
@@ -23,22 +23,22 @@ func virtualPorts(t *testing.T) config.Location {
 	return config.Location{Named: path}
 }
 
-func request(ctn uint16) Call {
-	return Call{CTN: ctn, Complete: true, To: ctbcs.CardTerminal, From: addressHost, Command: []byte{0x20, 0x12, 0x01, 0x00}, Buffer: make([]byte, 2)}
+func request(ctn uint16) dataCall {
+	return dataCall{ctn: ctn, complete: true, to: ctbcs.CardTerminal, from: addressHost, command: []byte{0x20, 0x12, 0x01, 0x00}, buffer: make([]byte, 2)}
 }
 
 func TestCallsFromManyThreadsOnFewNumbers(t *testing.T) {
 	defer goleak.VerifyNone(t)
-	var table Table
+	var terminals table
 	var threads sync.WaitGroup
 	location := virtualPorts(t)
 	for thread := range uint16(16) {
 		threads.Go(func() {
 			for round := range uint16(100) {
 				ctn := (thread + round) % 3
-				opened := table.Init(ctn, round%4, location)
-				_, sent := table.Data(request(ctn))
-				if closed := table.Close(ctn); opened != OK && opened != Busy || sent != OK && sent != Invalid || closed != OK && closed != Invalid {
+				opened := terminals.open(ctn, round%4, location)
+				_, sent := terminals.data(request(ctn))
+				if closed := terminals.close(ctn); opened != codeOK && opened != codeBusy || sent != codeOK && sent != codeInvalid || closed != codeOK && closed != codeInvalid {
 					t.Errorf("codes %d, %d, %d", opened, sent, closed)
 				}
 			}
@@ -46,7 +46,7 @@ func TestCallsFromManyThreadsOnFewNumbers(t *testing.T) {
 	}
 	threads.Wait()
 	for ctn := range uint16(4) {
-		if table.Close(ctn); table.Init(ctn, ctn, location) != OK {
+		if terminals.close(ctn); terminals.open(ctn, ctn, location) != codeOK {
 			t.Errorf("port %d stays reserved", ctn)
 		}
 	}
@@ -57,15 +57,15 @@ type panickingSlot struct{ icc.Slot }
 func (panickingSlot) State(context.Context) (icc.State, error) { panic("Mustermann") }
 
 func TestPanicBecomesACodeAndTheTerminalStaysUsable(t *testing.T) {
-	var table Table
-	table.Init(1, 1, virtualPorts(t))
-	table.entries[1].port.Terminal = ctbcs.New([]icc.Slot{panickingSlot{}}, ctbcs.Options{})
+	var terminals table
+	terminals.open(1, 1, virtualPorts(t))
+	terminals.entries[1].port.Terminal = ctbcs.New([]icc.Slot{panickingSlot{}}, ctbcs.Options{})
 	for range 2 {
-		if _, code := table.Data(request(1)); code != Internal {
+		if _, code := terminals.data(request(1)); code != codeInternal {
 			t.Errorf("code %d", code)
 		}
 	}
-	if _, err := request(1).run(table.entries[1].port); strings.Contains(err.Error(), "Mustermann") || table.Close(1) != OK {
+	if _, err := request(1).run(terminals.entries[1].port); strings.Contains(err.Error(), "Mustermann") || terminals.close(1) != codeOK {
 		t.Error(err)
 	}
 }

@@ -1,4 +1,4 @@
-package port
+package main
 
 import (
 	"context"
@@ -6,17 +6,17 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
-	"time"
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/internal/guard"
 	"ctapi/internal/phrase"
+	"ctapi/port"
 	"ctapi/port/config"
 )
 
-// Table holds a process's open terminals by their number (ctn). The zero value is ready.
-type Table struct {
+// table holds a process's open terminals by their number (ctn). The zero value is ready.
+type table struct {
 	mu      sync.Mutex
 	entries map[uint16]*entry
 	log     *slog.Logger // of the last CT_init, for calls with an unknown ctn
@@ -26,23 +26,32 @@ type entry struct {
 	log     *slog.Logger
 	cancel  context.CancelFunc
 	opened  chan struct{} // closed when CT_init is through
-	port    *Port         // nil before that, and after a failure
+	port    *port.Port    // nil before that, and after a failure
 	readers []string
 }
 
-// Init opens a terminal. An open one is closed first: the library outlives
+// open opens a terminal. An open one is closed first: the library outlives
 // FreeLibrary, so a host that skipped CT_close must still get a clean start.
-func (t *Table) Init(ctn, number uint16, location config.Location) Code {
-	start := time.Now()
-	c, log := Configure(location)
+func (t *table) open(ctn, number uint16, location config.Location) returnCode {
+	c, log := port.Configure(location)
+	line := port.StartLine(log, "CT_init")
+	line.Number("ctn", int(ctn))
+	line.Number("pn", int(number))
 	ctx, cancel := context.WithCancel(context.Background())
 	e := &entry{log: log, cancel: cancel, opened: make(chan struct{})}
-	err := t.open(ctx, ctn, e, c, Request{Port: c.Port(number), Number: number, Module: location.Module, Log: e.log})
-	code := Host
+	request := port.Request{Port: c.Port(number), Number: number, Module: location.Module, Log: log}
+	err := t.enter(ctx, ctn, e, c, request)
+	code := codeHost
 	if err == nil || errors.Is(err, errHeld) || errors.Is(err, guard.ErrPanic) {
 		code = codeOf(err)
 	}
-	record(e.log, "CT_init", ctn, start, code, err, slog.Int("pn", int(number)))
+	return finish(line, code, err)
+}
+
+// finish ends a call's line in the log with its return code.
+func finish(line *port.LogLine, code returnCode, err error) returnCode {
+	line.Number("code", int(code))
+	line.End(err)
 	return code
 }
 
@@ -51,7 +60,7 @@ var (
 	errHeld          = phrase.Errorf("%w under another ctn; close that one first", icc.ErrBusy)
 )
 
-func (t *Table) open(ctx context.Context, ctn uint16, e *entry, c *config.Config, request Request) (err error) {
+func (t *table) enter(ctx context.Context, ctn uint16, e *entry, c *config.Config, request port.Request) (err error) {
 	defer close(e.opened)
 	defer func() {
 		if err != nil {
@@ -74,17 +83,17 @@ func (t *Table) open(ctx context.Context, ctn uint16, e *entry, c *config.Config
 		return errConfiguration
 	}
 	request.Reserve = func(readers []string) error { return t.reserve(e, readers) }
-	port, err := Open(ctx, request)
+	opened, err := port.Open(ctx, request)
 	if err != nil {
 		return err
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	e.port = port
+	e.port = opened
 	return nil
 }
 
-func (t *Table) reserve(e *entry, readers []string) error {
+func (t *table) reserve(e *entry, readers []string) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, other := range t.entries {
@@ -96,7 +105,7 @@ func (t *Table) reserve(e *entry, readers []string) error {
 	return nil
 }
 
-func (t *Table) remove(ctn uint16, e *entry) {
+func (t *table) remove(ctn uint16, e *entry) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.entries[ctn] == e {
@@ -106,14 +115,15 @@ func (t *Table) remove(ctn uint16, e *entry) {
 
 func (e *entry) close() {
 	e.cancel()
-	if <-e.opened; e.port != nil {
+	<-e.opened
+	if e.port != nil {
 		e.port.Close()
 	}
 }
 
 var silent = slog.New(slog.DiscardHandler)
 
-func (t *Table) find(ctn uint16) (*entry, *Port, *slog.Logger) {
+func (t *table) find(ctn uint16) (*entry, *port.Port, *slog.Logger) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	switch e := t.entries[ctn]; {
@@ -126,17 +136,24 @@ func (t *Table) find(ctn uint16) (*entry, *Port, *slog.Logger) {
 	}
 }
 
-// Data carries out one command. Unless the code is OK, the buffer is untouched.
-func (t *Table) Data(call Call) (ctbcs.Result, Code) {
-	_, port, log := t.find(call.CTN)
-	result, err := call.logged(port, log)
-	return result, codeOf(err)
+// data carries out one command. Unless the code is OK, the buffer is untouched.
+func (t *table) data(call dataCall) (ctbcs.Result, returnCode) {
+	_, opened, log := t.find(call.ctn)
+	line := port.StartLine(log, "CT_data")
+	line.Number("ctn", int(call.ctn))
+	line.Command(call.to, call.command)
+	result, err := call.run(opened)
+	if err == nil {
+		line.Answer(result)
+	}
+	return result, finish(line, codeOf(err), err)
 }
 
-// Close closes a terminal, and ends a wait that another thread has on it.
-func (t *Table) Close(ctn uint16) Code {
-	start := time.Now()
+// close closes a terminal, and ends a wait that another thread has on it.
+func (t *table) close(ctn uint16) returnCode {
 	e, _, log := t.find(ctn)
+	line := port.StartLine(log, "CT_close")
+	line.Number("ctn", int(ctn))
 	err := errUnknownCTN
 	if e != nil {
 		err = func() (err error) {
@@ -146,6 +163,5 @@ func (t *Table) Close(ctn uint16) Code {
 			return nil
 		}()
 	}
-	record(log, "CT_close", ctn, start, codeOf(err), err)
-	return codeOf(err)
+	return finish(line, codeOf(err), err)
 }
