@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/agreed"
 	"ctapi/internal/guard"
 	"ctapi/internal/phrase"
 )
@@ -23,7 +24,7 @@ const (
 )
 
 // MaxSlots is the number of slots that have an address.
-const MaxSlots = 14
+const MaxSlots = agreed.MaxSlots
 
 // Status words of the terminal. Some mean one thing per command.
 const (

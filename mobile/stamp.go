@@ -3,12 +3,13 @@ package mobile
 import (
 	"time"
 
+	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 )
 
 // MaxApprovalNumber is the length up to which the longest template and its stamp fit one short read.
-const MaxApprovalNumber = 24
+const MaxApprovalNumber = agreed.MaxApprovalNumber
 
 // The tags of table 2.
 const (

@@ -8,16 +8,11 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
+	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
 )
-
-// DemoPrefix starts the name of a built-in card.
-const DemoPrefix = "demo:"
-
-// Demos are the built-in cards. Their people and insurers are invented.
-var Demos = []string{"demo:kvk", "demo:pkv", "demo:egk"}
 
 type demo string
 
@@ -32,7 +27,7 @@ func (d demo) Load() (virtual.Contents, error) {
 	case "demo:egk":
 		return EGK(DemoEGK())
 	default:
-		return virtual.Contents{}, phrase.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(Demos, ", "))
+		return virtual.Contents{}, phrase.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(agreed.Demos(), ", "))
 	}
 }
 

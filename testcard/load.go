@@ -13,6 +13,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
+	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/internal/tlv"
@@ -39,7 +40,7 @@ var egkFiles = []struct {
 // Source returns a built-in card for a name such as demo:kvk, and otherwise
 // the card that is at the path from moment to moment.
 func Source(name string) virtual.Source {
-	if strings.HasPrefix(name, DemoPrefix) {
+	if strings.HasPrefix(name, agreed.DemoPrefix) {
 		return demo(name)
 	}
 	return path(name)

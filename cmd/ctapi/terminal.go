@@ -13,11 +13,11 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/egk"
 	"ctapi/icc"
+	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
 	"ctapi/mobile"
 	"ctapi/port"
 	"ctapi/port/config"
-	"ctapi/testcard"
 )
 
 // source is the flags that say where a card is.
@@ -32,14 +32,14 @@ func (s *source) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.Uint16Var(&s.port, "port", 1, "the port number `N`, as in CT_init")
 	flags.Uint8Var(&s.slot, "slot", 1, "the slot `N` of that port")
-	flags.StringVar(&s.card, "card", "", "a virtual card's `PATH`, or "+strings.Join(testcard.Demos, ", "))
+	flags.StringVar(&s.card, "card", "", "a virtual card's `PATH`, or "+strings.Join(agreed.Demos(), ", "))
 	flags.Uint16Var(&s.wait, "wait", 30, "how many `SECONDS` to wait for a card")
 	command.MarkFlagsMutuallyExclusive("port", "card")
 }
 
 // checkCard spares the user a wait for a path that was mistyped.
 func (s *source) checkCard() error {
-	if s.card == "" || strings.HasPrefix(s.card, testcard.DemoPrefix) {
+	if s.card == "" || strings.HasPrefix(s.card, agreed.DemoPrefix) {
 		return nil
 	}
 	if _, err := os.Stat(s.card); err != nil {
@@ -69,8 +69,8 @@ func (a *app) open(ctx context.Context, s source) (*terminal, error) {
 	c, log, err := a.configure()
 	settings := c.Port(s.port)
 	switch {
-	case strings.HasPrefix(s.card, testcard.DemoPrefix) && !slices.Contains(testcard.Demos, s.card):
-		return nil, usageError(fmt.Sprintf("there is no card %s; the built-in ones are %s", s.card, strings.Join(testcard.Demos, ", ")))
+	case strings.HasPrefix(s.card, agreed.DemoPrefix) && !slices.Contains(agreed.Demos(), s.card):
+		return nil, usageError(fmt.Sprintf("there is no card %s; the built-in ones are %s", s.card, strings.Join(agreed.Demos(), ", ")))
 	case s.card != "":
 		settings = config.Port{Backend: config.Virtual, Slots: []string{s.card}}
 	case err != nil:

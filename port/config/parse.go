@@ -9,11 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"ctapi/ctbcs"
 	"ctapi/icc/memcard"
+	"ctapi/internal/agreed"
 	"ctapi/internal/textfile"
-	"ctapi/mobile"
-	"ctapi/testcard"
 )
 
 // keysOf lists the keys of a port that each back end uses, beside backend,
@@ -31,7 +29,7 @@ func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
 
 func portKeys() []string {
 	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "store", "key", "approval_number")
-	for n := 2; n <= ctbcs.MaxSlots; n++ {
+	for n := 2; n <= agreed.MaxSlots; n++ {
 		keys = append(keys, slotKey(n))
 	}
 	return keys
@@ -129,8 +127,8 @@ func (s settings) path(key string) string {
 }
 
 func (s settings) card(key string) string {
-	if strings.HasPrefix(keyword(s.entries[key].value), testcard.DemoPrefix) {
-		return choice(s, key, testcard.Demos...)
+	if strings.HasPrefix(keyword(s.entries[key].value), agreed.DemoPrefix) {
+		return choice(s, key, agreed.Demos()...)
 	}
 	return s.path(key)
 }
@@ -179,7 +177,7 @@ func (c *Config) port(from section) Port {
 
 func (s settings) slots(firstKey string, value func(key string) string) []string {
 	slots := []string{value(firstKey)}
-	for n := 2; n <= ctbcs.MaxSlots; n++ {
+	for n := 2; n <= agreed.MaxSlots; n++ {
 		switch slot := value(slotKey(n)); {
 		case slot == "":
 		case len(slots) != n-1:
@@ -203,8 +201,8 @@ func (s settings) defaultWait() time.Duration {
 
 func (s settings) approvalNumber() string {
 	e := s.entries["approval_number"]
-	if len(e.value) > mobile.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
-		s.fault(e.line, fmt.Sprintf("approval_number has at most %d ASCII characters", mobile.MaxApprovalNumber))
+	if len(e.value) > agreed.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
+		s.fault(e.line, fmt.Sprintf("approval_number has at most %d ASCII characters", agreed.MaxApprovalNumber))
 	}
 	return e.value
 }

@@ -16,20 +16,37 @@ import (
 	"ctapi/vkmodul"
 )
 
-// layers are in the order in which a command travels. A package imports only from later layers.
-var layers = [][]string{
-	{"", "cmd/ctapi"},
+// floors are the top-level folders, from top to ground. A package imports
+// only from its own folder and from lower floors.
+var floors = [][]string{
+	{"", "cmd", "examples"},
+	{"setup"},
+	{"client"},
 	{"port"},
-	{"port/internal/calllog"},
-	{"port/config"},
-	{"ctbcs", "mobile", "testcard"},
+	{"mkt"},
+	{"ctbcs"},
+	{"mobile", "testcard"},
+	{"insured"},
 	{"vkmodul", "egk"},
-	{"icc/pcsc", "icc/ccid", "icc/virtual"},
-	{"icc/memcard", "icc/internal/secure"},
 	{"icc"},
-	{"internal/t1"},
-	{"internal/din66003", "internal/dynlib", "internal/guard", "internal/private", "internal/textfile", "internal/tlv", "internal/version"},
-	{"internal/held", "internal/phrase"},
+	{"internal"},
+}
+
+func folderOf(name string) string {
+	folder, _, _ := strings.Cut(name, "/")
+	return folder
+}
+
+func floorOf(name string) int {
+	return slices.IndexFunc(floors, func(floor []string) bool { return slices.Contains(floor, folderOf(name)) })
+}
+
+// mayImport takes the names of two of our packages without the module's.
+func mayImport(importer, imported string) bool {
+	if importer == "port/config" { // it names back ends and knows none
+		return folderOf(imported) == "internal" || imported == "icc/memcard"
+	}
+	return folderOf(importer) == folderOf(imported) || floorOf(imported) > floorOf(importer)
 }
 
 // onlyFor limits who may import a package.
@@ -45,9 +62,6 @@ var onlyFor = map[string][]string{
 
 func TestImportDirections(t *testing.T) {
 	own := func(path string) string { return strings.TrimPrefix(strings.TrimPrefix(path, "ctapi"), "/") }
-	layerOf := func(name string) int {
-		return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, name) })
-	}
 	for _, system := range []string{"linux", "windows"} {
 		env := []string{"GOOS=" + system, "CGO_ENABLED=1"}
 		for line := range strings.Lines(lab.Run(t, lab.Path(), env, "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, "./...")) {
@@ -56,12 +70,14 @@ func TestImportDirections(t *testing.T) {
 			if strings.HasPrefix(name, "tests/") {
 				continue
 			}
-			if layerOf(name) < 0 {
-				t.Errorf("%s is in no layer", name)
+			if floorOf(name) < 0 {
+				t.Errorf("%s is on no floor", name)
 			}
 			for _, path := range paths[1:] {
 				users, limited := onlyFor[own(path)]
-				if limited && !slices.Contains(users, name) || strings.HasPrefix(path, "ctapi/") && layerOf(own(path)) <= layerOf(name) || name == "vkmodul" && path == "os" {
+				reserved := limited && !slices.Contains(users, name)
+				upward := strings.HasPrefix(path, "ctapi/") && !mayImport(name, own(path))
+				if reserved || upward || name == "vkmodul" && path == "os" {
 					t.Errorf("%s imports %s", paths[0], path)
 				}
 			}

@@ -1,0 +1,15 @@
+// Package agreed holds the few values on which the configuration and the back
+// ends must agree, so that neither has to import the other.
+package agreed
+
+// MaxSlots is the number of slots that have a CT-API address.
+const MaxSlots = 14
+
+// MaxApprovalNumber is the length up to which the longest template and its stamp fit one short read.
+const MaxApprovalNumber = 24
+
+// DemoPrefix starts the name of a built-in card.
+const DemoPrefix = "demo:"
+
+// Demos returns the names of the built-in cards.
+func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
