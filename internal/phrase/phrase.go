@@ -3,7 +3,11 @@
 // it in English, and holds no translation.
 package phrase
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
 
 // Text is a message for a person. The zero value is the empty message.
 type Text struct {
@@ -29,6 +33,34 @@ func Verbatim(text string) Text {
 	return Text{Format: "%s", Arguments: []any{text}}
 }
 
+// Join puts a separator, which holds no word, between the parts that are not empty.
+func Join(separator string, parts ...Text) Text {
+	var joined Text
+	var verbs []string
+	for _, part := range parts {
+		if !part.IsZero() {
+			verbs = append(verbs, "%v")
+			joined.Arguments = append(joined.Arguments, part)
+		}
+	}
+	joined.Format = strings.Join(verbs, separator)
+	return joined
+}
+
+// Count gives one for the number 1, and otherwise many, which takes the number as %d.
+func Count(n int, one, many Label) Text {
+	if n == 1 {
+		return one.Text()
+	}
+	return Text{Format: string(many), Arguments: []any{n}}
+}
+
+// Label is a constant message, for tables and headings. Like a format, it has %% for a percent sign.
+type Label string
+
+// Text returns the label as a message.
+func (l Label) Text() Text { return Text{Format: string(l)} }
+
 // IsZero reports whether there is no message.
 func (t Text) IsZero() bool { return t.Format == "" }
 
@@ -42,6 +74,7 @@ func (t Text) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 type Error struct {
 	Text    Text
 	english error
+	kind    error
 }
 
 // Errorf is fmt.Errorf, and errors.New, for a message that can be translated.
@@ -53,3 +86,11 @@ func (e *Error) Error() string { return e.english.Error() }
 
 // Unwrap leads to the errors that the format wraps with %w.
 func (e *Error) Unwrap() error { return e.english }
+
+// Mark returns err with its message unchanged, such that errors.Is also finds kind.
+func Mark(kind, err error) error {
+	return &Error{Text: Text{Format: "%w", Arguments: []any{err}}, english: err, kind: kind}
+}
+
+// Is finds the kind that Mark gave.
+func (e *Error) Is(target error) bool { return e.kind != nil && errors.Is(e.kind, target) }

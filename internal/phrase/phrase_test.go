@@ -28,3 +28,17 @@ func TestTextIsEnglishInJSON(t *testing.T) {
 		t.Errorf("got %s, %v; want %s", encoded, err, want)
 	}
 }
+
+func TestMarkAddsAKindAndNoWords(t *testing.T) {
+	marked := Mark(fs.ErrInvalid, Errorf("slot 2: %w", fs.ErrClosed))
+	if marked.Error() != "slot 2: file already closed" || !errors.Is(marked, fs.ErrInvalid) || !errors.Is(marked, fs.ErrClosed) {
+		t.Errorf("got %q", marked)
+	}
+}
+
+func TestJoinAndCount(t *testing.T) {
+	joined := Join(", ", Count(1, "1 card", "%d cards"), Verbatim(""), Count(0, "1 card", "%d cards"))
+	if joined.String() != "1 card, 0 cards" || !Join(", ", Text{}).IsZero() {
+		t.Errorf("got %q", joined)
+	}
+}
