@@ -11,6 +11,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
+
+	"ctapi/internal/agreed"
 )
 
 func must(t *testing.T, err error) {
@@ -53,7 +55,7 @@ func TestFormsOfAMemoryCard(t *testing.T) {
 }
 
 func TestSaveAndLoad(t *testing.T) {
-	for _, name := range Demos {
+	for _, name := range agreed.Demos() {
 		want, err := Source(name).Load()
 		must(t, err)
 		want.Blocked = want.Files != nil

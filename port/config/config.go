@@ -77,6 +77,15 @@ type Location struct {
 	Module string // the absolute path of the library or program, if known
 }
 
+// ForProgram returns the location of the running program. A file that is not empty takes the place of Variable.
+func ForProgram(file string) Location {
+	program, _ := os.Executable() // without it, the system-wide file still counts
+	if file == "" {
+		file = os.Getenv(Variable)
+	}
+	return Location{Named: file, Module: program}
+}
+
 // Candidates returns where the file is looked for, in order. The working directory is never among them.
 func (l Location) Candidates() []string {
 	if named := unquote(strings.TrimSpace(l.Named)); named != "" {

@@ -4,6 +4,7 @@
 package bench
 
 import (
+	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -168,17 +169,27 @@ func TestMain(m *testing.M) {
 	if os.Getenv("CTAPI_TEST_INSIDE") == "" {
 		os.Exit(m.Run())
 	}
-	var table port.Table
+	var terminal *port.Port
 	buffer := make([]byte, 300)
 	send := func(to ctbcs.Address, command []byte) {
-		if result, code := table.Data(port.Call{Complete: true, To: to, From: 2, Command: command, Buffer: buffer}); code != 0 || result.Status>>8 != 0x90 {
-			panic(fmt.Sprint(result, code))
+		if result, err := terminal.Send(to, command, buffer); err != nil || result.Status>>8 != 0x90 {
+			panic(fmt.Sprint(result, err))
+		}
+	}
+	reopen := func() {
+		if terminal != nil {
+			terminal.Close()
+		}
+		c, log := port.Configure(config.ForProgram(""))
+		var err error
+		if terminal, err = port.Open(context.Background(), port.Request{Port: c.Port(1), Number: 1, Log: log}); err != nil {
+			panic(err)
 		}
 	}
 	requestICC, readATR := model.Hex("20 12 01 00"), model.Hex("00 B0 9D 00 00")
 	open := func(times int) int {
 		for range times {
-			table.Init(0, 1, config.Location{Named: os.Getenv(config.Variable)})
+			reopen()
 			send(ctbcs.CardTerminal, requestICC)
 		}
 		time.Sleep(10 * time.Millisecond)
