@@ -28,6 +28,7 @@ const (
 
 // block is a T=1 block without its framing.
 type block struct {
+	nad  byte // destination and source, which are 0 for a card
 	pcb  byte
 	info []byte
 }
@@ -46,6 +47,11 @@ func (b block) sequence() bool {
 	return b.pcb&rSequence != 0
 }
 
+// response is the block that grants an S-request.
+func (b block) response() block {
+	return block{nad: b.nad<<4 | b.nad>>4, pcb: b.pcb | sResponse, info: b.info}
+}
+
 func bit(set bool, mask byte) byte {
 	if set {
 		return mask
@@ -54,7 +60,7 @@ func bit(set bool, mask byte) byte {
 }
 
 func (b block) frame(crc bool) []byte {
-	frame := append([]byte{0, b.pcb, byte(len(b.info))}, b.info...)
+	frame := append([]byte{b.nad, b.pcb, byte(len(b.info))}, b.info...)
 	if !crc {
 		return append(frame, tlv.XOR(frame))
 	}
@@ -73,11 +79,11 @@ func crc16(data []byte) uint16 {
 	return sum
 }
 
-// parseBlock reports false unless address, length and check bytes are right.
+// parseBlock reports false unless length and check bytes are right.
 func parseBlock(frame []byte, crc bool) (block, bool) {
 	if len(frame) < 4 || frame[2] > maxBlockSize || len(frame) < 3+int(frame[2]) {
 		return block{}, false
 	}
-	b := block{frame[1], frame[3 : 3+int(frame[2])]}
+	b := block{nad: frame[0], pcb: frame[1], info: frame[3 : 3+int(frame[2])]}
 	return b, bytes.Equal(b.frame(crc), frame)
 }

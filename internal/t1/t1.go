@@ -42,6 +42,8 @@ type Options struct {
 	IFSDAnnounced bool
 	Limit         time.Duration // for one command
 	MaxAnswer     int
+	// Send sends a frame that has no answer. Only a terminal needs it.
+	Send func(ctx context.Context, frame []byte) error
 }
 
 // Host holds the state of the protocol. It is for one goroutine at a time.
@@ -50,6 +52,11 @@ type Host struct {
 	ifsc          int
 	sent, awaited bool // the sequence bits of our next I-block and the card's
 	deadline      time.Time
+
+	// For a terminal only.
+	nad          byte // of the command under way
+	answeredBy   byte // the source of the last I-block
+	awaitsEither bool // the number of the terminal's next I-block is not known
 }
 
 // New starts with both counters at 0.
@@ -66,7 +73,7 @@ func (t *Host) AnnounceIFSD(ctx context.Context) error {
 	if t.options.IFSDAnnounced || t.options.IFSD <= defaultIFSD {
 		return nil
 	}
-	if err := t.supervise(ctx, block{sIFS, []byte{byte(t.options.IFSD)}}); !errors.Is(err, ErrBlocks) {
+	if err := t.supervise(ctx, block{pcb: sIFS, info: []byte{byte(t.options.IFSD)}}); !errors.Is(err, ErrBlocks) {
 		return err
 	}
 	return nil
@@ -91,12 +98,12 @@ func (t *Host) Transceive(ctx context.Context, command []byte) ([]byte, error) {
 func (t *Host) sendAllButLast(ctx context.Context, command []byte) (block, error) {
 	for len(command) > t.ifsc {
 		part := command[:t.ifsc]
-		if _, err := t.deliver(ctx, block{bit(t.sent, iSequence) | iMore, part}); err != nil {
+		if _, err := t.deliver(ctx, block{nad: t.nad, pcb: bit(t.sent, iSequence) | iMore, info: part}); err != nil {
 			return block{}, err
 		}
 		command, t.sent = command[len(part):], !t.sent
 	}
-	return block{bit(t.sent, iSequence), command}, nil
+	return block{nad: t.nad, pcb: bit(t.sent, iSequence), info: command}, nil
 }
 
 // Prologue is the start of the I-block that a PIN pad will send.
@@ -116,17 +123,20 @@ func (t *Host) receive(ctx context.Context, in block, err error) ([]byte, error)
 	t.sent = !t.sent
 	var answer []byte
 	for ; err == nil; in, err = t.deliver(ctx, t.receiveReady(0)) {
-		t.awaited = !t.awaited
+		t.awaited, t.awaitsEither = !in.sequence(), false
+		t.answeredBy = in.nad & 0x0F
 		answer = append(answer, in.info...)
 		clear(in.info)
 		if len(answer) > t.options.MaxAnswer {
+			clear(answer)
 			return nil, ErrOversized
 		}
 		if !in.more() {
 			return answer, nil
 		}
 	}
-	if errors.Is(err, ErrBlocks) { // the command may have run, so it ends in an error even if this works
+	clear(answer)
+	if errors.Is(err, ErrBlocks) && !t.isTerminal() { // the command may have run, so it ends in an error even if this works
 		if failure := t.resynchronize(ctx); !errors.Is(failure, ErrBlocks) && failure != nil {
 			return nil, failure
 		}
@@ -135,7 +145,7 @@ func (t *Host) receive(ctx context.Context, in block, err error) ([]byte, error)
 }
 
 func (t *Host) receiveReady(fault byte) block {
-	return block{pcb: rBlock | bit(t.awaited, rSequence) | fault}
+	return block{nad: t.nad, pcb: rBlock | bit(t.awaited, rSequence) | fault}
 }
 
 // deliver sends a block and returns the card's next I-block, or its R-block if ours is chained.
@@ -144,39 +154,55 @@ func (t *Host) deliver(ctx context.Context, out block) (block, error) {
 	return t.pursue(ctx, out, in, err)
 }
 
-// pursue follows the rules of 11.6 from the card's first reaction to out.
+// pursue follows the rules of 11.6 from the other side's first reaction to out.
 func (t *Host) pursue(ctx context.Context, out, in block, err error) (block, error) {
+	past := history{last: out}
 	for faults := 0; time.Now().Before(t.deadline); {
 		var next block
 		var wtx byte
 		switch request := len(in.info) == 1; {
 		case errors.Is(err, ErrBadBlock):
 			next = t.receiveReady(rCheckError)
+			past.paused = true
 		case err != nil:
 			return block{}, err
-		case in.isInformation() && !out.more() && in.sequence() == t.awaited,
+		case t.isTerminal() && in.isUnaddressed():
+			next = past.last
+		case t.isTerminal() && in.pcb == sResynch:
+			return block{}, t.grantResynch(ctx, in, ErrRestarted)
+		case t.isTerminal() && past.discredits(in, out):
+			next = t.receiveReady(rOtherError)
+		case in.isInformation() && !out.more() && (in.sequence() == t.awaited || t.awaitsEither),
 			in.isReceiveReady() && out.more() && in.sequence() != out.sequence():
 			return in, nil
+		case t.isTerminal() && in.more() && out.isInformation():
+			// It is no repeat of the last answer's end. Our R-block would confirm it, and fetch an answer without its start.
+			return block{}, ErrRestarted
 		case in.isReceiveReady() && out.isInformation() && in.sequence() == out.sequence():
-			next = out // the card's sequence check keeps it from running twice
+			next = out // the other side's sequence check keeps it from running twice
 		case in.pcb == sWTX && request:
-			next, wtx = block{sWTX | sResponse, in.info}, in.info[0]
+			next, wtx = in.response(), in.info[0]
+			past.paused, past.taken = true, true
 		case in.pcb == sIFS && request && in.info[0] != 0 && in.info[0] <= maxBlockSize:
-			next, t.ifsc = block{sIFS | sResponse, in.info}, min(int(in.info[0]), t.options.MaxIFSC)
+			next = in.response()
+			t.ifsc = min(int(in.info[0]), t.options.MaxIFSC)
+			past.taken = true
 		case in.pcb == sAbort:
-			_, _ = t.roundTrip(ctx, block{pcb: sAbort | sResponse}, 0)
+			_, _ = t.roundTrip(ctx, block{nad: t.nad, pcb: sAbort | sResponse}, 0)
 			return block{}, ErrAborted
 		default:
 			next = t.receiveReady(rOtherError)
 		}
-		if next.pcb&sResynch != sResynch {
-			if faults++; faults > maxRetries {
-				return block{}, ErrBlocks
-			}
+		if granted := err == nil && next.pcb == in.pcb|sResponse && next.pcb&sResynch == sResynch; !granted {
+			faults++
+		}
+		if faults > maxRetries {
+			return block{}, ErrBlocks
 		}
 		if err := ctx.Err(); err != nil {
 			return block{}, err
 		}
+		past.last = next
 		in, err = t.roundTrip(ctx, next, wtx)
 	}
 	return block{}, ErrEndless
@@ -197,6 +223,9 @@ func (t *Host) supervise(ctx context.Context, request block) error {
 		if err == nil && in.pcb == request.pcb|sResponse && bytes.Equal(in.info, request.info) {
 			return nil
 		}
+		if err == nil && t.isTerminal() && in.pcb == sResynch {
+			return t.grantResynch(ctx, in, nil)
+		}
 		if err != nil && !errors.Is(err, ErrBadBlock) {
 			return err
 		}
@@ -213,7 +242,7 @@ func (t *Host) parse(frame []byte, err error) (block, error) {
 	if err != nil {
 		return block{}, err
 	}
-	if in, ok := parseBlock(frame, t.options.CRC); ok {
+	if in, ok := parseBlock(frame, t.options.CRC); ok && t.isForUs(in) {
 		return in, nil
 	}
 	return block{}, ErrBadBlock

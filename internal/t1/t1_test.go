@@ -146,7 +146,7 @@ func FuzzT1(f *testing.F) {
 			if len(script) < 2 {
 				return nil, ErrBadBlock
 			}
-			in := block{script[0], script[2:min(len(script), 2+int(script[1]))]}
+			in := block{pcb: script[0], info: script[2:min(len(script), 2+int(script[1]))]}
 			script = script[2+len(in.info):]
 			return in.frame(crc), nil
 		}, 32, 254, crc)
