@@ -1,0 +1,275 @@
+package model
+
+import (
+	"bytes"
+	"slices"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/virtual"
+	"ctapi/vkmodul"
+)
+
+// The stamp that the mobile model puts on each record.
+const (
+	StampDate     = "2026-03-17"
+	StampApproval = "MODEL-0001"
+)
+
+// terminalMaker has the shape of an ORGA's answer: maker, type and version, and then bytes that are no text.
+const terminalMaker = "DEORGMCT93V5.03\x0F\x00\x00Terminal model"
+
+type terminalSlot struct {
+	card      *Card
+	active    bool
+	processor *processor
+	module    *vkmodul.Session
+	selected  bool // a record's application
+	delivered bool // a record's last file
+}
+
+// Insert puts a card into slot 1 or 2, in place of the one that is there. nil leaves the slot empty.
+func (m *Terminal) Insert(slot int, card *Card) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.slots[slot-1] = terminalSlot{card: card}
+	close(m.inserted)
+	m.inserted = make(chan struct{})
+}
+
+// Store adds records to a mobile terminal.
+func (m *Terminal) Store(cards ...*Card) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.records = append(m.records, cards...)
+}
+
+// Stored returns the number of records.
+func (m *Terminal) Stored() int {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return len(m.records)
+}
+
+// Lock says whether a mobile terminal still waits for its PIN.
+func (m *Terminal) Lock(locked bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.locked = locked
+}
+
+// Commands returns the commands that have run since the last call, each after its address.
+func (m *Terminal) Commands() [][]byte {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	commands := m.commands
+	m.commands = nil
+	return commands
+}
+
+func (m *Terminal) deactivateAll() {
+	for i, s := range m.slots {
+		m.slots[i] = terminalSlot{card: s.card}
+	}
+}
+
+func (m *Terminal) perform(to byte, command []byte) []byte {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.commands = append(m.commands, append([]byte{to}, command...))
+	switch {
+	case m.Run != nil:
+		return m.Run(to, command)
+	case to == 1:
+		return m.terminalCommand(command)
+	case to > 2:
+		return Hex("6F 81")
+	}
+	switch s := &m.slots[max(to, 1)-1]; {
+	case s.card == nil:
+		return Hex("64 A1")
+	case !s.active:
+		return Hex("64 A2")
+	case m.Mobile:
+		return m.recordCommand(s, command)
+	case s.processor != nil:
+		return s.processor.answer(command)
+	case command[0] != 0 || command[1] != icc.InsSelect && command[1] != icc.InsReadBinary:
+		m.Violation("a command that could write to a memory card", command) // some terminals would carry it out
+		return success
+	default:
+		return s.module.Answer(command).Append(nil)
+	}
+}
+
+func (m *Terminal) terminalCommand(command []byte) []byte {
+	c, wellFormed := icc.ParseCommand(command)
+	switch {
+	case c.CLA != 0x20:
+		return Hex("6E 00")
+	case !wellFormed, c.INS == 0x15 && c.Ne != 0:
+		return Hex("67 00")
+	case c.INS == 0x11 && c.P1 == 0:
+		m.deactivateAll()
+		if m.Mobile && !m.PosesAsStationary {
+			return Hex("95 00")
+		}
+		return success
+	case c.INS == 0x13:
+		return m.status(c)
+	case !slices.Contains([]byte{0x11, 0x12, 0x15, 0x18}, c.INS):
+		return unknown
+	case c.P1 != 1 && c.P1 != 2, c.INS != 0x15 && c.P2 > 2:
+		return Hex("6A 00")
+	}
+	s := &m.slots[c.P1-1]
+	switch c.INS {
+	case 0x11:
+		s.active = false
+		return m.activate(s, c, Hex("64 00"))
+	case 0x12:
+		m.await(c, func() bool { return s.card != nil })
+		return m.activate(s, c, Hex("62 00"))
+	case 0x15:
+		*s = terminalSlot{card: s.card}
+		if m.Mobile || len(c.Data) != 1 || c.Data[0] == 0 {
+			return success
+		}
+		if card := s.card; m.await(c, func() bool { return card == nil || s.card != card }) {
+			return Hex("90 01")
+		}
+		return Hex("62 00")
+	}
+	if s.active && s.card.Memory != nil {
+		m.Violation("a PIN for a memory card", command)
+	}
+	return success
+}
+
+// await is silent for up to the time that a command names.
+func (m *Terminal) await(c icc.Command, done func() bool) bool {
+	if m.Mobile || len(c.Data) != 1 {
+		return done()
+	}
+	for timeUp := time.After(time.Duration(c.Data[0]) * time.Second); !done(); {
+		changed := m.inserted
+		m.mu.Unlock()
+		select {
+		case <-changed:
+			m.mu.Lock()
+		case <-timeUp:
+			m.mu.Lock()
+			return done()
+		}
+	}
+	return true
+}
+
+func (m *Terminal) activate(s *terminalSlot, c icc.Command, noCard []byte) []byte {
+	if m.Mobile && !s.active {
+		*s = terminalSlot{}
+		if c.P1 == 1 && len(m.records) > 0 {
+			s.card = m.records[0]
+		}
+	}
+	if s.card == nil {
+		return noCard
+	}
+	atr, status := s.card.ATR, Hex("90 01")
+	if s.card.Memory != nil {
+		atr, status = s.card.Memory[:4], success
+	}
+	switch {
+	case len(atr) == 0:
+		return Hex("64 00")
+	case s.active:
+		status = Hex("62 01")
+	case s.card.Memory != nil:
+		s.module = vkmodul.NewSession((*vkmodul.Image)(s.card.Memory))
+	default:
+		s.processor = &processor{egk: virtual.NewEGK(s.card.Contents)}
+	}
+	s.active = true
+	if c.P2 != 1 {
+		atr = nil
+	}
+	return slices.Concat(atr, status)
+}
+
+func (m *Terminal) status(c icc.Command) []byte {
+	var states []byte
+	for i, s := range m.slots {
+		switch {
+		case c.P1 != 0 && int(c.P1) != i+1:
+		case s.active:
+			states = append(states, 0x05)
+		case s.card != nil:
+			states = append(states, 0x03)
+		default:
+			states = append(states, 0x00)
+		}
+	}
+	switch {
+	case c.P2 == 0x80 && states != nil:
+		return slices.Concat([]byte{0x80, byte(len(states))}, states, success)
+	case c.P2 == 0x46 && c.P1 == 0:
+		return slices.Concat([]byte{0x46, byte(len(terminalMaker))}, []byte(terminalMaker), success)
+	}
+	return Hex("6A 00")
+}
+
+// Stamped returns a record's file as the mobile model delivers it: a KVK's template, or an eGK's EF.StatusVD.
+func (c *Card) Stamped() []byte {
+	stamp := slices.Concat([]byte("\x91\x0817032026\x92\x0A"+StampApproval), []byte{0x93, 1})
+	var sum byte
+	for _, b := range stamp {
+		sum ^= b
+	}
+	stamp = append(stamp, sum)
+	if c.Memory != nil {
+		return slices.Concat(c.Template(), stamp)
+	}
+	status := c.Files[virtual.FileStatusVD]
+	return slices.Concat([]byte{0xA0, byte(len(status))}, status, stamp)
+}
+
+// recordCommand knows table 1 of gematik's implementation guide, and no more.
+func (m *Terminal) recordCommand(s *terminalSlot, command []byte) []byte {
+	c, wellFormed := icc.ParseCommand(command)
+	isKVK := s.card.Memory != nil
+	switch {
+	case !wellFormed:
+		return Hex("67 00")
+	case c.INS == icc.InsSelect:
+		s.selected = isKVK && bytes.Equal(c.Data, Hex("D27600000101")) || !isKVK && bytes.Equal(c.Data, Hex("D27600000102"))
+		if !s.selected {
+			return Hex("6A 82")
+		}
+		return success
+	case c.INS != icc.InsReadBinary && c.INS != icc.InsEraseBinary:
+		return unknown
+	case m.locked:
+		return Hex("69 00")
+	case !s.selected, c.INS == icc.InsEraseBinary && !s.delivered:
+		return notReady
+	case c.INS == icc.InsEraseBinary:
+		m.records = m.records[1:]
+		*s = terminalSlot{}
+		return success
+	case c.P2 != 0:
+		return Hex("6B 00")
+	case isKVK:
+		s.delivered = true
+		return append(s.card.Stamped(), 0x62, 0x82)
+	case c.P1 == 0x8C:
+		return append(s.card.Stamped(), success...)
+	case c.P1 != 0x81 && c.P1 != 0x82:
+		return Hex("6A 82")
+	case !c.Extended:
+		return Hex("67 00")
+	case c.P1 == 0x81:
+		return slices.Concat(s.card.Files[virtual.FilePD], success)
+	}
+	s.delivered = true
+	return slices.Concat(s.card.Files[virtual.FileVD], success)
+}
