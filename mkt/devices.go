@@ -1,0 +1,64 @@
+package mkt
+
+import (
+	"fmt"
+	"runtime"
+	"strings"
+
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+	"ctapi/mkt/internal/line"
+)
+
+// models are the terminals whose USB id is known.
+var models = map[line.USBID]string{
+	{Vendor: 0x0780, Product: 0x1202}: "ORGA 900 / Cherry ST-1530",
+	{Vendor: 0x0780, Product: 0x1302}: "ORGA 6000",
+}
+
+// Device is an attached terminal.
+type Device struct {
+	Name  string // of its serial port, for Options.Device
+	Model string
+	USBID string // such as 0780:1202
+}
+
+// Attached lists the terminals that are known by their USB ids. It opens no port.
+func Attached() []Device { return known(line.USBPorts()) }
+
+func known(ports []line.USBPort) (devices []Device) {
+	for _, port := range ports {
+		if model, found := models[port.ID]; found {
+			id := fmt.Sprintf("%04x:%04x", port.ID.Vendor, port.ID.Product)
+			devices = append(devices, Device{Name: port.Name, Model: model, USBID: id})
+		}
+	}
+	return devices
+}
+
+// device returns the port to open. Nothing else may choose one, since any device could be on it.
+func (o Options) device() (string, error) {
+	switch {
+	case o.Device != "":
+		return o.Device, nil
+	case runtime.GOOS != "windows":
+		return onlyOne(Attached())
+	case o.Number == 0:
+		return "", phrase.Errorf("%w: the port number 0 names no COM port; set the key `device`, such as `device = COM4`", icc.ErrReaderLost)
+	}
+	return fmt.Sprint("COM", o.Number), nil
+}
+
+func onlyOne(devices []Device) (string, error) {
+	var names []string
+	for _, device := range devices {
+		names = append(names, device.Name)
+	}
+	switch len(names) {
+	case 0:
+		return "", phrase.Errorf("%w: no terminal with a known USB id is attached; attach it and switch it on, or name its serial port with the key `device`", icc.ErrReaderLost)
+	case 1:
+		return names[0], nil
+	}
+	return "", phrase.Errorf("%w: several terminals are attached (%s); choose one with the key `device`", icc.ErrReaderLost, strings.Join(names, ", "))
+}

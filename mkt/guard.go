@@ -1,0 +1,103 @@
+package mkt
+
+import (
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+var (
+	errWrite      = phrase.Errorf("only SELECT and READ BINARY go to a slot in which the terminal has not reported a processor card")
+	errStationary = phrase.Errorf("ERASE BINARY is not sent to a stationary terminal; if this is an old mobile one, set `mobile = yes`")
+)
+
+// writeGuard keeps writes from memory cards, which some terminals would carry
+// out. It knows only what the terminal has answered to the host's own commands.
+type writeGuard struct {
+	mobile     bool // by the configuration
+	stationary bool // by the last RESET CT
+	// processor is indexed by the slot's number. Slot 0 stands for every other unit, and stays false.
+	processor [ctbcs.MaxSlots + 1]bool
+}
+
+func slotAt(address ctbcs.Address) int { return max(int(address), 1) }
+
+func slotNamed(unit byte) int {
+	if unit > ctbcs.MaxSlots {
+		return 0
+	}
+	return int(unit)
+}
+
+// check returns why a command must not be sent, or nil.
+func (g *writeGuard) check(to ctbcs.Address, command []byte) error {
+	c, wellFormed := icc.ParseCommand(command)
+	bare := wellFormed && c.Data == nil
+	if to == ctbcs.CardTerminal {
+		// A wrong PIN counts down a memory card's tries. Without slot and card command, it unlocks a mobile terminal.
+		entersPIN := c.CLA == terminalClass && (c.INS == insVerify || c.INS == insModify)
+		if entersPIN && !g.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
+			return errWrite
+		}
+		return nil
+	}
+	erasesRecord := c.CLA == 0 && c.INS == icc.InsEraseBinary && c.P1 == 0 && c.P2 == 0 && bare
+	switch {
+	case g.processor[slotAt(to)], c.CLA == 0 && (c.INS == icc.InsSelect || c.INS == icc.InsReadBinary):
+		return nil
+	case !erasesRecord:
+		return errWrite
+	case g.stationary && !g.mobile:
+		return errStationary
+	}
+	return nil
+}
+
+// forgetCards is for whatever may have changed a slot unseen.
+func (g *writeGuard) forgetCards() { clear(g.processor[:]) }
+
+// learn takes note of a command's answer.
+func (g *writeGuard) learn(to ctbcs.Address, command []byte, answer icc.Response, source ctbcs.Address) {
+	if to != ctbcs.CardTerminal {
+		if source == ctbcs.CardTerminal && answer.Status != icc.Success || answer.Status == ctbcs.SlotEmpty || answer.Status == ctbcs.NotActivated {
+			g.processor[slotAt(to)] = false
+		}
+		return
+	}
+	c, _ := icc.ParseCommand(command)
+	slot := slotNamed(c.P1)
+	switch {
+	case isResetCT(to, command):
+		g.forgetCards()
+		if answer.Status == icc.Success || answer.Status == ctbcs.MobileTerminal {
+			g.stationary = answer.Status == icc.Success
+		}
+	case answer.Status == icc.UnknownClass, answer.Status == icc.UnknownInstruction, answer.Status == icc.WrongLength, answer.Status == icc.WrongParameters:
+		// The terminal has done nothing.
+	case c.CLA != terminalClass:
+		g.forgetCards()
+	case c.INS == insGetStatus, c.INS >= insInput && c.INS <= insModify:
+		// These activate no card.
+	case slot == 0:
+		g.forgetCards()
+	case c.INS == insReset, c.INS == insResetB1, c.INS == insRequest:
+		g.processor[slot] = reportsProcessor(c, answer, g.processor[slot])
+	case c.INS == insEject, c.INS == insDeactivate:
+		g.processor[slot] = false
+	default:
+		g.forgetCards()
+	}
+}
+
+// reportsProcessor reads the answer to an activation. An ORGA gives the ATR of a card that is active already.
+func reportsProcessor(c icc.Command, answer icc.Response, before bool) bool {
+	const wanted, wantATR = 0x0F, 0x01
+	switch {
+	case answer.Status != ctbcs.AlreadyActive:
+		return answer.Status == ctbcs.ProcessorCardReady
+	case c.P2&wanted == wantATR && len(answer.Data) > 0:
+		_, isMemoryCard := icc.ATR(answer.Data).MemoryCard()
+		return !isMemoryCard
+	}
+	return before
+}

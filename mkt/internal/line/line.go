@@ -1,0 +1,39 @@
+// Package line is a serial port with 8 data bits, even parity, one stop bit and no flow control.
+package line
+
+import (
+	"time"
+
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+// writePatience is far more than the longest block takes at the lowest rate.
+const writePatience = 2 * time.Second
+
+// USBID is a device's vendor and product number.
+type USBID struct{ Vendor, Product uint16 }
+
+// USBPort is a serial port of a USB device.
+type USBPort struct {
+	ID   USBID
+	Name string // for Open
+}
+
+func errAbsent(name string) error {
+	return phrase.Errorf("%w: there is no serial port %s; attach the terminal and switch it on, or take the port's name from `ctapi doctor`", icc.ErrReaderLost, name)
+}
+
+func errNotSerial(name string) error {
+	return phrase.Errorf("%w: %s is not a serial port; correct the key `device`", icc.ErrReaderLost, name)
+}
+
+func errHeld(name string) error {
+	return phrase.Errorf("%w: another program has opened %s; end that program", icc.ErrBusy, name)
+}
+
+func errFailed(name string, cause error) error {
+	return phrase.Errorf("%w: the serial port %s has failed (%w); check the terminal's cable", icc.ErrReaderLost, name, cause)
+}
+
+var errStalled = phrase.Errorf("it takes no more data")

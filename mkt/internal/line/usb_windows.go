@@ -1,0 +1,69 @@
+package line
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"golang.org/x/sys/windows/registry"
+)
+
+const (
+	usbDevices   = `SYSTEM\CurrentControlSet\Enum\USB`
+	presentPorts = `HARDWARE\DEVICEMAP\SERIALCOMM`
+)
+
+// USBPorts lists the serial ports of the attached USB devices. It opens none.
+func USBPorts() (ports []USBPort) {
+	// Windows remembers every device that it has ever seen, with its port's name.
+	present := textValues(presentPorts)
+	for _, device := range subkeys(usbDevices) {
+		var id USBID
+		if _, err := fmt.Sscanf(strings.ToUpper(device), "VID_%4X&PID_%4X", &id.Vendor, &id.Product); err != nil {
+			continue
+		}
+		for _, instance := range subkeys(usbDevices + `\` + device) {
+			name := textValues(usbDevices + `\` + device + `\` + instance + `\Device Parameters`)["PortName"]
+			port := USBPort{ID: id, Name: name}
+			if isValue(present, name) && !slices.Contains(ports, port) {
+				ports = append(ports, port)
+			}
+		}
+	}
+	return ports
+}
+
+func isValue(values map[string]string, wanted string) bool {
+	for _, value := range values {
+		if strings.EqualFold(value, wanted) {
+			return true
+		}
+	}
+	return false
+}
+
+func subkeys(path string) []string {
+	key, err := registry.OpenKey(registry.LOCAL_MACHINE, path, registry.ENUMERATE_SUB_KEYS)
+	if err != nil {
+		return nil
+	}
+	defer key.Close()
+	names, _ := key.ReadSubKeyNames(0)
+	return names
+}
+
+func textValues(path string) map[string]string {
+	key, err := registry.OpenKey(registry.LOCAL_MACHINE, path, registry.QUERY_VALUE)
+	if err != nil {
+		return nil
+	}
+	defer key.Close()
+	values := map[string]string{}
+	names, _ := key.ReadValueNames(0)
+	for _, name := range names {
+		if value, _, err := key.GetStringValue(name); err == nil {
+			values[name] = value
+		}
+	}
+	return values
+}

@@ -1,0 +1,193 @@
+package mkt
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+	"ctapi/internal/t1"
+)
+
+const (
+	hostAddress = 2
+	// openerAddress is the source of the RESET CT with which medMobile and eHealth500 are opened.
+	openerAddress = 6
+
+	firstBlockSize   = 32
+	longestBlockSize = 254
+
+	// commandLimit ends a command whose terminal asks for more time without end.
+	commandLimit = 2 * time.Minute
+	// openingLimit is for the opening that is a command, and may ask for time.
+	openingLimit = 5 * time.Second
+)
+
+// rates are what the terminals' menus offer, the likeliest first.
+var rates = []int{9600, 115200, 19200, 38400, 57600}
+
+// Rates returns the values that Options.Baud takes, beside 0.
+func Rates() []int { return slices.Sorted(slices.Values(rates)) }
+
+// foundRates spares the search to hosts that open the terminal for each card.
+var foundRates = struct {
+	sync.Mutex
+	of map[string]int
+}{of: map[string]int{}}
+
+// opening is how a terminal is brought into step.
+type opening int
+
+const (
+	unknownOpening opening = iota
+	byResynch
+	byReset
+)
+
+// link is T=1 on an open port.
+type link struct {
+	device  string
+	options Options
+	wire    wire
+	blocks  *t1.Host
+	opening opening
+	baud    int  // as the port is set
+	inStep  bool // both sides agree on the counters
+}
+
+func newLink(device string, port serialPort, options Options) *link {
+	l := &link{device: device, options: options, wire: wire{port: port}}
+	l.blocks = t1.New(t1.Options{
+		Transfer:  l.wire.transfer,
+		Send:      l.wire.send,
+		IFSC:      firstBlockSize,
+		MaxIFSC:   longestBlockSize,
+		MaxAnswer: icc.MaxExtended + 2,
+	})
+	return l
+}
+
+// prepare makes the link ready for a command. With distrust, it allows for a terminal that was switched off and on.
+func (l *link) prepare(ctx context.Context, distrust bool) error {
+	// Bytes that nobody asked for are a late or repeated block, or come from a restart.
+	stray, err := l.wire.discard(ctx, 0)
+	if err != nil {
+		return err
+	}
+	if stray && l.opening == byResynch || distrust && !l.blocks.IsAtStart() {
+		l.inStep = false
+	}
+	if l.inStep {
+		return nil
+	}
+	if err := l.greet(ctx); err != nil {
+		return err
+	}
+	_, err = l.wire.discard(ctx, 0)
+	l.inStep = err == nil
+	return err
+}
+
+// candidates returns the rates to try. The first comes again at the end, in case a block was lost.
+func (l *link) candidates() []int {
+	if l.options.Baud != 0 {
+		return []int{l.options.Baud, l.options.Baud}
+	}
+	foundRates.Lock()
+	defer foundRates.Unlock()
+	var order []int
+	for _, rate := range append([]int{l.options.LikelyBaud, foundRates.of[l.device]}, rates...) {
+		if slices.Contains(rates, rate) && !slices.Contains(order, rate) {
+			order = append(order, rate)
+		}
+	}
+	return append(order, order[0])
+}
+
+// greet finds the rate and the opening. The one that is a command comes last,
+// and never for a terminal that has answered RESYNCH before.
+func (l *link) greet(ctx context.Context) error {
+	candidates, heard := l.candidates(), false
+	try := func(baud int, how opening) (done bool, err error) {
+		err = l.open(ctx, baud, how)
+		heard = heard || l.wire.heard
+		return err == nil || l.wire.broken || ctx.Err() != nil, err
+	}
+	if l.opening != byReset {
+		for _, baud := range candidates {
+			if done, err := try(baud, byResynch); done {
+				return err
+			}
+		}
+	}
+	if l.opening != byResynch {
+		if done, err := try(candidates[0], byReset); done {
+			return err
+		}
+	}
+	if heard {
+		return phrase.Errorf("%w: what comes from %s is not a terminal's answer; check the keys `device` and `baud`, and that the terminal's menu says T=1", icc.ErrReaderLost, l.device)
+	}
+	return l.errSilent()
+}
+
+func (l *link) errSilent() error {
+	return phrase.Errorf("%w: no terminal answers on %s; switch it on, and check its cable and that its menu says T=1", icc.ErrReaderLost, l.device)
+}
+
+func (l *link) open(ctx context.Context, baud int, how opening) (err error) {
+	if baud != l.baud {
+		if err := l.wire.note(l.wire.port.SetBaud(baud)); err != nil {
+			return err
+		}
+		l.baud = baud
+	}
+	if how == byResynch {
+		l.wire.begin(true, 0, greetingWait)
+		err = l.blocks.Resynchronize(ctx, hostAddress)
+	} else {
+		l.wire.begin(true, 0, openingLimit)
+		route := t1.Route{To: byte(ctbcs.CardTerminal), From: openerAddress}
+		err = l.blocks.OpenWith(ctx, route, []byte{terminalClass, insReset, 0, 0, 0}, openingLimit)
+	}
+	if err != nil {
+		return err
+	}
+	l.opening = how
+	foundRates.Lock()
+	defer foundRates.Unlock()
+	foundRates.of[l.device] = baud
+	return nil
+}
+
+// exchange sends a command once. The caller wipes the answer.
+func (l *link) exchange(ctx context.Context, to ctbcs.Address, command []byte) (icc.Response, ctbcs.Address, error) {
+	wait := ownWait(to, command)
+	l.wire.begin(false, wait, wait+commandLimit)
+	answer, source, err := l.blocks.Exchange(ctx, t1.Route{To: byte(to), From: hostAddress}, command, wait+commandLimit)
+	if err != nil {
+		l.inStep = false
+		return icc.Response{}, 0, l.explain(err)
+	}
+	response, err := icc.ParseResponse(answer)
+	if err != nil {
+		return icc.Response{}, 0, phrase.Errorf("%w: the answer of the terminal on %s has no status word; switch the terminal off and on", icc.ErrReaderLost, l.device)
+	}
+	return response, ctbcs.Address(source), nil
+}
+
+func (l *link) explain(err error) error {
+	switch {
+	case l.wire.broken:
+		return err
+	case !l.wire.heard:
+		return l.errSilent()
+	case errors.Is(err, t1.ErrBlocks):
+		return phrase.Errorf("%w: the terminal on %s fell silent, or its blocks keep failing; check its cable and its power", icc.ErrReaderLost, l.device)
+	}
+	return phrase.Errorf("%w: the terminal on %s has failed (%w); switch it off and on", icc.ErrReaderLost, l.device, err)
+}

@@ -1,0 +1,201 @@
+// Package mkt drives a real card terminal (Multifunktionales Kartenterminal) on
+// a serial line or a USB COM port. Such a terminal carries out CT-BCS and the
+// VK-Modul itself, so commands and answers pass unchanged, in blocks of T=1.
+package mkt
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
+	"ctapi/mkt/internal/line"
+)
+
+const (
+	// busyPatience is for a program that is about to give the port back.
+	busyPatience = 3 * time.Second
+	// closePatience bounds how long Close waits for a call that is stuck in a driver.
+	closePatience = 2 * time.Second
+)
+
+// Options say which terminal to open, and how.
+type Options struct {
+	// Device is a path, or a name such as COM4. Without it, Windows takes the
+	// COM port of Number, and Linux the one terminal that Attached lists.
+	Device string
+	Number uint16
+	// Baud is one of Rates. With 0 they are tried in turn, LikelyBaud first.
+	Baud, LikelyBaud int
+	// Mobile lets ERASE BINARY pass although the terminal answers RESET CT as a stationary one does.
+	Mobile bool
+	// Reserve, if set, may refuse the port before it is first opened. All names of a port give it the same one.
+	Reserve func(port string) error
+}
+
+// Terminal takes one command at a time, from any goroutine.
+type Terminal struct {
+	options  Options
+	openPort func(name string) (serialPort, error)
+	life     context.Context
+	end      context.CancelFunc
+
+	turn   sync.Mutex // held while a command runs
+	link   *link      // nil while the port is gone
+	writes writeGuard
+}
+
+// Open takes the port for this process alone, and finds the terminal on it.
+func Open(ctx context.Context, options Options) (*Terminal, error) {
+	return open(ctx, options, func(name string) (serialPort, error) { return line.Open(name) })
+}
+
+func open(ctx context.Context, options Options, openPort func(string) (serialPort, error)) (*Terminal, error) {
+	if options.Baud != 0 && !slices.Contains(rates, options.Baud) {
+		return nil, phrase.Errorf("no terminal runs at %d baud; take the rate from its menu", options.Baud)
+	}
+	device, err := options.device()
+	if err == nil && options.Reserve != nil {
+		err = options.Reserve(line.Canonical(device))
+	}
+	if err != nil {
+		return nil, err
+	}
+	t := &Terminal{options: options, openPort: openPort, writes: writeGuard{mobile: options.Mobile}}
+	if err := t.connect(ctx, device); err != nil {
+		return nil, err
+	}
+	if err := t.link.prepare(ctx, false); err != nil {
+		t.disconnect()
+		return nil, err
+	}
+	t.life, t.end = context.WithCancel(context.Background())
+	return t, nil
+}
+
+func (t *Terminal) connect(ctx context.Context, device string) error {
+	port, err := t.openPort(device)
+	for end := time.Now().Add(busyPatience); errors.Is(err, icc.ErrBusy) && time.Now().Before(end) && ctx.Err() == nil; {
+		time.Sleep(cancelCheck)
+		port, err = t.openPort(device)
+	}
+	if err == nil {
+		t.link = newLink(device, port, t.options)
+	}
+	return err
+}
+
+func (t *Terminal) disconnect() {
+	if t.link != nil {
+		t.link.wire.port.Close()
+		t.link = nil
+	}
+}
+
+// Line returns the port and the rate at which the terminal has answered, or nothing while the port is gone.
+func (t *Terminal) Line() (device string, baud int) {
+	t.turn.Lock()
+	defer t.turn.Unlock()
+	if t.link == nil {
+		return "", 0
+	}
+	return t.link.device, t.link.baud
+}
+
+// Exchange carries out one command and puts the answer into buffer, which may
+// overlap command. After an error, buffer is untouched, and the command has run
+// once or not at all. The errors are ctbcs.ErrInvalid, ctbcs.ErrClosed,
+// icc.ErrShortBuffer, icc.ErrBusy and icc.ErrReaderLost.
+func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Result, error) {
+	if len(command) < 4 || to > ctbcs.MaxSlots {
+		return ctbcs.Result{}, ctbcs.ErrInvalid
+	}
+	if len(buffer) < 2 {
+		return ctbcs.Result{}, icc.ErrShortBuffer
+	}
+	t.turn.Lock()
+	defer t.turn.Unlock()
+	if t.life.Err() != nil {
+		return ctbcs.Result{}, ctbcs.ErrClosed
+	}
+	answer, source, err := t.carry(to, command)
+	defer clear(answer.Data)
+	switch {
+	case err != nil && t.life.Err() != nil:
+		return ctbcs.Result{}, ctbcs.ErrClosed
+	case err != nil:
+		return ctbcs.Result{}, err
+	case answer.Len() > len(buffer):
+		return ctbcs.Result{}, icc.ErrShortBuffer
+	}
+	answer.Append(buffer[:0])
+	return ctbcs.Result{Source: source, Length: answer.Len(), Status: answer.Status, Cause: answer.Cause}, nil
+}
+
+func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response, source ctbcs.Address, err error) {
+	if cause := t.writes.check(to, command); cause != nil {
+		return icc.Response{Status: icc.NotAllowed, Cause: cause}, to, nil
+	}
+	if err = t.prepare(to, command); err == nil {
+		answer, source, err = t.link.exchange(t.life, to, command)
+	}
+	if err != nil {
+		t.writes.forgetCards()
+		if t.link != nil && t.link.wire.broken {
+			t.disconnect() // or Linux would give the terminal another name when it is back
+		}
+		return icc.Response{}, 0, err
+	}
+	t.writes.learn(to, command, answer, source)
+	return answer, source, nil
+}
+
+var errUnplugged = phrase.Errorf("%w: the terminal was unplugged; RESET CT looks for it again", icc.ErrReaderLost)
+
+// prepare opens a port again that was gone. A card command does not, since
+// another terminal may be there now, with another patient's card.
+func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
+	if t.link != nil {
+		err := t.link.prepare(t.life, isResetCT(to, command))
+		if !t.link.wire.broken {
+			return err
+		}
+		t.disconnect()
+	}
+	t.writes.forgetCards()
+	if to != ctbcs.CardTerminal {
+		return errUnplugged
+	}
+	device, err := t.options.device()
+	if err == nil {
+		err = t.connect(t.life, device)
+	}
+	if err != nil {
+		return err
+	}
+	// The command was checked against the cards that are now forgotten.
+	if t.writes.check(to, command) != nil {
+		return errUnplugged
+	}
+	return t.link.prepare(t.life, false)
+}
+
+// Close ends a wait and gives the port back. It sends nothing, so the terminal
+// keeps its cards active and remembers which record it has delivered.
+func (t *Terminal) Close() {
+	t.end()
+	done := guard.Spawn(func() {
+		t.turn.Lock()
+		defer t.turn.Unlock()
+		t.disconnect()
+	})
+	select {
+	case <-done:
+	case <-time.After(closePatience):
+	}
+}
