@@ -5,13 +5,13 @@ set -eu
 
 mingw="gcc-mingw-w64-i686 gcc-mingw-w64-x86-64"
 cross="$mingw gcc-aarch64-linux-gnu libc6-dev-arm64-cross zip"
-pcsc="pcscd libpcsclite-dev util-linux mount"
+pcsc="pcscd libpcsclite-dev libusb-1.0-0-dev libccid libacsccid1 libifd-cyberjack6 util-linux mount"
 case $1 in
 windows) packages=$mingw ;;
 lint) packages=$mingw ;;
 package) packages=$cross ;;
 bench) packages=$pcsc ;;
-test) packages="$cross $pcsc libusb-1.0-0-dev libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
+test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
     python3 default-jdk-headless libjna-java mono-mcs mono-runtime wine wine64 wine32:i386
     qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils" ;;
 *) echo "usage: $0 windows|lint|package|bench|test" >&2; exit 2 ;;

@@ -51,7 +51,9 @@ func (b *modelBus) write(data []byte, _ time.Duration) error { return errorOf(b.
 func (b *modelBus) read(buffer []byte, timeout time.Duration) (int, error) {
 	data, code := b.rest, model.USBOK
 	if b.rest = nil; data == nil {
-		if data, code = b.Read(b.port, len(buffer), timeout); b.inPieces && len(data) > 8 {
+		ctx, cancel := context.WithTimeout(context.Background(), timeout)
+		defer cancel()
+		if data, code = b.Read(ctx, b.port, len(buffer)); b.inPieces && len(data) > 8 {
 			data, b.rest, code = data[:8], data[8:], model.USBTimeout
 		}
 	}
@@ -59,15 +61,18 @@ func (b *modelBus) read(buffer []byte, timeout time.Duration) (int, error) {
 }
 
 func (b *modelBus) event(buffer []byte, timeout time.Duration) (int, error) {
-	data, code := b.Event(b.port, timeout)
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
+	defer cancel()
+	data, code := b.Event(ctx, b.port)
 	if code == model.USBOK && b.eventFault != nil {
 		return 0, b.eventFault
 	}
 	return copy(buffer, data), errorOf(code)
 }
 
-func (b *modelBus) request(request byte, value uint16, _ []byte, _ time.Duration) (int, error) {
-	return 0, errorOf(b.Request(b.port, request, value))
+func (b *modelBus) request(request byte, value uint16, buffer []byte, _ time.Duration) (int, error) {
+	data, code := b.Request(b.port, request, value, len(buffer))
+	return copy(buffer, data), errorOf(code)
 }
 
 func (b *modelBus) release() { b.Release(b.port) }

@@ -32,6 +32,9 @@ type PCSCD struct {
 	folder  string
 	readers []Attached
 	slots   []*ifdSlot
+	// For a real driver; see StartDriver.
+	driverEnv     []string
+	driverSettled func() bool
 
 	mu      sync.Mutex
 	process *exec.Cmd
@@ -134,7 +137,7 @@ func (d *PCSCD) Start() {
 		namespaces = "-mr"
 	}
 	udev := Compile(d.t, "gcc", "udev.so", "standins/udev.c", "-shared", "-fPIC")
-	process := Command(d.t, "", nil, "unshare", namespaces, "sh", "-c", script, "sh", d.folder, Tool(d.t, "pcscd"), udev)
+	process := Command(d.t, "", d.driverEnv, "unshare", namespaces, "sh", "-c", script, "sh", d.folder, Tool(d.t, "pcscd"), udev)
 	Must(d.t, process.Start())
 	d.mu.Lock()
 	d.process = process
@@ -183,6 +186,9 @@ func (d *PCSCD) Thaw() {
 // Settle returns when the daemon has dealt with every event so far.
 func (d *PCSCD) Settle() {
 	d.t.Helper()
+	if d.driverSettled != nil {
+		Await(d.t, "pcscd to notice an event through its driver", d.driverSettled)
+	}
 	for _, slot := range d.slots {
 		Await(d.t, "pcscd to notice an event", slot.settled)
 	}

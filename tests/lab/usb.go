@@ -3,6 +3,7 @@
 package lab
 
 import (
+	"context"
 	"encoding/binary"
 	"path/filepath"
 	"testing"
@@ -15,12 +16,17 @@ import (
 func USB(t testing.TB, reader *model.USB) []string {
 	t.Helper()
 	library := Compile(t, "gcc", "usb/libusb-1.0.so.0", "standins/libusb.c", "-shared", "-fPIC")
+	return serveUSB(t, reader, library)
+}
+
+func serveUSB(t testing.TB, reader *model.USB, library string) []string {
+	t.Helper()
 	socket := filepath.Join(Folder(t), "usb")
 	listen(t, socket, func(c connection) {
 		var claimed byte
 		defer func() { reader.Release(claimed) }()
 		for request, ok := c.next(); ok; request, ok = c.next() {
-			port, timeout := byte(request.a), time.Duration(request.b)*time.Millisecond
+			port := byte(request.a)
 			var data []byte
 			code := model.USBOK
 			switch request.operation {
@@ -40,16 +46,36 @@ func USB(t testing.TB, reader *model.USB) []string {
 			case 'W':
 				code = reader.Write(port, request.data)
 			case 'B':
-				data, code = reader.Read(port, request.room, timeout)
+				receive(c, request, func(ctx context.Context) ([]byte, int) { return reader.Read(ctx, port, request.room) })
+				return
 			case 'I':
-				data, code = reader.Event(port, timeout)
+				receive(c, request, func(ctx context.Context) ([]byte, int) { return reader.Event(ctx, port) })
+				return
 			case 'Q':
-				code = reader.Request(port, byte(request.b>>16), uint16(request.b))
+				data, code = reader.Request(port, byte(request.b>>16), uint16(request.b), request.room)
 			}
 			c.reply(code, data)
 		}
 	})
 	return []string{"LD_LIBRARY_PATH=" + filepath.Dir(library), "CTAPI_TEST_USB=" + socket}
+}
+
+// receive serves a transfer that waits, which has a connection to itself. The caller cancels it by shutting its side.
+func receive(c connection, request call, endpoint func(context.Context) ([]byte, int)) {
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	go func() {
+		_, _ = c.Read(make([]byte, 1))
+		cancel()
+	}()
+	limited := ctx
+	if request.b != 0 {
+		var stop context.CancelFunc
+		limited, stop = context.WithTimeout(ctx, time.Duration(request.b)*time.Millisecond)
+		defer stop()
+	}
+	data, code := endpoint(limited)
+	c.reply(code, data)
 }
 
 func describeUSB(reader *model.USB) ([]byte, int) {

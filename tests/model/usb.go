@@ -2,18 +2,22 @@ package model
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
+	"errors"
+	"slices"
 	"sync"
-	"time"
 )
 
 // Results of a transfer, with libusb's numbers.
 const (
-	USBOK       = 0
-	USBNoDevice = -4
-	USBBusy     = -6
-	USBTimeout  = -7
-	USBOverflow = -8
+	USBOK        = 0
+	USBNoDevice  = -4
+	USBBusy      = -6
+	USBTimeout   = -7
+	USBOverflow  = -8
+	USBStall     = -9
+	USBCancelled = -10
 )
 
 // USB is a CCID reader as its endpoints show it. Set its fields before use.
@@ -24,22 +28,32 @@ type USB struct {
 	WTX             int
 	// Noise stands between reader and card under T=1. It returns the card's block, or nil for none.
 	Noise func(block []byte, card func([]byte) []byte) []byte
+	// CardRefuses lists the values of FiDi whose PPS the card leaves unanswered.
+	CardRefuses []byte
+	// FiveVoltsFirst is the setting that a reader needs for memory cards if it chooses the voltage itself.
+	FiveVoltsFirst bool
+	// Unhurried keeps a slot empty after a removal until the host has asked for its status, since no hand is
+	// faster than pcscd. Insert then does not wait for the host.
+	Unhurried bool
 
 	slots   []*usbSlot
 	answers chan []byte
 	wake    chan struct{}
 	engine  sync.Mutex // held while a message is worked on
 
-	mu        sync.Mutex
-	port      byte
-	released  chan struct{} // nil while the interface is free
-	changed   byte          // a bit for each slot
-	listening bool          // the host waits at the interrupt endpoint
-	last      []byte
-	aborting  []byte
+	mu         sync.Mutex
+	port       byte
+	released   chan struct{} // nil while the interface is free
+	changed    byte          // a bit for each slot
+	listening  bool          // the host waits at the interrupt endpoint
+	last       []byte
+	partial    []byte // of a message
+	aborting   []byte
+	contacts   Contacts
+	parameters []byte
 }
 
-// NewUSB returns a reader with one to four slots.
+// NewUSB returns a reader with one to eight slots.
 func NewUSB(profile Profile, slots ...*Reader) *USB {
 	u := &USB{Profile: profile, answers: make(chan []byte, 64), wake: make(chan struct{}, 1), port: 1}
 	for i, reader := range slots {
@@ -47,36 +61,6 @@ func NewUSB(profile Profile, slots ...*Reader) *USB {
 		reader.OnChange(func() { u.notice(i) })
 	}
 	return u
-}
-
-func (u *USB) notice(slot int) {
-	if !u.slots[0].Plugged() {
-		u.Release(u.Port())
-		u.mu.Lock()
-		u.port++ // it comes back in another socket
-		u.mu.Unlock()
-		return
-	}
-	if s := u.slots[slot]; u.Features&0x04 != 0 {
-		s.PowerOn() // automatic activation on insertion
-	}
-	u.mu.Lock()
-	u.changed |= 1 << slot
-	u.mu.Unlock()
-	select {
-	case u.wake <- struct{}{}:
-	default:
-	}
-	// No hand is faster than the host's next look at the interrupt endpoint.
-	for deadline := time.Now().Add(5 * time.Second); !u.noticed() && time.Now().Before(deadline); {
-		time.Sleep(time.Millisecond)
-	}
-}
-
-func (u *USB) noticed() bool {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	return u.NoInterrupt || u.released == nil || u.listening && u.changed == 0
 }
 
 // Port is the socket that the reader is in, or 0.
@@ -100,7 +84,18 @@ func (u *USB) Claim(port byte) int {
 		return USBBusy
 	}
 	u.released, u.last, u.listening = make(chan struct{}), nil, false
+	u.partial = nil
+	for _, s := range u.slots {
+		s.seen, s.removalUnseen = false, false
+	}
 	return USBOK
+}
+
+// AwaitRelease returns when nobody has claimed the interface.
+func (u *USB) AwaitRelease() {
+	if released := u.claimed(u.Port()); released != nil {
+		<-released
+	}
 }
 
 // Release gives the interface back, and ends the transfers that wait.
@@ -124,7 +119,7 @@ func (u *USB) claimed(port byte) <-chan struct{} {
 }
 
 // Read is the bulk-in endpoint.
-func (u *USB) Read(port byte, room int, timeout time.Duration) ([]byte, int) {
+func (u *USB) Read(ctx context.Context, port byte, room int) ([]byte, int) {
 	released := u.claimed(port)
 	if released == nil {
 		return nil, USBNoDevice
@@ -137,62 +132,59 @@ func (u *USB) Read(port byte, room int, timeout time.Duration) ([]byte, int) {
 		return answer, USBOK
 	case <-released:
 		return nil, USBNoDevice
-	case <-time.After(timeout):
-		return nil, USBTimeout
+	case <-ctx.Done():
+		return nil, ended(ctx)
 	}
 }
 
-// Event is the interrupt endpoint.
-func (u *USB) Event(port byte, timeout time.Duration) ([]byte, int) {
-	released := u.claimed(port)
-	for expired := time.After(timeout); released != nil; {
-		u.mu.Lock()
-		changed := u.changed
-		u.changed, u.listening = 0, changed == 0
-		u.mu.Unlock()
-		var bits byte
-		for i, s := range u.slots {
-			if present, _ := s.Presence(); present {
-				bits |= 1 << (2 * i)
-			}
-			bits |= changed >> i & 1 << (2*i + 1)
-		}
-		if changed != 0 {
-			return []byte{0x50, bits}, USBOK
-		}
-		select {
-		case <-u.wake:
-		case <-released:
-			released = nil
-		case <-expired:
-			return nil, USBTimeout
-		}
+// ended is the result of a transfer whose time is up, or that the host has cancelled.
+func ended(ctx context.Context) int {
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return USBTimeout
 	}
-	return nil, USBNoDevice
+	return USBCancelled
 }
 
-// Request is the control endpoint, which knows ABORT.
-func (u *USB) Request(port, request byte, value uint16) int {
+// Request is the control endpoint, which knows ABORT and GET_DATA_RATES.
+func (u *USB) Request(port, request byte, value uint16, room int) ([]byte, int) {
 	if u.claimed(port) == nil {
-		return USBNoDevice
+		return nil, USBNoDevice
 	}
-	if request != 0x01 {
-		u.slots[0].Violation("a class request that its descriptor does not offer", []byte{request})
+	const abort, getDataRates = 0x01, 0x03
+	switch request {
+	case abort:
+		u.mu.Lock()
+		defer u.mu.Unlock()
+		u.aborting = []byte{byte(value), byte(value >> 8)}
+		return nil, USBOK
+	case getDataRates:
+		if u.Rates == nil {
+			return nil, USBStall
+		}
+		var list []byte
+		for _, rate := range u.Rates {
+			list = binary.LittleEndian.AppendUint32(list, uint32(rate))
+		}
+		return list[:min(len(list), room)], USBOK
 	}
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	u.aborting = []byte{byte(value), byte(value >> 8)}
-	return USBOK
+	u.slots[0].Violation("this class request", []byte{request})
+	return nil, USBStall
 }
 
 // Write is the bulk-out endpoint.
-func (u *USB) Write(port byte, message []byte) int {
+func (u *USB) Write(port byte, packets []byte) int {
 	if u.claimed(port) == nil {
 		return USBNoDevice
 	}
-	message = bytes.Clone(message)
 	u.mu.Lock()
 	defer u.mu.Unlock()
+	message := slices.Concat(u.partial, packets)
+	u.partial = nil
+	const packetSize = 64
+	if len(packets) == packetSize && int(binary.LittleEndian.Uint32(message[1:])) > len(message)-10 {
+		u.partial = message // acsccid writes packet by packet
+		return USBOK
+	}
 	switch first := u.slots[0]; {
 	case len(message) < 10 || len(message) > u.MaxMessage || int(binary.LittleEndian.Uint32(message[1:])) != len(message)-10:
 		first.Violation("a message of the wrong length", message)
@@ -221,7 +213,11 @@ func (u *USB) work(port byte, message []byte) {
 		return
 	}
 	r := s.perform(message[0], [3]byte(message[7:10]), message[10:])
-	answer := r.encode(message, s.status())
+	status := s.status()
+	if message[0] == 0x65 {
+		status = u.look(int(message[5]))
+	}
+	answer := r.encode(message, status)
 	switch fault {
 	case Short:
 		answer = answer[:len(answer)-1]

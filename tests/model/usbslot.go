@@ -1,7 +1,7 @@
 package model
 
 import (
-	"bytes"
+	"slices"
 
 	"ctapi/icc"
 )
@@ -17,6 +17,10 @@ type usbSlot struct {
 	command, answer      []byte // chained, so far and still to send
 	alcorMode            byte
 	alcorAddress         byte
+
+	// Guarded by usb.mu.
+	seen          bool // the host has asked for the status since the last change
+	removalUnseen bool // see USB.Unhurried
 }
 
 const (
@@ -27,15 +31,39 @@ const (
 
 func failure(kind, code byte) reply { return reply{kind: kind, failed: true, code: code} }
 
-func (s *usbSlot) status() byte {
+// The low bits of bStatus.
+const (
+	statusActive = iota
+	statusInactive
+	statusAbsent
+)
+
+func (s *usbSlot) cardStatus() byte {
 	switch present, _ := s.Presence(); {
 	case !present:
-		return 2
+		return statusAbsent
 	case s.Active() == nil:
-		return 1
+		return statusInactive
 	default:
-		return 0
+		return statusActive
 	}
+}
+
+// status is what the reader reports.
+func (s *usbSlot) status() byte {
+	s.usb.mu.Lock()
+	defer s.usb.mu.Unlock()
+	if s.removalUnseen {
+		return statusAbsent
+	}
+	return s.cardStatus()
+}
+
+// Parameters returns the protocol and the data of the last SetParameters.
+func (u *USB) Parameters() []byte {
+	u.engine.Lock()
+	defer u.engine.Unlock()
+	return u.parameters
 }
 
 // Rate returns the FiDi that card and reader last agreed on in the first slot.
@@ -59,7 +87,13 @@ func (s *usbSlot) perform(kind byte, specific [3]byte, data []byte) reply {
 		return s.powerOn(specific[0])
 	case kind == 0x6B && s.Family == Alcor:
 		return s.alcor(data)
-	case card == nil:
+	case kind == 0x6B && s.usb.proprietary():
+		return s.cyberJackEscape(data)
+	case kind == 0x6B && s.usb.Unhurried: // real drivers ask for the firmware's version, and do without
+		return failure(0x83, codeUnsupported)
+	case kind == 0x61 && card == nil:
+		return failure(0x82, codeMute)
+	case card == nil || s.status() == statusAbsent:
 		return failure(0x80, codeMute)
 	case kind == 0x61:
 		return s.setParameters(card, specific[0], data)
@@ -76,19 +110,25 @@ func (s *usbSlot) powerOn(voltage byte) reply {
 	if automatic := s.usb.Features&0x0C != 0; voltage > 3 || voltage == 0 && !automatic || voltage > 1 && s.usb.Only5V {
 		s.Violation("this voltage", []byte{voltage})
 	}
+	if s.status() == statusAbsent {
+		return failure(0x80, codeMute)
+	}
 	atr := s.PowerOn()
+	s.powerUp(atr)
+	fiveVolts := voltage == 1 || voltage == 0 && s.usb.FiveVoltsFirst
 	// Left to itself, a reader starts at a voltage that a memory card does not work with.
-	if card := s.Active(); atr == nil || card.Memory != nil && voltage != 1 || s.alcorMode > 1 {
+	card := s.Active()
+	if atr == nil || card == nil || card.Memory != nil && !fiveVolts || s.alcorMode > 1 {
 		s.PowerOff()
 		return failure(0x80, codeMute)
 	}
 	s.cardRate, s.readerRate, s.negotiable, s.command, s.answer = icc.DefaultFiDi, 0, true, nil, nil
-	if s.usb.Features&0x40 != 0 || s.usb.proprietary() {
-		s.readerRate = s.cardRate
-	}
 	p, _ := icc.ATR(atr).Parse()
+	if s.usb.Features&0x40 != 0 {
+		s.negotiate(card, p.FiDi)
+	}
 	s.blocks = &T1{IFSC: int(p.IFSC), Run: s.Transmit, WTX: s.usb.WTX, Violation: s.Violation}
-	if s.usb.Features&0x400 != 0 {
+	if s.usb.Features&0x400 != 0 || !s.usb.tpdu() {
 		s.blocks.ifsd = min(s.usb.IFSD, 254)
 	}
 	return reply{kind: 0x80, data: atr}
@@ -97,32 +137,61 @@ func (s *usbSlot) powerOn(voltage byte) reply {
 // allows reports whether a rate is within the card's and the reader's.
 func (s *usbSlot) allows(card *Card, fidi byte) bool {
 	p, _ := icc.ATR(card.ATR).Parse()
-	factors := map[byte]int{1: 1, 2: 2, 3: 4, 4: 8, 5: 16, 6: 32, 7: 64, 8: 12, 9: 20}
-	rate, limit := clockHertz*factors[fidi&0x0F]/map[bool]int{true: 512, false: 372}[fidi>>4 == 9], s.usb.MaxRate
-	if s.Family == Alcor {
-		limit = 200_000 // although its descriptor says more
+	if fidi == icc.DefaultFiDi {
+		return true
 	}
-	return fidi == icc.DefaultFiDi || fidi>>4 == p.FiDi>>4 && factors[fidi&0x0F] <= factors[p.FiDi&0x0F] && (limit == 0 || rate <= limit)
+	withinCard := fidi>>4 == p.FiDi>>4 && rateFactors[fidi&0x0F] <= rateFactors[p.FiDi&0x0F]
+	return withinCard && s.usb.runsAt(s.usb.rateOf(fidi))
+}
+
+// propose is a PPS exchange. A card that refuses stays silent until the next reset.
+func (s *usbSlot) propose(card *Card, fidi byte) (accepted bool) {
+	const ppsLength = 4
+	s.spend(ppsLength)
+	if card.RefusesPPS || slices.Contains(s.usb.CardRefuses, fidi) {
+		s.waitInVain()
+		s.cardRate = 0
+		return false
+	}
+	s.spend(ppsLength)
+	s.cardRate = fidi
+	return true
+}
+
+// negotiate is what a reader does that chooses the rate itself.
+func (s *usbSlot) negotiate(card *Card, offered byte) {
+	for fidi := offered; fidi&0x0F > 1 && !card.RefusesPPS; fidi-- {
+		if s.allows(card, fidi) && !slices.Contains(s.usb.CardRefuses, fidi) {
+			s.propose(card, fidi)
+			break
+		}
+	}
+	s.readerRate = s.cardRate
 }
 
 func (s *usbSlot) setParameters(card *Card, protocol byte, data []byte) reply {
+	s.usb.parameters = append([]byte{protocol}, data...)
+	checksumAndConvention, makesPPS := byte(0x10), s.usb.Features&0x80 != 0
+	if s.usb.proprietary() {
+		checksumAndConvention, makesPPS = 0x00, true
+	}
 	switch {
 	case card.Memory != nil && s.usb.ID == 0x072F90CC:
 		return failure(0x82, codeUnsupported)
 	case card.Memory != nil && s.Family == ACS:
 		return failure(0x82, codeMute)
+	case card.Memory != nil && s.usb.proprietary():
+		return s.cyberJackBus(card, protocol, data)
 	case card.Memory != nil:
 		return reply{kind: 0x82, data: data}
 	case (protocol == 0) != card.speaksT0() || len(data) != 5+2*int(protocol) || !s.allows(card, data[0]):
 		s.Violation("these parameters", data)
 		return failure(0x82, 0x0A)
-	case protocol == 1 && (data[1] != 0x10 || int(data[5]) != s.blocks.IFSC):
+	case protocol == 1 && (data[1] != checksumAndConvention || int(data[5]) != s.blocks.IFSC):
 		s.Violation("T=1 parameters that are not the ATR's", data)
-	case s.usb.Features&0x80 != 0 && data[0] != icc.DefaultFiDi && card.RefusesPPS:
+	case makesPPS && data[0] != s.cardRate && !s.propose(card, data[0]):
 		s.PowerOff()
 		return failure(0x82, codeMute)
-	case s.usb.Features&0x80 != 0:
-		s.cardRate = data[0]
 	}
 	s.readerRate = data[0]
 	return reply{kind: 0x82, last: protocol, data: data}
@@ -132,28 +201,29 @@ func (s *usbSlot) transfer(card *Card, specific [3]byte, data []byte) reply {
 	first := s.negotiable
 	s.negotiable = false
 	switch {
+	case card.Memory != nil && s.usb.proprietary() && s.readerRate == 0:
+		s.Violation("a command to a memory card before SetParameters", data)
+		return failure(0x80, codeMute)
 	case card.Memory != nil:
-		return s.apdu(specific[1], data)
-	case first && s.usb.tpdu() && len(data) == 4 && data[0] == 0xFF:
+		return s.apdu(card, specific[1], data)
+	case first && len(data) == 4 && data[0] == 0xFF && (s.usb.tpdu() || s.usb.Features&0xC0 == 0):
 		if s.usb.Features&0xC0 != 0 || !s.allows(card, data[2]) || data[0]^data[1]^data[2] != data[3] {
 			s.Violation("this PPS", data)
 		}
-		if card.RefusesPPS {
-			s.cardRate = 0 // it stays silent until the next reset
+		if !s.propose(card, data[2]) {
 			return failure(0x80, codeMute)
 		}
-		s.cardRate = data[2]
 		return reply{kind: 0x80, data: data}
 	case s.readerRate != s.cardRate:
 		s.Violation("an exchange at a rate that the card is not at", []byte{s.readerRate, s.cardRate})
 		return failure(0x80, codeMute)
 	case !s.usb.tpdu():
-		return s.apdu(specific[1], data)
+		return s.apdu(card, specific[1], data)
 	case card.speaksT0():
 		if len(data) < 5 || len(data) > 5 && len(data) != 5+int(data[4]) {
 			s.Violation("a command that T=0 cannot frame", data)
 		}
-		return s.apdu(specific[1], data)
+		return s.apdu(card, specific[1], data)
 	}
 	if wtx := data[1] == 0xE3; wtx != (specific[0] != 0) {
 		s.Violation("a bBWI that does not match the waiting time extension", data)
@@ -168,6 +238,8 @@ func (s *usbSlot) block(data []byte) reply {
 	} else {
 		answer = s.blocks.Receive(data)
 	}
+	s.spend(len(data))
+	s.spend(len(answer))
 	switch {
 	case answer == nil:
 		return failure(0x80, codeMute)
@@ -178,7 +250,7 @@ func (s *usbSlot) block(data []byte) reply {
 	return reply{kind: 0x80, data: answer}
 }
 
-func (s *usbSlot) apdu(position byte, data []byte) reply {
+func (s *usbSlot) apdu(card *Card, position byte, data []byte) reply {
 	continuing := position == 0x10
 	if continuing != (s.answer != nil) || (position == 2 || position == 3) != (s.command != nil) ||
 		position&3 != 0 && !s.usb.extended() {
@@ -188,10 +260,13 @@ func (s *usbSlot) apdu(position byte, data []byte) reply {
 		if s.command = append(s.command, data...); position&1 != 0 {
 			return reply{kind: 0x80, last: 0x10}
 		}
-		if c, _ := icc.ParseCommand(s.command); c.Extended && !s.usb.extended() {
+		if c, _ := icc.ParseCommand(s.command); c.Extended && !s.usb.extended() && !s.usb.proprietary() {
 			s.Violation("an extended command", s.command)
 		}
-		if s.answer, s.command = s.Transmit(s.command), nil; s.answer == nil {
+		s.answer = s.Transmit(s.command)
+		s.spendOnCommand(card, len(s.command), len(s.answer))
+		s.command = nil
+		if s.answer == nil {
 			return failure(0x80, codeMute)
 		}
 	}
@@ -224,39 +299,5 @@ func (s *usbSlot) secure(card *Card, structure []byte) reply {
 	case s.usb.tpdu() && !card.speaksT0():
 		return s.block(frame(prologue[1], command...))
 	}
-	return s.apdu(0, command)
-}
-
-// alcor knows the escapes that read. A chip on another bus leaves the line idle.
-func (s *usbSlot) alcor(payload []byte) reply {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.card == nil && payload[1] != 0x50 {
-		return failure(0x83, codeMute)
-	}
-	read := func(mode, bus, address byte) reply {
-		if s.alcorMode != mode {
-			s.Violation("a read in another mode", payload)
-		}
-		if s.card.Memory == nil || s.card.Memory[0] != bus {
-			return reply{kind: 0x83, data: bytes.Repeat([]byte{0xFF}, int(payload[2]))}
-		}
-		return reply{kind: 0x83, data: bytes.Clone(s.card.Memory[address:][:payload[2]])}
-	}
-	switch operation := payload[1]; {
-	case len(payload) == 8 && operation == 0x50:
-		s.alcorMode = payload[2]
-	case len(payload) == 8 && operation == 0x60 && payload[2] == 0xA0:
-		s.alcorAddress = payload[3]
-	case len(payload) == 8 && (operation == 0x51 || operation == 0x52 || operation == 0x81):
-	case len(payload) == 8 && operation == 0x62:
-		return read(2, 0x82, s.alcorAddress)
-	case len(payload) == 11 && operation == 0x82 && payload[8] == 0x0E:
-		return read(3, 0x92, payload[9])
-	case len(payload) == 11 && operation == 0x80 && payload[8] == 0x30 && (s.card.Memory == nil || s.card.Memory[0] != 0x92):
-		return read(4, 0xA2, payload[9])
-	default:
-		s.Violation("an escape that could change the card", payload)
-	}
-	return reply{kind: 0x83}
+	return s.apdu(card, 0, command)
 }

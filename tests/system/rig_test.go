@@ -31,6 +31,7 @@ type rig struct {
 	*lab.Host
 	reader *model.Reader
 	pcscd  *lab.PCSCD // nil on USB
+	usb    *model.USB // nil behind the lab's own driver
 	env    []string
 }
 
@@ -44,8 +45,19 @@ func overPCSC(t *testing.T, name string, reader *model.Reader, settings string) 
 
 func overUSB(t *testing.T, profile model.Profile, reader *model.Reader, settings string) *rig {
 	t.Helper()
-	r := &rig{reader: reader}
-	r.env = append(lab.USB(t, model.NewUSB(profile, reader)), lab.Config(t, "[default]\nbackend = usb\n"+settings))
+	r := &rig{reader: reader, usb: model.NewUSB(profile, reader)}
+	r.env = append(lab.USB(t, r.usb), lab.Config(t, "[default]\nbackend = usb\n"+settings))
+	r.Host = lab.StartHost(t, r.env...)
+	return r
+}
+
+// overDriver puts a USB reader behind pcscd and one of Debian's drivers.
+func overDriver(t *testing.T, driver lab.Driver, profile model.Profile, reader *model.Reader, settings string) *rig {
+	t.Helper()
+	r := &rig{reader: reader, usb: model.NewUSB(profile, reader)}
+	r.usb.FiveVoltsFirst = true
+	r.pcscd = lab.StartDriver(t, driver, r.usb)
+	r.env = []string{r.pcscd.Env(), lab.Config(t, "[default]\n"+settings)}
 	r.Host = lab.StartHost(t, r.env...)
 	return r
 }
@@ -80,6 +92,13 @@ func parallel(t *testing.T, name string, test func(*testing.T)) {
 
 func (r *rig) insert(card *model.Card) {
 	r.reader.Insert(card)
+	if r.pcscd != nil {
+		r.pcscd.Settle()
+	}
+}
+
+func (r *rig) plug(in bool) {
+	r.reader.Plug(in)
 	if r.pcscd != nil {
 		r.pcscd.Settle()
 	}

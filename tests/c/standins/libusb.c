@@ -1,7 +1,8 @@
 /*
  * A libusb with one device: the reader model whose socket CTAPI_TEST_USB names.
  * Interface 0 is a keyboard and interface 1 the reader, as on a Cherry keyboard.
- * It aborts on any use that the real library forbids.
+ * It aborts on any use that the real library forbids, or that a guest in a process must avoid.
+ * libusb_drivers.c builds on this file.
  */
 #include <assert.h>
 #include <libusb-1.0/libusb.h>
@@ -10,12 +11,23 @@
 
 #include "wire.h"
 
+#ifndef FOR_DRIVERS
+#define FOR_DRIVERS 0
+static void before_transfer(void) {}
+#endif
+
+/* The cyberJack driver takes these numbers for granted, and so there is no keyboard under pcscd. */
+enum { READER_INTERFACE = FOR_DRIVERS ? 0 : 1, BULK_OUT = 0x02, BULK_IN = 0x81, INTERRUPT_IN = 0x83 };
+
 struct libusb_context {
     int handles, lists;
 };
 
+static libusb_context default_context;
+
 struct libusb_device {
     libusb_context *context;
+    int references; /* beside that of its list */
     struct {
         uint16_t vendor, product;
         uint8_t class, endpoints, port, descriptor[54];
@@ -38,14 +50,15 @@ static int call(int operation, uint32_t a, uint32_t b, const void *in, size_t in
 
 int libusb_init(libusb_context **context)
 {
-    assert(context); /* the default context is the host's */
-    *context = calloc(1, sizeof **context);
+    assert(context || FOR_DRIVERS); /* the default context is the host's */
+    if (context)
+        *context = calloc(1, sizeof **context);
     return 0;
 }
 
 void libusb_exit(libusb_context *context)
 {
-    assert(!context->handles && !context->lists);
+    assert(FOR_DRIVERS || (!context->handles && !context->lists));
     free(context);
 }
 
@@ -56,8 +69,8 @@ ssize_t libusb_get_device_list(libusb_context *context, libusb_device ***list)
 
     *list = calloc(3, sizeof **list);
     (*list)[2] = device;
-    device->context = context;
-    context->lists++;
+    device->context = context ? context : &default_context;
+    device->context->lists++;
     if (call('L', 0, 0, NULL, 0, &device->info, &length) == 0)
         (*list)[0] = device;
     return (*list)[0] != NULL;
@@ -67,7 +80,8 @@ void libusb_free_device_list(libusb_device **list, int unref)
 {
     assert(unref == 1);
     list[2]->context->lists--;
-    free(memset(list[2], 0xEE, sizeof *list[2]));
+    if (!list[2]->references)
+        free(memset(list[2], 0xEE, sizeof *list[2]));
     free(list);
 }
 
@@ -91,14 +105,14 @@ int libusb_get_active_config_descriptor(libusb_device *device, struct libusb_con
     struct configuration *c = malloc(sizeof *c);
 
     *c = (struct configuration){
-        .config = {.bNumInterfaces = 2, .interface = c->interfaces},
+        .config = {.bNumInterfaces = 1 + READER_INTERFACE, .interface = c->interfaces + 1 - READER_INTERFACE},
         .interfaces = {{&c->settings[0], 1}, {&c->settings[1], 1}},
         .settings = {{.bInterfaceNumber = 0, .bInterfaceClass = LIBUSB_CLASS_HID},
-                     {.bInterfaceNumber = 1, .bInterfaceClass = device->info.class,
+                     {.bInterfaceNumber = READER_INTERFACE, .bInterfaceClass = device->info.class,
                       .bNumEndpoints = device->info.endpoints, .endpoint = c->endpoints}},
-        .endpoints = {{.bEndpointAddress = 0x02, .bmAttributes = LIBUSB_TRANSFER_TYPE_BULK},
-                      {.bEndpointAddress = 0x82, .bmAttributes = LIBUSB_TRANSFER_TYPE_BULK},
-                      {.bEndpointAddress = 0x83, .bmAttributes = LIBUSB_TRANSFER_TYPE_INTERRUPT, .bInterval = 16}},
+        .endpoints = {{.bEndpointAddress = BULK_OUT, .bmAttributes = LIBUSB_TRANSFER_TYPE_BULK, .wMaxPacketSize = 64},
+                      {.bEndpointAddress = BULK_IN, .bmAttributes = LIBUSB_TRANSFER_TYPE_BULK, .wMaxPacketSize = 64},
+                      {.bEndpointAddress = INTERRUPT_IN, .bmAttributes = LIBUSB_TRANSFER_TYPE_INTERRUPT, .bInterval = 16}},
     };
     memcpy(c->descriptor, device->info.descriptor, sizeof c->descriptor);
     if (device->info.vendor == 0x0C4B) { /* REINER SCT puts it after the last endpoint */
@@ -155,7 +169,9 @@ void libusb_close(libusb_device_handle *handle)
 
 int libusb_get_string_descriptor_ascii(libusb_device_handle *handle, uint8_t index, unsigned char *text, int room)
 {
-    assert(index == 2);
+    assert(index == 2 || FOR_DRIVERS);
+    if (index != 2)
+        return LIBUSB_ERROR_INVALID_PARAM;
     return snprintf((char *)text, (size_t)room, "%.63s", handle->device.info.name);
 }
 
@@ -163,7 +179,7 @@ int libusb_claim_interface(libusb_device_handle *handle, int interface)
 {
     int fd = wire_open(getenv("CTAPI_TEST_USB")), code;
 
-    assert(interface == 1); /* the keyboard must go on working */
+    assert(interface == READER_INTERFACE); /* the keyboard must go on working */
     if ((code = wire_call(fd, 'C', handle->device.info.port, 0, NULL, 0, NULL, NULL)) == 0)
         handle->claim = fd;
     else
@@ -173,7 +189,7 @@ int libusb_claim_interface(libusb_device_handle *handle, int interface)
 
 int libusb_release_interface(libusb_device_handle *handle, int interface)
 {
-    assert(interface == 1 && handle->claim >= 0);
+    assert(interface == READER_INTERFACE && handle->claim >= 0);
     wire_call(handle->claim, 'R', handle->device.info.port, 0, NULL, 0, NULL, NULL);
     close(handle->claim);
     handle->claim = -1;
@@ -185,7 +201,8 @@ static int transfer(int operation, libusb_device_handle *handle, unsigned char *
     size_t size = (size_t)length;
     int code;
 
-    assert(timeout > 0); /* 0 waits for ever */
+    assert(timeout > 0 || FOR_DRIVERS); /* 0 waits for ever */
+    before_transfer();
     if (operation == 'W')
         code = call(operation, handle->device.info.port, timeout, data, size, NULL, NULL);
     else
@@ -197,14 +214,14 @@ static int transfer(int operation, libusb_device_handle *handle, unsigned char *
 int libusb_bulk_transfer(libusb_device_handle *handle, unsigned char endpoint, unsigned char *data, int length, int *done,
                          unsigned timeout)
 {
-    assert(handle->claim >= 0 && (endpoint == 0x02 || endpoint == 0x82));
-    return transfer(endpoint == 0x02 ? 'W' : 'B', handle, data, length, done, timeout);
+    assert(handle->claim >= 0 && (endpoint == BULK_OUT || endpoint == BULK_IN));
+    return transfer(endpoint == BULK_OUT ? 'W' : 'B', handle, data, length, done, timeout);
 }
 
 int libusb_interrupt_transfer(libusb_device_handle *handle, unsigned char endpoint, unsigned char *data, int length,
                               int *done, unsigned timeout)
 {
-    assert(endpoint == 0x83 && handle->device.info.endpoints == 3);
+    assert(endpoint == INTERRUPT_IN && handle->device.info.endpoints == 3);
     return transfer('I', handle, data, length, done, timeout);
 }
 
@@ -214,7 +231,7 @@ int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t 
     size_t size = length;
     int code;
 
-    assert(timeout > 0 && index == 1 && type == (length ? 0xA1 : 0x21));
+    assert(timeout > 0 && index == READER_INTERFACE && type == (length ? 0xA1 : 0x21));
     code = call('Q', handle->device.info.port, (uint32_t)request << 16 | value, NULL, 0, data, &size);
     return code ? code : (int)size;
 }

@@ -8,8 +8,9 @@
 #include "wire.h"
 
 static int monitor;
+/* A model of the lab's own driver has its socket for a node, and its event ends before the vendor. */
 static struct {
-    char action[8], product[8], socket[108];
+    char action[8], product[8], node[108], vendor[8];
 } device;
 
 void *udev_new(void) { return &monitor; }
@@ -27,7 +28,8 @@ int udev_monitor_get_fd(void) { return monitor; }
 
 void *udev_monitor_receive_device(void)
 {
-    if (read(monitor, &device, sizeof device) != sizeof device)
+    strcpy(device.vendor, "ffff");
+    if (read(monitor, &device, sizeof device) <= 0)
         _exit(0);
     return &device;
 }
@@ -42,11 +44,15 @@ void *udev_enumerate_unref(void) { return NULL; }
 void *udev_device_unref(void) { return NULL; }
 void *udev_device_get_parent_with_subsystem_devtype(void) { return &device; }
 const char *udev_device_get_action(void) { return device.action; }
-const char *udev_device_get_devnode(void) { return device.socket; }
-const char *udev_device_get_sysname(void) { return device.socket; }
+const char *udev_device_get_devnode(void) { return device.node; }
+const char *udev_device_get_sysname(void) { return device.node; }
 
 const char *udev_device_get_sysattr_value(void *of, const char *name)
 {
     (void)of;
-    return !strcmp(name, "idProduct") ? device.product : !strcmp(name, "idVendor") ? "ffff" : NULL;
+    if (!strcmp(name, "idProduct"))
+        return device.product;
+    if (!strcmp(name, "idVendor"))
+        return device.vendor;
+    return !strcmp(name, "bInterfaceNumber") ? "00" : NULL;
 }
