@@ -157,12 +157,8 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 }
 
 func (c *contact) readMemory(ctx context.Context, dialect memcard.Dialect) (icc.Card, error) {
-	if !c.has(autoNegotiation) {
-		// ACS readers refuse this with a memory card, and then read it all the same.
-		p, _ := icc.ATR{0x3B, 0x00}.Parse()
-		if err := c.setParameters(ctx, p, icc.T0, icc.DefaultFiDi); err != nil && !errors.As(err, new(slotError)) {
-			return nil, err
-		}
+	if err := c.setMemoryParameters(ctx); err != nil {
+		return nil, err
 	}
 	memory, err := dialect.Read(func(command []byte) ([]byte, error) {
 		answer, err := c.transferAPDU(ctx, command)

@@ -91,7 +91,10 @@ func parseDescriptor(run []byte, q quirk) (descriptor, error) {
 		d.rate = min(d.rate, q.maxRate)
 	}
 	if q.wholeAPDUs {
-		d.level, d.features = levelShortAPDU, d.features|autoNegotiation
+		d.level = levelShortAPDU
+	}
+	if q.ownParameters {
+		d.features |= autoPPS
 	}
 	switch {
 	case d.level == levelCharacter:

@@ -171,7 +171,31 @@ func (c *contact) setParameters(ctx context.Context, p icc.Parameters, protocol 
 		}
 		data = []byte{fidi, convention, p.GuardTime, p.BWICWI, 0, p.IFSC, 0}
 	}
+	if c.ownParameters {
+		data[1] = 0
+	}
 	_, err := c.send(ctx, setParameters, [3]byte{byte(protocol)}, data)
+	return err
+}
+
+// setMemoryParameters prepares the reader for the commands of its dialect.
+func (c *contact) setMemoryParameters(ctx context.Context) error {
+	var err error
+	switch {
+	case c.ownParameters:
+		const synchronous = 2
+		addressing := []byte{0, 0, 0} // the number of address bytes, and the page size
+		if bus, _ := c.atr.MemoryCard(); bus == icc.I2C {
+			addressing = []byte{1, 1, 0}
+		}
+		_, err = c.send(ctx, setParameters, [3]byte{synchronous}, addressing)
+	case !c.has(autoNegotiation):
+		defaults, _ := icc.ATR{0x3B, 0x00}.Parse()
+		err = c.setParameters(ctx, defaults, icc.T0, icc.DefaultFiDi)
+	}
+	if errors.As(err, new(slotError)) { // ACS readers refuse, and then read the card all the same
+		return nil
+	}
 	return err
 }
 

@@ -18,9 +18,12 @@ type quirk struct {
 	powerTimeout bool
 	// wholeAPDUs: it declares TPDU level and takes APDUs.
 	wholeAPDUs bool
+	// ownParameters: it makes the PPS itself, though it does not say so. Its SetParameters has no byte for checksum
+	// and convention, and a protocol 2 that tells how a memory card is addressed.
+	ownParameters bool
 }
 
-var cyberJack = quirk{vendorClass: true, powerTimeout: true, wholeAPDUs: true}
+var cyberJack = quirk{vendorClass: true, powerTimeout: true, wholeAPDUs: true, ownParameters: true}
 
 var quirks = map[usbID]quirk{
 	0x046A_003E: {vendorClass: true, allIndexes: true},                                                      // Cherry ST-2xxx
