@@ -1,0 +1,55 @@
+package insured
+
+import (
+	"time"
+
+	"ctapi/egk"
+)
+
+// FromEGK decodes the files of an eGK. The errors are those of the egk package.
+func FromEGK(files *egk.Files) (*Data, error) {
+	decoded, err := files.Decode()
+	if err != nil {
+		return nil, err
+	}
+	d := &Data{
+		Type:    EGK,
+		Card:    Card{Generation: files.Generation, Serial: files.Serial, Schema: decoded.Schema},
+		Patient: Patient(decoded.Patient),
+		Insurance: Insurance{
+			Start:     decoded.Insurance.Start,
+			End:       decoded.Insurance.End,
+			Insurer:   decoded.Insurance.Insurer,
+			Statutory: decoded.Insurance.Statutory,
+			Private:   decoded.Insurance.Private,
+		},
+		Protected: decoded.Protected,
+		NotForUse: notForUse(decoded),
+	}
+	if !decoded.Updated.IsZero() {
+		d.Card.Updated = decoded.Updated.Format(UpdatedLayout)
+	}
+	d.judge(time.Now())
+	return d, nil
+}
+
+// notForUse names the fields present that table 3 of gematik's guide forbids evaluating.
+func notForUse(decoded *egk.Data) []string {
+	paths := []string{}
+	mark := func(present bool, path string) {
+		if present {
+			paths = append(paths, path)
+		}
+	}
+	if s := decoded.Insurance.Statutory; s != nil {
+		mark(s.Reimbursement != nil, "insurance.statutory.reimbursement")
+		mark(s.Outpatient != nil, "insurance.statutory.reimbursement_outpatient")
+		mark(s.Inpatient != nil, "insurance.statutory.reimbursement_inpatient")
+	}
+	if p := decoded.Protected; p != nil {
+		mark(p.Copayment != nil, "protected.copayment")
+		mark(p.Contracts != nil, "protected.selective_contracts")
+		mark(p.Suspension != nil, "protected.suspension")
+	}
+	return paths
+}
