@@ -1,0 +1,138 @@
+package client
+
+import (
+	"errors"
+	"time"
+
+	"ctapi/ctbcs"
+	"ctapi/egk"
+	"ctapi/icc"
+	"ctapi/insured"
+	"ctapi/internal/phrase"
+	"ctapi/mobile"
+)
+
+// Card is an activated card. It is read once, however many of its methods are called.
+type Card struct {
+	terminal   *Terminal
+	memoryCard bool
+	record     *mobile.Record
+	stamp      *mobile.Stamp // set if a mobile terminal played the card back
+}
+
+// kvkApplication is the application of a KVK and a PKV-Card.
+const kvkApplication = "\xD2\x76\x00\x00\x01\x01"
+
+var errReleased = phrase.Errorf("%w: it has been released", icc.ErrCardLost)
+
+// Read returns the patient and their insurance.
+func (c *Card) Read() (*insured.Data, error) {
+	record, err := c.Record()
+	if err != nil {
+		return nil, err
+	}
+	data, err := record.Insured()
+	if err != nil {
+		return nil, classify(err)
+	}
+	if c.stamp != nil {
+		data.Recorded(c.stamp.ReadOn, c.stamp.ApprovalNumber)
+	}
+	return data, nil
+}
+
+// Documents returns the XML documents of an eGK.
+func (c *Card) Documents() (egk.Documents, error) {
+	if c.memoryCard {
+		return egk.Documents{}, phrase.Errorf("%w: a memory card holds no XML; leave out --xml", ErrWrongKind)
+	}
+	record, err := c.Record()
+	if err != nil {
+		return egk.Documents{}, err
+	}
+	documents, err := record.EGK.Documents()
+	return documents, classify(err)
+}
+
+// Record returns the card's bytes in the form that a mobile store takes.
+func (c *Card) Record() (mobile.Record, error) {
+	if c.record == nil {
+		if err := c.readRecord(); err != nil {
+			return mobile.Record{}, classify(err)
+		}
+	}
+	return *c.record, nil
+}
+
+// Release deactivates the card, so that other programs can have it.
+func (c *Card) Release() {
+	if c.current() {
+		c.terminal.card = nil
+		_, _ = c.terminal.toTerminal(insEject) // a card or a reader that is gone needs no release
+	}
+}
+
+// current is false once the terminal may have activated another card.
+func (c *Card) current() bool { return c.terminal.card == c }
+
+func (c *Card) readRecord() (err error) {
+	record := mobile.Record{ReadOn: time.Now()}
+	switch {
+	case c.memoryCard:
+		record.Template, err = c.readTemplate()
+	case c.terminal.mobile:
+		record.EGK, err = egk.ReadMobile(c.send)
+	default:
+		record.EGK, err = egk.Read(c.send)
+	}
+	if err == nil && c.terminal.mobile {
+		err = c.takeStamp(&record)
+	}
+	if err == nil {
+		c.record = &record
+	}
+	return err
+}
+
+// takeStamp leaves the record as the card had it.
+func (c *Card) takeStamp(record *mobile.Record) error {
+	stamped := &record.Template
+	if record.EGK != nil {
+		stamped = &record.EGK.StatusVD
+	}
+	plain, stamp, err := mobile.CutStamp(*stamped)
+	if err != nil {
+		return err
+	}
+	*stamped = plain
+	record.ReadOn = stamp.ReadOn
+	c.stamp = &stamp
+	return nil
+}
+
+func (c *Card) readTemplate() ([]byte, error) {
+	response, err := c.send(icc.Command{INS: icc.InsSelect, P1: 0x04, Data: []byte(kvkApplication)}.Bytes())
+	if err == nil && response.Status == icc.Success {
+		response, err = c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes())
+	}
+	if err == nil && response.Cause != nil {
+		err = phrase.Errorf("%w: %w; `ctapi check` lists every fault", ErrRefused, response.Cause)
+	}
+	return response.Data, err
+}
+
+// send is an egk.Card.
+func (c *Card) send(command []byte) (icc.Response, error) {
+	if !c.current() {
+		return icc.Response{}, errReleased
+	}
+	address := ctbcs.Address(c.terminal.slot)
+	if c.terminal.slot == 1 {
+		address = ctbcs.FirstSlot
+	}
+	response, err := c.terminal.sendBytes(address, command, icc.MaxExtended)
+	if errors.Is(response.Cause, mobile.ErrLocked) {
+		return icc.Response{}, response.Cause
+	}
+	return response, err
+}

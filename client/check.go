@@ -1,0 +1,42 @@
+package client
+
+import (
+	"context"
+
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+	"ctapi/vkmodul"
+)
+
+// Verdict is how a memory card stands to the VK-Modul. It holds no patient data.
+type Verdict struct {
+	Origin vkmodul.Origin
+	// Violations are all the rules that the card breaks. A conforming card has none.
+	Violations []vkmodul.Violation
+}
+
+var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader; `ctapi read` checks the others", ErrWrongKind)
+
+// Check examines a KVK or a PKV-Card, and releases it. It goes past the
+// terminal, which tells only of the first fault.
+func (c *Card) Check(ctx context.Context) (Verdict, error) {
+	t := c.terminal
+	if !c.memoryCard || t.mobile {
+		return Verdict{}, errNoMemoryCard
+	}
+	if !c.current() {
+		return Verdict{}, classify(errReleased)
+	}
+	c.Release()
+	card, err := t.port.Slots[t.slot-1].Activate(ctx)
+	if err != nil {
+		return Verdict{}, classify(err)
+	}
+	defer card.Deactivate()
+	memoryCard, ok := card.(icc.MemoryCard)
+	if !ok {
+		return Verdict{}, errNoMemoryCard
+	}
+	image := (*vkmodul.Image)(memoryCard.Memory())
+	return Verdict{Origin: image.Origin(), Violations: image.Check()}, nil
+}

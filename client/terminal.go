@@ -1,0 +1,164 @@
+// Package client does what practice software does: it opens a configured port,
+// waits for a card, and reads the patient from it. It needs no cgo.
+//
+//	terminal, err := client.Open(ctx, client.Options{Port: 1})
+//	...
+//	defer terminal.Close()
+//	data, err := terminal.Read(ctx)
+//	...
+//	fmt.Println(data.Patient.Name())
+package client
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/insured"
+	"ctapi/internal/agreed"
+	"ctapi/internal/phrase"
+	"ctapi/port"
+	"ctapi/port/config"
+)
+
+// Options say where the cards are. The zero value is slot 1 of port 0, which
+// without a configuration is the first PC/SC reader.
+type Options struct {
+	// Port is the port number, as in CT_init.
+	Port uint16
+	// Slot counts from 1. Zero means 1.
+	Slot uint8
+	// Config is the configuration file. If it is empty, the file is looked for
+	// as the library does, beginning with CTAPI_CONFIG and the program's folder.
+	Config string
+	// Card is a virtual card to use in place of the port: a path, or demo:kvk, demo:pkv or demo:egk.
+	Card string
+	// Warn, if set, is told of faults that do not end a call, such as a damaged record that is passed over.
+	Warn func(error)
+}
+
+// Terminal is one slot of an open port. Close may be called at any time, the
+// other methods, and those of its Card, by one goroutine at a time.
+type Terminal struct {
+	port   *port.Port
+	slot   byte
+	mobile bool
+	warn   func(error)
+	card   *Card // the one that is active, if any
+	// waiting is closed when the last step of a wait is over, which may be after the wait was given up.
+	waiting chan struct{}
+}
+
+// The instructions of CT-BCS.
+const (
+	classTerminal = 0x20
+
+	insReset   = 0x11
+	insRequest = 0x12
+	insEject   = 0x15
+)
+
+// Open opens a port. ctx bounds the opening alone.
+func Open(ctx context.Context, options Options) (*Terminal, error) {
+	location := config.ForProgram(options.Config)
+	c, log := port.Configure(location)
+	settings, err := options.settings(c)
+	if err != nil {
+		return nil, err
+	}
+	t := &Terminal{slot: max(options.Slot, 1), warn: options.Warn}
+	if t.warn == nil {
+		t.warn = func(error) {}
+	}
+	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: options.Port, Module: location.Module, Log: log, Report: t.warn})
+	if err != nil {
+		return nil, openingError(err)
+	}
+	if err := t.reset(); err != nil {
+		t.Close()
+		return nil, classify(err)
+	}
+	return t, nil
+}
+
+func (o Options) settings(c *config.Config) (config.Port, error) {
+	isDemo := strings.HasPrefix(o.Card, agreed.DemoPrefix)
+	switch {
+	case isDemo && !slices.Contains(agreed.Demos(), o.Card):
+		unknown := phrase.Errorf("there is no card %s; the built-in ones are %s", o.Card, strings.Join(agreed.Demos(), ", "))
+		return config.Port{}, phrase.Mark(ErrOptions, unknown)
+	case o.Card != "":
+		return config.Port{Backend: config.Virtual, Slots: []string{o.Card}}, nil
+	case len(c.Faults) > 0:
+		return config.Port{}, phrase.Errorf("%w: %w", ErrConfiguration, errors.Join(c.Faults...))
+	}
+	return c.Port(o.Port), nil
+}
+
+// CheckCard reports with ErrNoCard that nothing is at the path in Card. Open
+// accepts that as an empty slot, into which a card may yet be put.
+func (o Options) CheckCard() error {
+	if o.Card == "" || strings.HasPrefix(o.Card, agreed.DemoPrefix) {
+		return nil
+	}
+	_, err := os.Stat(o.Card)
+	if pathError, failed := errors.AsType[*fs.PathError](err); failed {
+		return phrase.Errorf("%w at %s (%w); `ctapi card new` writes one", ErrNoCard, o.Card, pathError.Err)
+	}
+	return nil
+}
+
+// reset learns what kind of terminal this is.
+func (t *Terminal) reset() error {
+	if slots := len(t.port.Slots); int(t.slot) > slots {
+		missing := phrase.Errorf("there is no slot %d; this port has %v", t.slot, phrase.Count(slots, "1 slot", "%d slots"))
+		return phrase.Mark(ErrOptions, missing)
+	}
+	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset})
+	t.mobile = response.Status == ctbcs.MobileTerminal
+	return err
+}
+
+// Close ends a wait, deactivates the card and frees the reader.
+func (t *Terminal) Close() { t.port.Close() }
+
+// Mobile reports whether this is a mobile terminal, whose cards are records that it stored earlier.
+func (t *Terminal) Mobile() bool { return t.mobile }
+
+// Read waits for a card as WaitForCard does, reads it, and deactivates it.
+// From a mobile terminal it reads the oldest record and erases nothing.
+func (t *Terminal) Read(ctx context.Context) (*insured.Data, error) {
+	card, err := t.WaitForCard(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer card.Release()
+	return card.Read()
+}
+
+// toTerminal sends a command that concerns the slot.
+func (t *Terminal) toTerminal(ins byte, data ...byte) (icc.Response, error) {
+	return t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: ins, P1: t.slot, Data: data})
+}
+
+func (t *Terminal) send(to ctbcs.Address, command icc.Command) (icc.Response, error) {
+	return t.sendBytes(to, command.Bytes(), icc.MaxShort)
+}
+
+func (t *Terminal) sendBytes(to ctbcs.Address, command []byte, room int) (icc.Response, error) {
+	const statusWord = 2
+	buffer := make([]byte, room+statusWord)
+	result, err := t.port.Send(to, command, buffer)
+	if err != nil {
+		return icc.Response{}, err
+	}
+	if to != ctbcs.CardTerminal && result.Source == ctbcs.CardTerminal {
+		return icc.Response{}, phrase.Errorf("%w (%w); insert it again", icc.ErrCardLost, result.Cause)
+	}
+	return icc.Response{Data: slices.Clone(buffer[:result.Length-statusWord]), Status: result.Status, Cause: result.Cause}, nil
+}

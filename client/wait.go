@@ -1,0 +1,87 @@
+package client
+
+import (
+	"context"
+	"errors"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+// WaitForCard activates the card in the slot, and waits for one until ctx
+// ends. It looks once even if ctx has ended already. A mobile terminal that
+// holds no record gives ErrNoCard at once.
+func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
+	t.settle()
+	response, err := t.requestAfresh()
+	if err == nil && response.Status == ctbcs.TimeIsUp && t.mobile {
+		return nil, phrase.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", ErrNoCard)
+	}
+	for err == nil && response.Status == ctbcs.TimeIsUp {
+		response, err = t.waitOneSecond(ctx, insRequest)
+	}
+	switch {
+	case err != nil && errors.Is(err, ctx.Err()):
+		return nil, phrase.Mark(err, phrase.Mark(ErrNoCard, phrase.Errorf("no card was inserted")))
+	case err != nil:
+		return nil, classify(err)
+	case response.Cause != nil:
+		return nil, classify(response.Cause)
+	}
+	t.card = &Card{terminal: t, memoryCard: response.Status == ctbcs.MemoryCardReady}
+	return t.card, nil
+}
+
+// requestAfresh also takes a card that is still active from an earlier call.
+func (t *Terminal) requestAfresh() (icc.Response, error) {
+	response, err := t.toTerminal(insRequest, 0)
+	if err != nil || response.Status != ctbcs.AlreadyActive {
+		return response, err
+	}
+	if _, err := t.toTerminal(insEject); err != nil {
+		return icc.Response{}, err
+	}
+	return t.toTerminal(insRequest, 0)
+}
+
+// WaitForRemoval deactivates the card, and returns when it has left the slot or ctx has ended.
+func (t *Terminal) WaitForRemoval(ctx context.Context) error {
+	t.settle()
+	for {
+		response, err := t.waitOneSecond(ctx, insEject)
+		if err != nil || response.Status != ctbcs.TimeIsUp {
+			return classify(err)
+		}
+	}
+}
+
+// waitOneSecond returns as soon as ctx ends. CT-BCS cannot call a command
+// back, so that one then runs out in the background.
+func (t *Terminal) waitOneSecond(ctx context.Context, ins byte) (icc.Response, error) {
+	if err := ctx.Err(); err != nil {
+		return icc.Response{}, err
+	}
+	var response icc.Response
+	var err error
+	done := make(chan struct{})
+	t.waiting = done
+	go func() {
+		defer close(done)
+		response, err = t.toTerminal(ins, 1)
+	}()
+	select {
+	case <-done:
+		return response, err
+	case <-ctx.Done():
+		return icc.Response{}, ctx.Err()
+	}
+}
+
+// settle gives up the last card, and lets the last step of an abandoned wait run out.
+func (t *Terminal) settle() {
+	t.card = nil
+	if t.waiting != nil {
+		<-t.waiting
+	}
+}
