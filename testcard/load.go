@@ -1,5 +1,3 @@
-// Package testcard keeps virtual cards on disk: a memory card as one file, an
-// eGK as a folder of files.
 package testcard
 
 import (

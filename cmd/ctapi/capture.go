@@ -2,14 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"ctapi/ctbcs"
-	"ctapi/icc"
+	"ctapi/client"
+	"ctapi/internal/phrase"
 	"ctapi/mobile"
 )
 
@@ -19,8 +16,8 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 	var watch bool
 	command := &cobra.Command{
 		Use:     "capture",
-		Short:   "Read a card into the store",
-		Long:    "Read a card, check it, and store it encrypted. Success is reported once the record is on disk.",
+		Short:   a.say("Read a card into the store"),
+		Long:    a.say("Read a card, check it, and store it encrypted. Success is reported once the record is on disk."),
 		Example: "  ctapi mobile capture --store visits\n  ctapi mobile capture --store visits --watch",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
@@ -28,34 +25,37 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			capture := func(t *terminal, memoryCard bool) error { return a.capture(t, memoryCard, store) }
 			if watch {
-				return a.watch(ctx, from, capture)
+				return a.watch(ctx, from, store)
 			}
-			return a.withCard(ctx, from, capture)
+			return a.withCard(ctx, from, func(terminal *client.Terminal, card *client.Card) error {
+				if terminal.Mobile() {
+					return errMobileSource
+				}
+				return a.capture(card, store)
+			})
 		}),
 	}
-	from.addFlags(command)
-	storeFlag(command, &folder)
-	command.Flags().BoolVar(&watch, "watch", false, "capture each card that is inserted, until Ctrl+C")
+	a.addSourceFlags(command, &from)
+	a.addStoreFlag(command, &folder)
+	command.Flags().BoolVar(&watch, "watch", false, a.say("capture each card that is inserted, until Ctrl+C"))
 	return command
 }
 
 var (
-	errMobileSource = usageError("this port is a mobile terminal itself; choose the reader's port with --port")
+	errMobileSource = usage(phrase.Errorf("this port is a mobile terminal itself; choose the reader's port with --port"))
 	kindNames       = map[mobile.Kind]string{mobile.KVK: "KVK", mobile.EGK: "eGK"}
 )
 
 // capture prints no name: its output may be redirected to the laptop's disk.
-func (a *app) capture(t *terminal, memoryCard bool, store *mobile.Store) error {
-	if t.mobile {
-		return errMobileSource
+func (a *app) capture(card *client.Card, store *mobile.Store) error {
+	if _, err := card.Read(); err != nil {
+		return err
 	}
-	record, _, err := t.readRecord(memoryCard)
+	record, err := card.Record()
 	if err != nil {
 		return err
 	}
-	record.ReadOn = time.Now()
 	entry, err := store.Add(record)
 	if err != nil {
 		return err
@@ -63,63 +63,21 @@ func (a *app) capture(t *terminal, memoryCard bool, store *mobile.Store) error {
 	if a.json {
 		return printJSONLine(a.out, recordReport{Record: entry.Name, Kind: entry.Kind})
 	}
-	_, err = fmt.Fprintf(a.out, "Stored the %s as %s.\n", kindNames[entry.Kind], entry.Name)
-	return err
+	s := new(sheet)
+	s.text(phrase.Of("Stored the %s as %s.", kindNames[entry.Kind], entry.Name))
+	return s.print(a.out, a.language)
 }
 
-// watch goes on after a fault of a card or the reader, and ends on one of the store.
-func (a *app) watch(ctx context.Context, from source, capture func(*terminal, bool) error) error {
-	t, err := a.open(ctx, from)
+func (a *app) watch(ctx context.Context, from source, store *mobile.Store) error {
+	from.Warn = func(err error) { a.report(err) } // with --json, a refused card has its line too
+	terminal, err := a.open(ctx, from)
 	if err != nil {
 		return err
 	}
-	defer t.Close()
-	if t.mobile {
+	defer terminal.Close()
+	if terminal.Mobile() {
 		return errMobileSource
 	}
-	fmt.Fprintln(a.messages, "Insert the cards one after another. Ctrl+C ends.")
-	for readerAway := false; ; {
-		err := a.captureNext(t, capture, true)
-		_, exit := classify(err)
-		switch {
-		case ctx.Err() != nil:
-			return nil
-		case err == nil:
-		case exit != exitNoReader && exit != exitBusy:
-			return err
-		default:
-			if !readerAway {
-				a.report(err)
-			}
-			time.Sleep(time.Second)
-		}
-		readerAway = err != nil
-	}
-}
-
-// captureNext waits for a card, captures it or says why not, and waits for it to go.
-func (a *app) captureNext(t *terminal, capture func(*terminal, bool) error, mayRetry bool) error {
-	const longestWait = 255
-	response, err := t.command(insRequest, longestWait)
-	if err != nil || response.Status == ctbcs.TimeIsUp {
-		return err
-	}
-	if err = response.Cause; err == nil {
-		err = capture(t, response.Status == ctbcs.MemoryCardReady)
-	}
-	if errors.Is(err, icc.ErrCardLost) && mayRetry { // the slot may hold the next card already
-		a.report(err)
-		return a.captureNext(t, capture, false)
-	}
-	if _, exit := classify(err); err != nil && exit != exitUnreadable && exit != exitRefused {
-		return err
-	} else if err != nil {
-		a.report(err)
-	}
-	for response = (icc.Response{}); response.Status != ctbcs.CardTaken; {
-		if response, err = t.command(insEject, longestWait); err != nil {
-			return err
-		}
-	}
-	return nil
+	a.tell(phrase.Of("Insert the cards one after another. Ctrl+C ends."))
+	return terminal.Watch(ctx, func(card *client.Card) error { return a.capture(card, store) })
 }

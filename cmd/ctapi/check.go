@@ -1,12 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"ctapi/client"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
 	"ctapi/vkmodul"
@@ -38,86 +37,76 @@ func (a *app) checkCommand() *cobra.Command {
 	var from source
 	command := &cobra.Command{
 		Use:     "check",
-		Short:   "Say whether a memory card conforms",
-		Long:    "List every rule of the VK-Modul that a KVK or a PKV-Card breaks.\nThe output has no patient data, so it can go into a bug report.",
+		Short:   a.say("Say whether a memory card conforms"),
+		Long:    a.say("List every rule of the VK-Modul that a KVK or a PKV-Card breaks.\nThe output has no patient data, so it can go into a bug report."),
 		Example: "  ctapi check\n  ctapi check --card patient.bin --json",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			return a.withCard(ctx, from, func(t *terminal, memoryCard bool) error {
-				if !memoryCard || t.mobile {
-					return errNoMemoryCard
+			return a.withCard(ctx, from, func(_ *client.Terminal, card *client.Card) error {
+				verdict, err := card.Check(ctx)
+				if err != nil {
+					return err
 				}
-				return a.check(ctx, t)
+				report := newCheckReport(verdict)
+				if err := show(a, report, report.sheet(verdict.Origin.Bus)); err != nil || report.Conforms {
+					return err
+				}
+				a.reported = true
+				return client.ErrRefused
 			})
 		}),
 	}
-	from.addFlags(command)
+	a.addSourceFlags(command, &from)
 	return command
 }
 
-var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader; `ctapi read` checks the others", errWrongKind)
-
-// check goes past the terminal, which lets nothing of a refused card out.
-func (a *app) check(ctx context.Context, t *terminal) error {
-	if _, err := t.command(insDeactivate); err != nil {
-		return err
-	}
-	card, err := t.Slots[t.slot-1].Activate(ctx)
-	if err != nil {
-		return err
-	}
-	defer card.Deactivate()
-	memoryCard, ok := card.(icc.MemoryCard)
-	if !ok {
-		return errNoMemoryCard
-	}
-	report := newCheckReport((*vkmodul.Image)(memoryCard.Memory()))
-	if err := a.print(report); err != nil || report.Conforms {
-		return err
-	}
-	a.reported = true
-	return errNotKVK
-}
-
-func newCheckReport(image *vkmodul.Image) *checkReport {
-	origin := image.Origin()
+func newCheckReport(verdict client.Verdict) *checkReport {
 	r := &checkReport{
-		Bus: origin.Bus.String(), Violations: []violationReport{},
-		Chip: codeReport(origin.Chip), Maker: codeReport(origin.Fabricator), Personalizer: codeReport(origin.Personalizer),
+		Conforms:     len(verdict.Violations) == 0,
+		Bus:          verdict.Origin.Bus.String(),
+		Chip:         codeReport(verdict.Origin.Chip),
+		Maker:        codeReport(verdict.Origin.Fabricator),
+		Personalizer: codeReport(verdict.Origin.Personalizer),
+		Violations:   []violationReport{},
 	}
-	for _, v := range image.Check() {
-		entry := violationReport{v.Rule, "", v.Address, v.Rule.Clause(), v.Rule.Fault()}
+	for _, v := range verdict.Violations {
+		entry := violationReport{Rule: v.Rule, Address: v.Address, Clause: v.Rule.Clause(), Message: v.Rule.Fault()}
 		if v.Tag != 0 {
 			entry.Tag = v.Tag.String()
 		}
 		r.Violations = append(r.Violations, entry)
 	}
-	r.Conforms = len(r.Violations) == 0
 	return r
 }
 
-func (c codeReport) String() string {
-	if c.Value == "" {
-		return "not shown, since the header is damaged"
+var busNames = map[icc.Bus]phrase.Label{icc.TwoWire: "2-wire", icc.ThreeWire: "3-wire", icc.I2C: "I2C", icc.UnknownBus: "unknown"}
+
+func (c codeReport) text() phrase.Text {
+	switch {
+	case c.Value == "":
+		return phrase.Of("not shown, since the header is damaged")
+	case c.Meaning == "":
+		return explained(c.Value, phrase.Of("not registered"))
+	default:
+		return explained(c.Value, phrase.Label(c.Meaning).Text())
 	}
-	return explained(c.Value, cmp.Or(c.Meaning, "not registered"))
 }
 
-func (r *checkReport) sheet() *sheet {
+func (r *checkReport) sheet(bus icc.Bus) *sheet {
 	s := new(sheet)
 	if r.Conforms {
-		s.heading("The card conforms to the VK-Modul.")
+		s.heading(phrase.Of("The card conforms to the VK-Modul."))
 	} else {
-		s.heading("The card is refused: " + counted(len(r.Violations), "fault") + ". Clean its contacts, or have the insurer replace it.")
+		s.heading(phrase.Of("The card is refused: %v. Clean its contacts, or have the insurer replace it.", phrase.Count(len(r.Violations), "1 fault", "%d faults")))
 	}
 	for _, v := range r.Violations {
-		place := join(", ", framed("tag ", v.Tag, ""), fmt.Sprint("address ", v.Address), "clause "+v.Clause)
-		s.row(string(v.Rule), place+": "+v.Message)
+		place := list(framed("tag %s", v.Tag), phrase.Of("address %d, clause %s", v.Address, v.Clause))
+		s.entry(verbatim(string(v.Rule)), phrase.Of("%v: %v", place, phrase.Label(v.Message)))
 	}
-	s.heading("Card")
-	s.row("Bus", r.Bus)
-	s.row("Chip", r.Chip.String())
-	s.row("Maker", r.Maker.String())
-	s.row("Personalizer", r.Personalizer.String())
+	s.heading(phrase.Of("Card"))
+	s.row("Bus", busNames[bus].Text())
+	s.row("Chip", r.Chip.text())
+	s.row("Maker", r.Maker.text())
+	s.row("Personalizer", r.Personalizer.text())
 	return s
 }

@@ -6,11 +6,12 @@ import (
 	"fmt"
 	"strings"
 
+	"ctapi/client"
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
-	"ctapi/mobile"
+	"ctapi/testcard"
 )
 
 type exitCode int
@@ -28,25 +29,17 @@ const (
 	exitInterrupted exitCode = 130
 )
 
-const exitCodeHelp = `Exit codes:
+const exitCodeHelp phrase.Label = `Exit codes:
   0  done                           5  no card in time
   1  a file or the store failed     6  the card is mute, or was pulled
   2  wrong arguments or input       7  the card is refused
   3  faulty configuration           8  the reader is in use
   4  no reader, service or rights   9  the mobile store is locked`
 
-var (
-	errConfiguration = phrase.Errorf("the configuration is faulty")
-	errNoReader      = phrase.Errorf("the port cannot be opened")
-	errNoCard        = phrase.Errorf("no card")
-	errNotKVK        = phrase.Errorf("the card is refused")
-	errWrongKind     = phrase.Errorf("this is the wrong kind of card")
-)
+var errUsage = phrase.Errorf("wrong arguments or input")
 
-// usageError is a fault in arguments or input.
-type usageError string
-
-func (e usageError) Error() string { return string(e) }
+// usage marks a fault in arguments or input.
+func usage(err error) error { return phrase.Mark(errUsage, err) }
 
 // causes gives each failure its name in JSON and its exit code. The first that fits counts.
 var causes = []struct {
@@ -54,25 +47,28 @@ var causes = []struct {
 	name string
 	exit exitCode
 }{
-	{context.Canceled, "interrupted", exitInterrupted},
-	{errConfiguration, "configuration", exitConfiguration},
-	{mobile.ErrLocked, "locked", exitLocked},
-	{icc.ErrBusy, "reader-busy", exitBusy},
-	{errNoReader, "no-reader", exitNoReader},
-	{icc.ErrReaderLost, "no-reader", exitNoReader},
-	{errNoCard, "no-card", exitNoCard},
-	{icc.ErrMute, "card-mute", exitUnreadable},
-	{icc.ErrCardLost, "card-lost", exitUnreadable},
-	{icc.ErrNoCard, "card-lost", exitUnreadable},
-	{errNotKVK, "rule-broken", exitRefused},
-	{errWrongKind, "wrong-kind", exitRefused},
-	{egk.ErrNotEGK, "not-egk", exitRefused},
-	{egk.ErrGeneration, "unknown-generation", exitRefused},
-	{egk.ErrBlocked, "blocked", exitRefused},
-	{egk.ErrOpenTransaction, "open-transaction", exitRefused},
-	{egk.ErrSchema, "unknown-schema", exitRefused},
-	{egk.ErrCorrupt, "data-corrupt", exitRefused},
-	{egk.ErrMalformed, "malformed", exitRefused},
+	{err: context.Canceled, name: "interrupted", exit: exitInterrupted},
+	{err: errUsage, name: "usage", exit: exitUsage},
+	{err: client.ErrOptions, name: "usage", exit: exitUsage},
+	{err: testcard.ErrRecipe, name: "usage", exit: exitUsage},
+	{err: client.ErrConfiguration, name: "configuration", exit: exitConfiguration},
+	{err: client.ErrLocked, name: "locked", exit: exitLocked},
+	{err: client.ErrBusy, name: "reader-busy", exit: exitBusy},
+	{err: client.ErrNoReader, name: "no-reader", exit: exitNoReader},
+	{err: icc.ErrReaderLost, name: "no-reader", exit: exitNoReader},
+	{err: client.ErrNoCard, name: "no-card", exit: exitNoCard},
+	{err: icc.ErrMute, name: "card-mute", exit: exitUnreadable},
+	{err: icc.ErrCardLost, name: "card-lost", exit: exitUnreadable},
+	{err: client.ErrUnreadable, name: "card-lost", exit: exitUnreadable},
+	{err: client.ErrWrongKind, name: "wrong-kind", exit: exitRefused},
+	{err: egk.ErrNotEGK, name: "not-egk", exit: exitRefused},
+	{err: egk.ErrGeneration, name: "unknown-generation", exit: exitRefused},
+	{err: egk.ErrBlocked, name: "blocked", exit: exitRefused},
+	{err: egk.ErrOpenTransaction, name: "open-transaction", exit: exitRefused},
+	{err: egk.ErrSchema, name: "unknown-schema", exit: exitRefused},
+	{err: egk.ErrCorrupt, name: "data-corrupt", exit: exitRefused},
+	{err: egk.ErrMalformed, name: "malformed", exit: exitRefused},
+	{err: client.ErrRefused, name: "rule-broken", exit: exitRefused},
 }
 
 func classify(err error) (string, exitCode) {
@@ -80,9 +76,6 @@ func classify(err error) (string, exitCode) {
 		if errors.Is(err, cause.err) {
 			return cause.name, cause.exit
 		}
-	}
-	if errors.As(err, new(usageError)) {
-		return "usage", exitUsage
 	}
 	return "failure", exitFailure
 }
@@ -95,7 +88,7 @@ type failureReport struct {
 }
 
 func (a *app) warn(err error) {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
+	for line := range strings.SplitSeq(a.language.Say(phrase.Of("%v", err)), "\n") {
 		fmt.Fprintln(a.messages, "ctapi:", textfile.Printable(line))
 	}
 }
@@ -107,7 +100,8 @@ func (a *app) report(err error) int {
 	if exit == exitInterrupted {
 		err = phrase.Errorf("interrupted")
 	}
-	failure.Error.Code, failure.Error.Message = name, err.Error()
+	failure.Error.Code = name
+	failure.Error.Message = err.Error()
 	if a.reported {
 		return int(exit)
 	}

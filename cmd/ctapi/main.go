@@ -4,10 +4,7 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -15,10 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"ctapi/cmd/ctapi/internal/speech"
 	"ctapi/internal/phrase"
 	"ctapi/internal/version"
-	"ctapi/port"
-	"ctapi/port/config"
 )
 
 func main() {
@@ -31,6 +27,7 @@ func main() {
 // app is what all commands share.
 type app struct {
 	out, messages io.Writer
+	language      speech.Language
 	json          bool
 	configFile    string
 	started       bool // arguments and flags were accepted
@@ -46,7 +43,7 @@ func run(ctx context.Context, args []string) int {
 		return 0
 	}
 	if !a.started {
-		err = usageError(fmt.Sprintf("%s; see `%s --help`", strings.TrimSpace(err.Error()), command.CommandPath()))
+		err = usage(phrase.Errorf("%s; see `%s --help`", strings.TrimSpace(err.Error()), command.CommandPath()))
 	}
 	if ctx.Err() != nil {
 		err = context.Canceled
@@ -56,22 +53,21 @@ func run(ctx context.Context, args []string) int {
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:   "ctapi",
-		Short: "Read German health insurance cards, and find out why one cannot be read",
-		Long: "ctapi reads a KVK, a PKV-Card or an eGK with the same code and configuration as the CT-API library.\n\n" +
-			exitCodeHelp,
+		Use:           "ctapi",
+		Short:         a.say("Read German health insurance cards, and find out why one cannot be read"),
+		Long:          a.say("ctapi reads a KVK, a PKV-Card or an eGK with the same code and configuration as the CT-API library.") + "\n\n" + a.say(exitCodeHelp),
 		Example:       "  ctapi doctor\n  ctapi read\n  ctapi read --card demo:egk --json",
 		Version:       version.Number(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("ctapi {{.Version}}\n")
-	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON")
-	root.PersistentFlags().StringVar(&a.configFile, "config", "", "read this configuration `FILE`, as "+config.Variable+" does")
+	root.PersistentFlags().BoolVar(&a.json, "json", false, a.say("print JSON"))
+	root.PersistentFlags().StringVar(&a.configFile, "config", "", a.say("read this configuration `FILE`, as CTAPI_CONFIG does"))
 	root.AddCommand(
 		a.readCommand(), a.checkCommand(), a.doctorCommand(),
-		group("card", "Make virtual cards", a.cardNewCommand()),
-		group("mobile", "Capture cards on a house call, for import in the practice", a.mobileInitCommand(), a.mobileCaptureCommand(), a.mobileListCommand()),
+		group("card", a.say("Make virtual cards"), a.cardNewCommand()),
+		group("mobile", a.say("Capture cards on a house call, for import in the practice"), a.mobileInitCommand(), a.mobileCaptureCommand(), a.mobileListCommand()),
 	)
 	return root
 }
@@ -95,18 +91,5 @@ func (a *app) action(work func(ctx context.Context, args []string) error) func(*
 	}
 }
 
-func (a *app) location() config.Location {
-	program, _ := os.Executable()
-	if a.configFile != "" {
-		return config.Location{Named: a.configFile, Module: program}
-	}
-	return config.Location{Named: os.Getenv(config.Variable), Module: program}
-}
-
-func (a *app) configure() (*config.Config, *slog.Logger, error) {
-	c, log := port.Configure(a.location())
-	if len(c.Faults) > 0 {
-		return c, log, phrase.Errorf("%w: %w", errConfiguration, errors.Join(c.Faults...))
-	}
-	return c, log, nil
-}
+// say gives a help text in the person's language.
+func (a *app) say(text phrase.Label) string { return a.language.Say(text.Text()) }

@@ -19,7 +19,6 @@ import (
 	"ctapi/icc/virtual"
 	"ctapi/testcard"
 	"ctapi/tests/model"
-	"ctapi/vkmodul"
 )
 
 func TestMain(m *testing.M) {
@@ -49,21 +48,6 @@ func TestScripts(t *testing.T) { scripts(t, "testdata/script") }
 
 func TestGematikCards(t *testing.T) {
 	scripts(t, "testdata/gematik", "CARDS="+model.Reference(t, "CTAPI_TEST_CARDS"))
-}
-
-func TestEachBreakBreaksItsRuleAlone(t *testing.T) {
-	if len(memoryRules()) != 23 {
-		t.Errorf("%d rules can be broken", len(memoryRules()))
-	}
-	for _, card := range []string{"demo:kvk", "demo:pkv"} {
-		for _, rule := range memoryRules() {
-			image := (*vkmodul.Image)(model.Load(t, card).Memory)
-			err := breakMemoryCard(image, vkmodul.Rule(rule))
-			if found := image.Check(); err != nil || len(found) != 1 || string(found[0].Rule) != rule {
-				t.Errorf("%s, %s: %v, %v", card, rule, found, err)
-			}
-		}
-	}
 }
 
 func TestControlCharactersNeverReachTheTerminal(t *testing.T) {

@@ -3,18 +3,18 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io/fs"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"ctapi/insured"
+	"ctapi/internal/phrase"
 	"ctapi/mobile"
-	"ctapi/vkmodul"
 )
 
-func storeFlag(command *cobra.Command, folder *string) {
-	command.Flags().StringVar(folder, "store", "", "the store's folder, `DIR`")
+func (a *app) addStoreFlag(command *cobra.Command, folder *string) {
+	command.Flags().StringVar(folder, "store", "", a.say("the store's folder, `DIR`"))
 	cobra.CheckErr(errors.Join(command.MarkFlagRequired("store"), command.MarkFlagDirname("store")))
 }
 
@@ -25,8 +25,8 @@ type initReport struct {
 
 func (r *initReport) sheet() *sheet {
 	s := new(sheet)
-	s.text("Made the store " + r.Store + " and the key " + r.Key + ".")
-	s.text("Keep the key in the practice, with a copy: without it no record can be read.")
+	s.text(phrase.Of("Made the store %s and the key %s.", r.Store, r.Key))
+	s.text(phrase.Of("Keep the key in the practice, with a copy: without it no record can be read."))
 	return s
 }
 
@@ -34,30 +34,30 @@ func (a *app) mobileInitCommand() *cobra.Command {
 	var r initReport
 	command := &cobra.Command{
 		Use:     "init",
-		Short:   "Make a store and its key",
-		Long:    "Make a store and an age key, and overwrite neither. The store holds only the public half.",
+		Short:   a.say("Make a store and its key"),
+		Long:    a.say("Make a store and an age key, and overwrite neither. The store holds only the public half."),
 		Example: "  ctapi mobile init --store visits --key practice.key",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(context.Context, []string) error {
 			if err := mobile.Init(r.Store, r.Key); err != nil {
 				return err
 			}
-			return a.print(&r)
+			return show(a, r, r.sheet())
 		}),
 	}
-	storeFlag(command, &r.Store)
-	command.Flags().StringVar(&r.Key, "key", "", "the key `FILE` to make")
+	a.addStoreFlag(command, &r.Store)
+	command.Flags().StringVar(&r.Key, "key", "", a.say("the key `FILE` to make"))
 	cobra.CheckErr(command.MarkFlagRequired("key"))
 	return command
 }
 
 type recordReport struct {
-	Record    string      `json:"record"`
-	Kind      mobile.Kind `json:"kind"`
-	ReadOn    string      `json:"read_on,omitempty"`
-	Name      string      `json:"name,omitempty"`
-	BirthDate string      `json:"birth_date,omitempty"`
-	Error     string      `json:"error,omitempty"`
+	Record    string       `json:"record"`
+	Kind      mobile.Kind  `json:"kind"`
+	ReadOn    insured.Date `json:"read_on,omitempty"`
+	Name      string       `json:"name,omitempty"`
+	BirthDate insured.Date `json:"birth_date,omitempty"`
+	Error     phrase.Text  `json:"error,omitzero"`
 }
 
 type listReport struct {
@@ -72,8 +72,8 @@ func (a *app) mobileListCommand() *cobra.Command {
 	var folder, keyFile string
 	command := &cobra.Command{
 		Use:     "list",
-		Short:   "Show what the store holds",
-		Long:    "Count the records by kind. With the key, also show their names and dates.",
+		Short:   a.say("Show what the store holds"),
+		Long:    a.say("Count the records by kind. With the key, also show their names and dates."),
 		Example: "  ctapi mobile list --store visits\n  ctapi mobile list --store visits --key practice.key",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(context.Context, []string) error {
@@ -81,11 +81,11 @@ func (a *app) mobileListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.print(report)
+			return show(a, report, report.sheet())
 		}),
 	}
-	storeFlag(command, &folder)
-	command.Flags().StringVar(&keyFile, "key", "", "the store's key `FILE`")
+	a.addStoreFlag(command, &folder)
+	command.Flags().StringVar(&keyFile, "key", "", a.say("the store's key `FILE`"))
 	return command
 }
 
@@ -109,11 +109,12 @@ func listStore(folder, keyFile string) (*listReport, error) {
 			if err := line.describe(store.Read(entry, key)); errors.Is(err, fs.ErrNotExist) {
 				continue // imported meanwhile
 			} else if err != nil {
-				line.Error = err.Error()
+				line.Error = phrase.Of("%v", err)
 			}
 		}
 		r.Records = append(r.Records, line)
-		if r.Count++; entry.Kind == mobile.EGK {
+		r.Count++
+		if entry.Kind == mobile.EGK {
 			r.EGK++
 		}
 	}
@@ -128,36 +129,32 @@ func (r *recordReport) describe(record mobile.Record, err error) error {
 	if err != nil {
 		return err
 	}
-	r.ReadOn = record.ReadOn.Format(time.DateOnly)
-	if record.EGK != nil {
-		data, err := record.EGK.Decode()
-		if err == nil {
-			r.Name, r.BirthDate = fullName(data.Patient), string(data.Patient.BirthDate)
-		}
+	r.ReadOn = insured.Date(record.ReadOn.Format(time.DateOnly))
+	data, err := record.Insured()
+	if err != nil {
 		return err
 	}
-	f, err := vkmodul.Decode(record.Template)
-	if err == nil {
-		r.Name, r.BirthDate = join(" ", f.Title, f.FirstName, f.NameAffix, f.LastName), string(newMemoryReport(f, nil).Patient.BirthDate)
-	}
-	return err
+	r.Name = data.Patient.Name()
+	r.BirthDate = data.Patient.BirthDate
+	return nil
 }
 
 func (r *listReport) sheet() *sheet {
 	s := new(sheet)
-	s.heading(fmt.Sprintf("%s: %d KVK, %d eGK", counted(r.Count, "record"), r.KVK, r.EGK))
+	s.heading(phrase.Of("%v: %d KVK, %d eGK", phrase.Count(r.Count, "1 record", "%d records"), r.KVK, r.EGK))
 	for _, record := range r.Records {
-		if record.Error != "" {
-			s.row("unreadable", record.Record+": "+record.Error)
+		if !record.Error.IsZero() {
+			s.row("unreadable", phrase.Of("%s: %v", record.Record, record.Error))
 		} else if record.Name != "" {
-			s.row(record.ReadOn, kindNames[record.Kind]+"  "+record.Name+", born "+record.BirthDate)
+			s.entry(date(record.ReadOn), phrase.Of("%s  %s, born %v", kindNames[record.Kind], record.Name, record.BirthDate))
 		}
 	}
 	if len(r.Damaged) > 0 {
-		s.heading(counted(len(r.Damaged), "damaged record") + " set aside in the folder \"damaged\"; those cards must be read again.")
+		damaged := phrase.Count(len(r.Damaged), "1 damaged record", "%d damaged records")
+		s.heading(phrase.Of(`%v set aside in the folder "damaged"; those cards must be read again.`, damaged))
 	}
 	for _, name := range r.Damaged {
-		s.row("damaged", name)
+		s.row("damaged", verbatim(name))
 	}
 	return s
 }

@@ -6,24 +6,26 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
 	"unicode"
 	"unicode/utf16"
-	"unicode/utf8"
 
 	"golang.org/x/term"
 
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 )
 
-// result is a command's outcome, which is printed as JSON or as a sheet.
-type result interface{ sheet() *sheet }
-
-func (a *app) print(r result) error {
+// show prints a command's outcome: the value as JSON, or else the sheet.
+func show[Value any](a *app, value Value, page *sheet) error {
 	if a.json {
-		return printJSON(a.out, r, "  ")
+		return printJSON(a.out, value, "  ")
 	}
-	return r.sheet().print(a.out)
+	return page.print(a.out, a.language)
+}
+
+// tell gives a line of progress or a question to standard error.
+func (a *app) tell(text phrase.Text) {
+	fmt.Fprintln(a.messages, textfile.Printable(a.language.Say(text)))
 }
 
 func printJSONLine[T any](out io.Writer, value T) error { return printJSON(out, value, "") }
@@ -48,82 +50,6 @@ func printJSON[T any](out io.Writer, value T, indent string) error {
 	}
 	_, err := escaped.WriteTo(out)
 	return err
-}
-
-// sheet is headings with labelled lines beneath them.
-type sheet struct{ lines []sheetLine }
-
-type sheetLine struct {
-	label, text string
-	labelled    bool
-}
-
-func (s *sheet) heading(text string) {
-	if len(s.lines) > 0 {
-		s.text("")
-	}
-	s.text(text)
-}
-
-func (s *sheet) text(text string) { s.lines = append(s.lines, sheetLine{text: text}) }
-
-// row adds nothing for an empty text.
-func (s *sheet) row(label, text string) {
-	if text != "" {
-		s.lines = append(s.lines, sheetLine{label, text, true})
-	}
-}
-
-// print is the one way by which text from a card or a reader gets to the terminal.
-func (s *sheet) print(out io.Writer) error {
-	width := 0
-	for _, line := range s.lines {
-		width = max(width, utf8.RuneCountInString(line.label))
-	}
-	var page strings.Builder
-	for _, line := range s.lines {
-		text := line.text
-		if line.labelled {
-			text = fmt.Sprintf("  %-*s  %s", width, line.label, text)
-		}
-		page.WriteString(textfile.Printable(text) + "\n")
-	}
-	_, err := io.WriteString(out, page.String())
-	return err
-}
-
-// join leaves out empty parts.
-func join(separator string, parts ...string) string {
-	var kept []string
-	for _, part := range parts {
-		if part != "" {
-			kept = append(kept, part)
-		}
-	}
-	return strings.Join(kept, separator)
-}
-
-// explained puts a code's meaning, if it has one, behind it.
-func explained(code, meaning string) string {
-	if code == "" || meaning == "" {
-		return code
-	}
-	return code + " (" + meaning + ")"
-}
-
-// framed is empty for an empty text.
-func framed(before, text, after string) string {
-	if text == "" {
-		return ""
-	}
-	return before + text + after
-}
-
-func counted(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func isTerminal(out io.Writer) bool {

@@ -1,12 +1,12 @@
-package main
+package testcard
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"ctapi/icc/virtual"
+	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
 )
@@ -19,12 +19,15 @@ var byteBreaks = map[vkmodul.Rule]func(image *vkmodul.Image, filler int){
 	vkmodul.RuleFabricator:     func(image *vkmodul.Image, _ int) { image[8] = '!' },
 	vkmodul.RuleTemplateTag:    func(image *vkmodul.Image, _ int) { image[templateAddress]++ },
 	vkmodul.RuleTemplateLength: func(image *vkmodul.Image, _ int) { copy(image[templateAddress+1:], []byte{0x81, 215}) },
-	vkmodul.RuleFieldOverrun:   func(image *vkmodul.Image, filler int) { image[filler-2] ^= 3; image[filler-1] ^= 3 },
-	vkmodul.RuleChecksum:       func(image *vkmodul.Image, filler int) { image[filler-1]++ },
-	vkmodul.RuleFillerTag:      func(image *vkmodul.Image, filler int) { image[filler]++ },
-	vkmodul.RuleFillerLength:   func(image *vkmodul.Image, filler int) { image[filler+1]-- },
-	vkmodul.RuleFillerValue:    func(image *vkmodul.Image, _ int) { image[253] = 'x' },
-	vkmodul.RuleLastByte:       func(image *vkmodul.Image, _ int) { image[255] = 0x20 },
+	vkmodul.RuleFieldOverrun: func(image *vkmodul.Image, filler int) {
+		image[filler-2] ^= 3 // the checksum's length
+		image[filler-1] ^= 3 // the checksum itself, so that it stays right
+	},
+	vkmodul.RuleChecksum:     func(image *vkmodul.Image, filler int) { image[filler-1]++ },
+	vkmodul.RuleFillerTag:    func(image *vkmodul.Image, filler int) { image[filler]++ },
+	vkmodul.RuleFillerLength: func(image *vkmodul.Image, filler int) { image[filler+1]-- },
+	vkmodul.RuleFillerValue:  func(image *vkmodul.Image, _ int) { image[253] = 'x' },
+	vkmodul.RuleLastByte:     func(image *vkmodul.Image, _ int) { image[255] = 0x20 },
 }
 
 // encodedFields is a template's fields without the checksum, each with tag and length.
@@ -41,16 +44,28 @@ func object(tag byte, value string) []byte { return tlv.Append(nil, tag, []byte(
 
 // fieldBreaks change the fields. Checksum and filler are then made to fit.
 var fieldBreaks = map[vkmodul.Rule]func(f encodedFields) encodedFields{
-	vkmodul.RuleLengthForm:  func(f encodedFields) encodedFields { f[0] = slices.Insert(f[0], 1, 0x81); return f },
+	vkmodul.RuleLengthForm: func(f encodedFields) encodedFields {
+		f[0] = slices.Insert(f[0], 1, 0x81)
+		return f
+	},
 	vkmodul.RuleUnknownTag:  func(f encodedFields) encodedFields { return append(f, object(0x9E, "x")) },
 	vkmodul.RuleRepeatedTag: func(f encodedFields) encodedFields { return f.replace(0x83, "", object(0x83, "1"), object(0x83, "1")) },
-	vkmodul.RuleTagOrder:    func(f encodedFields) encodedFields { f[0], f[1] = f[1], f[0]; return f },
+	vkmodul.RuleTagOrder: func(f encodedFields) encodedFields {
+		f[0], f[1] = f[1], f[0]
+		return f
+	},
 	vkmodul.RuleMissingTag:  func(f encodedFields) encodedFields { return f.replace(0x87, "") },
 	vkmodul.RuleFieldLength: func(f encodedFields) encodedFields { return f.replace(0x81, "", object(0x81, "12345678")) },
-	vkmodul.RuleCharacters:  func(f encodedFields) encodedFields { f[0][2] = '!'; return f },
-	vkmodul.RuleDigits:      func(f encodedFields) encodedFields { f[1][2] = 'X'; return f },
-	vkmodul.RuleBirthDate:   func(f encodedFields) encodedFields { return f.replace(0x88, "", object(0x88, "31021990")) },
-	vkmodul.RulePostcode:    func(f encodedFields) encodedFields { return f.replace(0x8B, "\x8A", object(0x8B, "AB12")) },
+	vkmodul.RuleCharacters: func(f encodedFields) encodedFields {
+		f[0][2] = '!'
+		return f
+	},
+	vkmodul.RuleDigits: func(f encodedFields) encodedFields {
+		f[1][2] = 'X'
+		return f
+	},
+	vkmodul.RuleBirthDate: func(f encodedFields) encodedFields { return f.replace(0x88, "", object(0x88, "31021990")) },
+	vkmodul.RulePostcode:  func(f encodedFields) encodedFields { return f.replace(0x8B, "\x8A", object(0x8B, "AB12")) },
 	vkmodul.RuleExpiryMonth: func(f encodedFields) encodedFields {
 		return append(f.replace(0x8C, "\x8D", object(0x8C, "Ort")), object(0x8D, "1330"))
 	},
@@ -69,8 +84,11 @@ func memoryRules() (names []string) {
 	return slices.Sorted(slices.Values(names))
 }
 
+// Rules returns all that Recipe.Break takes: a memory card's rules, then an eGK's.
+func Rules() []string { return slices.Concat(memoryRules(), egkRules()) }
+
 func unknownRule(rule string, known []string) error {
-	return usageError(fmt.Sprintf("this type of card has no rule %q; its rules are %s", rule, strings.Join(known, ", ")))
+	return phrase.Errorf("this type of card has no rule %q; its rules are %s", rule, strings.Join(known, ", "))
 }
 
 // breakMemoryCard takes a card that conforms.
@@ -97,7 +115,7 @@ func breakMemoryCard(image *vkmodul.Image, rule vkmodul.Rule) error {
 	template[len(template)-1] = tlv.XOR(template)
 	broken, err := vkmodul.NewImage(template)
 	if err != nil || !slices.ContainsFunc(broken.Check(), func(v vkmodul.Violation) bool { return v.Rule == rule }) {
-		return usageError("the card is too full to break this rule; shorten a field")
+		return phrase.Errorf("the card is too full to break this rule; shorten a field")
 	}
 	*image = *broken
 	return nil

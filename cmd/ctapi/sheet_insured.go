@@ -1,0 +1,79 @@
+package main
+
+import (
+	"strings"
+
+	"ctapi/insured"
+	"ctapi/internal/meaning"
+	"ctapi/internal/phrase"
+	"ctapi/vkmodul"
+)
+
+// insuredSheet is how a card is shown to a person.
+func insuredSheet(data *insured.Data) *sheet {
+	s := new(sheet)
+	s.heading(verbatim(data.Type.Name(), string(data.Card.Generation)))
+	s.row("Card number", verbatim(data.Card.Serial))
+	s.row("Schema", verbatim(data.Card.Schema))
+	day, clock, _ := strings.Cut(data.Card.Updated, "T")
+	s.row("Updated", phrase.Join(" ", date(insured.Date(day)), verbatim(clock)))
+	addPatient(s, data.Patient)
+	s.heading(phrase.Of("Insurance"))
+	if data.Type == insured.EGK {
+		addEGKInsurance(s, data)
+	} else {
+		addMemoryCardInsurance(s, data)
+	}
+	if data.Mobile != nil {
+		s.heading(phrase.Of("Mobile terminal"))
+		s.row("Read on", date(data.Mobile.ReadOn))
+		s.row("Approval number", verbatim(data.Mobile.ApprovalNumber))
+		s.row("Record", phrase.Of("still in the store"))
+	}
+	for _, note := range notesOn(data) {
+		s.heading(note)
+	}
+	return s
+}
+
+// notesOn returns what the person who holds the card should know.
+func notesOn(data *insured.Data) (notes []phrase.Text) {
+	if data.Expired {
+		notes = append(notes, phrase.Of("Note: the card has expired."))
+	}
+	return notes
+}
+
+func addPatient(s *sheet, p insured.Patient) {
+	s.heading(phrase.Of("Patient"))
+	s.row("Name", verbatim(p.Name()))
+	s.row("Born", date(p.BirthDate))
+	s.row("Sex", coded(p.Sex, meaning.Sexes))
+	if a := p.Address; a != nil {
+		s.row("Address", list(verbatim(a.Street, a.HouseNumber), verbatim(a.Addition), verbatim(a.Country, a.Postcode, a.Town)))
+	}
+	if box := p.PostBox; box != nil {
+		s.row("Post office box", list(verbatim(box.Number), verbatim(box.Country, box.Postcode, box.Town)))
+	}
+	s.row("Insured number", verbatim(p.InsuredID))
+}
+
+func addMemoryCardInsurance(s *sheet, data *insured.Data) {
+	i := data.Insurance
+	addition := verbatim(i.StatusAddition)
+	s.row("Insurer", verbatim(i.Insurer.Name))
+	if data.Type == insured.KVK {
+		s.row("Insurer number", verbatim(i.Insurer.Number))
+		s.row("VKNR or WOP", region(i.VKNR))
+		addition = explained(i.StatusAddition, meaning.StatusAddition(i.StatusAddition))
+	}
+	s.row("Contract number", verbatim(i.ContractNumber))
+	s.row("Person number", verbatim(i.PersonNumber))
+	s.row("Status", explained(i.Status, meaning.Status(i.Status)))
+	s.row("Status addition", addition)
+	s.row("Valid until", date(i.End))
+}
+
+func coded(code string, table meaning.Table) phrase.Text { return explained(code, table.Of(code)) }
+
+func region(code string) phrase.Text { return explained(code, verbatim(vkmodul.Region(code))) }

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"ctapi/client"
+	"ctapi/internal/phrase"
+)
+
+// source is the flags that say where a card is.
+type source struct {
+	client.Options
+	wait uint16
+}
+
+func (a *app) addSourceFlags(command *cobra.Command, s *source) {
+	flags := command.Flags()
+	flags.Uint16Var(&s.Port, "port", 1, a.say("the port number `N`, as in CT_init"))
+	flags.Uint8Var(&s.Slot, "slot", 1, a.say("the slot `N` of that port"))
+	flags.StringVar(&s.Card, "card", "", a.say("a virtual card's `PATH`, or demo:kvk, demo:pkv, demo:egk"))
+	flags.Uint16Var(&s.wait, "wait", 30, a.say("how many `SECONDS` to wait for a card"))
+	command.MarkFlagsMutuallyExclusive("port", "card")
+}
+
+// open returns a terminal that is closed when ctx ends, so that Ctrl+C also ends a read.
+func (a *app) open(ctx context.Context, s source) (*client.Terminal, error) {
+	if s.Slot == 0 {
+		return nil, usage(phrase.Errorf("there is no slot 0; the first is 1"))
+	}
+	s.Config = a.configFile
+	if s.Warn == nil {
+		s.Warn = a.warn
+	}
+	terminal, err := client.Open(ctx, s.Options)
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, terminal.Close)
+	return terminal, nil
+}
+
+// withCard runs use on the activated card.
+func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal, *client.Card) error) error {
+	if err := s.CheckCard(); err != nil { // spares the user a wait for a path that was mistyped
+		return err
+	}
+	terminal, err := a.open(ctx, s)
+	if err != nil {
+		return err
+	}
+	defer terminal.Close()
+	card, err := a.waitForCard(ctx, terminal, int(s.wait))
+	if err != nil {
+		return err
+	}
+	return use(terminal, card)
+}
+
+// waitForCard counts down on a terminal while there is no card.
+func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, seconds int) (*client.Card, error) {
+	ctx, cancel := context.WithTimeout(ctx, time.Duration(seconds)*time.Second)
+	var counting sync.WaitGroup
+	if isTerminal(a.messages) {
+		counting.Go(func() { a.countDown(ctx, seconds) })
+	}
+	card, err := terminal.WaitForCard(ctx)
+	cancel()
+	counting.Wait()
+	if errors.Is(err, client.ErrNoCard) && errors.Is(err, context.DeadlineExceeded) {
+		return nil, phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", client.ErrNoCard, seconds)
+	}
+	return card, err
+}
+
+func (a *app) countDown(ctx context.Context, seconds int) {
+	for left := seconds; left > 0 && ctx.Err() == nil; left-- {
+		prompt := a.language.Say(phrase.Of("Insert a card ... %d s", left))
+		fmt.Fprint(a.messages, prompt, "\r")
+		select {
+		case <-ctx.Done():
+		case <-time.After(time.Second):
+		}
+		fmt.Fprint(a.messages, strings.Repeat(" ", utf8.RuneCountInString(prompt)), "\r")
+	}
+}

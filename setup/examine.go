@@ -1,0 +1,115 @@
+// Package setup finds faults in a workplace: in the configuration, the readers
+// and the stores. Nothing that it reports is patient data.
+package setup
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ctapi/client"
+	"ctapi/internal/phrase"
+	"ctapi/internal/version"
+	"ctapi/port"
+	"ctapi/port/config"
+)
+
+// Report is the state of a workplace. Encoded as JSON, it is what `ctapi doctor --json` prints.
+type Report struct {
+	Version       string        `json:"version"`
+	Configuration Configuration `json:"configuration"`
+	PCSC          Driver        `json:"pcsc"`
+	USB           Driver        `json:"usb"`
+	Ports         []Port        `json:"ports"`
+	Notes         []phrase.Text `json:"notes"`
+	// Faults each name their remedy.
+	Faults []phrase.Text `json:"faults"`
+
+	first error
+}
+
+// Configuration says which file counts.
+type Configuration struct {
+	File     string   `json:"file,omitempty"`
+	Searched []string `json:"searched"`
+	Log      string   `json:"log,omitempty"`
+}
+
+// Examine looks at the workplace as a library or program at this location finds it.
+// It resets the cards in the readers that are in use, unless another program holds them.
+func Examine(ctx context.Context, location config.Location) *Report {
+	c, _ := port.Configure(location)
+	r := &Report{
+		Version:       version.Number(),
+		Configuration: Configuration{File: c.Path, Searched: location.Candidates(), Log: c.Log.File},
+		Notes:         []phrase.Text{},
+		Faults:        []phrase.Text{},
+	}
+	r.examineConfiguration(c, location)
+	r.PCSC = r.examineDriver(ctx, c, config.PCSC, location.Module)
+	r.USB = r.examineDriver(ctx, c, config.USB, location.Module)
+	for _, number := range slices.Sorted(maps.Keys(c.Ports)) {
+		r.examinePort(strconv.Itoa(int(number)), c.Ports[number], number)
+	}
+	if usesDefault(c) {
+		r.examinePort("default", c.Default, 1)
+	}
+	return r
+}
+
+// Err returns the first fault, or nil. errors.Is tells its kind.
+func (r *Report) Err() error { return r.first }
+
+// fault notes an error once. kind may be nil if the error has one already.
+func (r *Report) fault(kind, err error) {
+	isSame := func(known phrase.Text) bool { return known.String() == err.Error() }
+	if slices.ContainsFunc(r.Faults, isSame) {
+		return
+	}
+	r.Faults = append(r.Faults, phrase.Of("%v", err))
+	if r.first == nil {
+		r.first = errors.Join(kind, err)
+	}
+}
+
+func (r *Report) note(text phrase.Text) { r.Notes = append(r.Notes, text) }
+
+func (r *Report) examineConfiguration(c *config.Config, location config.Location) {
+	for _, fault := range c.Faults {
+		r.fault(client.ErrConfiguration, fault)
+	}
+	for _, unused := range c.Unused {
+		r.note(phrase.Of("%v", unused))
+	}
+	r.noteOwnFiles(location)
+	if c.Log.File == "" {
+		return
+	}
+	if err := port.ProbeLog(c.Log); err != nil {
+		r.fault(client.ErrConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
+	}
+}
+
+// noteOwnFiles points to libraries beside the program that read another file than it does.
+func (r *Report) noteOwnFiles(program config.Location) {
+	folder := filepath.Dir(program.Module)
+	files, _ := os.ReadDir(folder)
+	for _, file := range files {
+		name := strings.ToLower(file.Name())
+		if !strings.HasSuffix(name, ".dll") && !strings.HasSuffix(name, ".so") && !strings.Contains(name, ".so.") {
+			continue
+		}
+		own := config.Location{Named: program.Named, Module: filepath.Join(folder, file.Name())}.Candidates()[0]
+		if _, err := os.Stat(own); err == nil && own != r.Configuration.File {
+			r.note(phrase.Of("if %s is this library, it reads %s instead; check that with --config", file.Name(), own))
+		}
+	}
+}
+
+// usesDefault is false for a file that only names ports: what other numbers would get is then no fault.
+func usesDefault(c *config.Config) bool { return len(c.Ports) == 0 || c.HasDefault }
