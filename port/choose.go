@@ -16,18 +16,24 @@ var posers = []string{"windows hello", "microsoft virtual smart card", "tpm", "u
 var errNoReader = phrase.Errorf("no card reader is attached; attach one, or see `ctapi doctor`")
 
 // Readers returns the names of the readers that get a port number, in its order.
+// Contactless and SAM interfaces get one only if there is nothing better.
 func Readers(attached []icc.SlotInfo) (readers []string) {
-	for _, slot := range byName(attached) {
-		poses := slices.ContainsFunc(posers, func(part string) bool { return contains(slot.Name, part) })
-		if !poses && !slices.Contains(readers, slot.Reader) {
+	slots := slices.DeleteFunc(inOrder(attached), func(slot icc.SlotInfo) bool {
+		return slices.ContainsFunc(posers, func(part string) bool { return contains(slot.Name, part) })
+	})
+	for _, slot := range slots {
+		if sideOf(slot.Name) == sideOf(slots[0].Name) && !slices.Contains(readers, slot.Reader) {
 			readers = append(readers, slot.Reader)
 		}
 	}
 	return readers
 }
 
-func byName(slots []icc.SlotInfo) []icc.SlotInfo {
-	return slices.SortedFunc(slices.Values(slots), func(a, b icc.SlotInfo) int { return cmp.Compare(a.Name, b.Name) })
+// inOrder sorts by name, with contact slots first.
+func inOrder(slots []icc.SlotInfo) []icc.SlotInfo {
+	return slices.SortedFunc(slices.Values(slots), func(a, b icc.SlotInfo) int {
+		return cmp.Or(cmp.Compare(sideOf(a.Name), sideOf(b.Name)), cmp.Compare(a.Name, b.Name))
+	})
 }
 
 func contains(name, part string) bool {
@@ -36,7 +42,7 @@ func contains(name, part string) bool {
 
 // Choose returns a port's slots. wanted is config.Port.Slots.
 func Choose(attached []icc.SlotInfo, wanted []string, number uint16) ([]icc.SlotInfo, error) {
-	attached = byName(attached)
+	attached = inOrder(attached)
 	var chosen []icc.SlotInfo
 	for i, part := range wanted {
 		if i == 0 && part == "" {

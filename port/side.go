@@ -1,0 +1,43 @@
+package port
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// side is a kind of interface of a reader, in the order in which a patient's card is likely to be there.
+type side int
+
+const (
+	contactSide side = iota
+	contactlessSide
+	samSide
+)
+
+// sideWords tell the side. "RFID" and "NFC" do not: readers with one name for both sides carry them too.
+var sideWords = map[string]side{
+	"contact": contactSide, "contacted": contactSide, "icc": contactSide,
+	"contactless": contactlessSide, "cl": contactlessSide, "picc": contactlessSide,
+	"sam": samSide,
+}
+
+// sideOf reads a slot's name. pcsc-lite's is "model [interface] (serial) 00 00",
+// and the model of a dual reader may name all of its sides.
+func sideOf(name string) side {
+	model, rest, _ := strings.Cut(strings.ToLower(name), "[")
+	model, _, _ = strings.Cut(model, "(")
+	interfaceName, _, _ := strings.Cut(rest, "]")
+	for _, part := range []string{interfaceName, model} {
+		words := strings.FieldsFunc(part, func(r rune) bool { return !unicode.IsLetter(r) })
+		for _, word := range slices.Backward(words) { // the interface comes after the model
+			if found, telling := sideWords[word]; telling {
+				return found
+			}
+		}
+	}
+	if strings.Contains(model, "cyberjack rfid basis") { // the only cyberJack without a slot
+		return contactlessSide
+	}
+	return contactSide
+}
