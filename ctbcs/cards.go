@@ -2,6 +2,7 @@ package ctbcs
 
 import (
 	"errors"
+	"time"
 
 	"ctapi/icc"
 )
@@ -21,9 +22,10 @@ func (t *Terminal) reset(r request) (reply, error) {
 	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
+	// Deactivation is the first half of a reset. Unless someone uses the card in between, it needs no other.
+	how := activation{reset: s.card == nil, noCard: ResetFailed}
 	s.deactivate()
-	r.wait = 0
-	return t.activate(s, r, ResetFailed)
+	return t.activate(s, r, how)
 }
 
 func (t *Terminal) resetCT() (reply, error) {
@@ -43,7 +45,8 @@ func (t *Terminal) resetCT() (reply, error) {
 
 func (t *Terminal) requestICC(r request) (reply, error) {
 	s := t.slotNamed(r.P1)
-	if r.P2 &= 0x03; s == nil || r.P2 > wantHistorical { // the other bits ask for a prompt
+	r.P2 &= 0x03 // the other bits ask for a prompt
+	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
 	if s.active(t.life) {
@@ -52,23 +55,31 @@ func (t *Terminal) requestICC(r request) (reply, error) {
 	if !r.hasWait {
 		r.wait = t.options.DefaultWait
 	}
-	return t.activate(s, r, TimeIsUp)
+	return t.activate(s, r, activation{wait: r.wait, noCard: TimeIsUp})
 }
 
-func (t *Terminal) activate(s *slot, r request, noCard icc.StatusWord) (reply, error) {
+// activation is what sets RESET ICC and REQUEST ICC apart.
+type activation struct {
+	reset  bool          // even a card that nobody has used
+	wait   time.Duration // for a card, and for another program to let go of it
+	noCard icc.StatusWord
+}
+
+func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	var fault error
-	found, err := s.await(t.life, r.wait, func(state icc.State) bool {
+	deadline := time.Now().Add(how.wait)
+	found, err := s.await(t.life, how.wait, func(state icc.State) bool {
 		if !state.Present {
 			return false
 		}
-		fault = s.activate(t.life)
+		fault = s.activate(t.life, how.reset, deadline)
 		return !errors.Is(fault, icc.ErrNoCard)
 	})
 	switch {
 	case err != nil:
 		return reply{}, err
 	case !found:
-		return fromTerminal(noCard, icc.ErrNoCard), nil
+		return fromTerminal(how.noCard, icc.ErrNoCard), nil
 	case errors.Is(fault, icc.ErrMute), errors.Is(fault, icc.ErrCardLost):
 		if _, err := s.reader.State(t.life); err != nil {
 			return reply{}, err

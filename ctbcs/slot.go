@@ -19,8 +19,14 @@ type slot struct {
 	module  *vkmodul.Session // for an active memory card
 }
 
-func (s *slot) activate(ctx context.Context) error {
-	card, err := s.reader.Activate(ctx)
+// activate spares the reset of an unused card, unless reset is set, and waits for a held one until the deadline.
+func (s *slot) activate(ctx context.Context, reset bool, deadline time.Time) (err error) {
+	var card icc.Card
+	if requester, ok := s.reader.(icc.Requester); ok && !reset {
+		card, err = requester.Request(ctx, deadline)
+	} else {
+		card, err = s.reader.Activate(ctx)
+	}
 	if err != nil {
 		return err
 	}
@@ -104,7 +110,7 @@ func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (r
 	if err != nil {
 		return s.failure(ctx, err)
 	}
-	return reply{response, s.address}, nil
+	return reply{Response: response, source: s.address}, nil
 }
 
 // failure answers in place of a card that could not.

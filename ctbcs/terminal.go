@@ -98,7 +98,7 @@ type reply struct {
 }
 
 func fromTerminal(status icc.StatusWord, cause error) reply {
-	return reply{icc.Response{Status: status, Cause: cause}, CardTerminal}
+	return reply{Response: icc.Response{Status: status, Cause: cause}, source: CardTerminal}
 }
 
 // scratch holds room for the longest answer, since the host's buffer is written only on success.
@@ -139,7 +139,7 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 		return Result{}, icc.ErrShortBuffer
 	}
 	r.Append(buffer[:0])
-	return Result{r.source, r.Len(), r.Status, r.Cause}, nil
+	return Result{Source: r.source, Length: r.Len(), Status: r.Status, Cause: r.Cause}, nil
 }
 
 // Close ends a wait, deactivates the cards and wipes what was read. If a call

@@ -21,9 +21,12 @@ type api interface {
 	readers(context handle) ([]string, error)
 	statusChange(context handle, reader string, known dword, wait time.Duration) (event dword, atr icc.ATR, err error)
 	connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error)
-	coldReset(card handle, protocols dword) (protocol dword, err error)
+	reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error)
+	begin(card handle) error
 	disconnect(card handle, disposition dword)
-	status(card handle) (icc.ATR, error)
+	status(card handle) (cardStatus, error)
+	// transmitCount counts the commands of all programs to the reader, where the system does.
+	transmitCount(card handle) (count dword, counted bool)
 	transmit(card handle, request *transmission, command, response []byte) (int, error)
 	control(card handle, code dword, in, out []byte) (int, error)
 }
@@ -35,12 +38,15 @@ const (
 	scopeUser = 0
 
 	shareExclusive = 1
+	shareShared    = 2
 	shareDirect    = 3
 
-	protocolT0 = 1
-	protocolT1 = 2
+	protocolT0     = 1
+	protocolT1     = 2
+	protocolAnyOld = 0x1000 // pcsc-lite's former SCARD_PROTOCOL_ANY, which its daemon still takes
 
 	leaveCard   = 0
+	resetCard   = 1
 	unpowerCard = 2
 
 	stateUnaware     = 0x0000
@@ -49,6 +55,8 @@ const (
 	stateUnknown     = 0x0004
 	stateUnavailable = 0x0008
 	statePresent     = 0x0020
+	stateExclusive   = 0x0080
+	stateInUse       = 0x0100
 )
 
 // readerState is SCARD_READERSTATE.
@@ -59,6 +67,12 @@ type readerState struct {
 	event     dword
 	atrLength dword
 	atr       [maxATR]byte
+}
+
+// cardStatus is what SCardStatus tells.
+type cardStatus struct {
+	state dword
+	atr   icc.ATR
 }
 
 // ioRequest is SCARD_IO_REQUEST.
@@ -72,8 +86,9 @@ type transmission struct {
 }
 
 type library struct {
-	establishContext, releaseContext, cancelWait, listReaders, getStatusChange    dynlib.Func
-	connectCard, reconnect, disconnectCard, cardStatus, transmitCard, controlCard dynlib.Func
+	establishContext, releaseContext, cancelWait, listReaders, getStatusChange        dynlib.Func
+	connectCard, reconnectCard, disconnectCard, cardStatus, transmitCard, controlCard dynlib.Func
+	beginTransaction, getTransmitCount                                                dynlib.Func
 }
 
 var loaded struct {
@@ -96,7 +111,8 @@ func load() (api, error) {
 		"SCardListReaders" + wide:     &l.listReaders,
 		"SCardGetStatusChange" + wide: &l.getStatusChange,
 		"SCardConnect" + wide:         &l.connectCard,
-		"SCardReconnect":              &l.reconnect,
+		"SCardReconnect":              &l.reconnectCard,
+		"SCardBeginTransaction":       &l.beginTransaction,
 		"SCardDisconnect":             &l.disconnectCard,
 		"SCardStatus" + wide:          &l.cardStatus,
 		"SCardTransmit":               &l.transmitCard,
@@ -105,9 +121,11 @@ func load() (api, error) {
 	if err != nil {
 		return nil, phrase.Errorf("%w: %w; %s", icc.ErrReaderLost, err, remedyNoLibrary)
 	}
+	// Only Windows has this one, and we can do without.
+	_ = dynlib.Load(libraryName, map[string]*dynlib.Func{"SCardGetTransmitCount": &l.getTransmitCount})
 	loaded.library = l
 	if runtime.GOOS != "windows" {
-		loaded.library = gated{l, newGate()}
+		loaded.library = gated{api: l, gate: newGate()}
 	}
 	return loaded.library, nil
 }
@@ -170,16 +188,26 @@ func (l *library) connect(context handle, reader string, share, protocols dword)
 	return card, protocol, err
 }
 
-func (l *library) coldReset(card handle, protocols dword) (protocol dword, err error) {
-	err = result(l.reconnect.Call(uintptr(card), shareExclusive, uintptr(protocols), unpowerCard, uintptr(unsafe.Pointer(&protocol))))
+func (l *library) reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error) {
+	err = result(l.reconnectCard.Call(uintptr(card), uintptr(share), uintptr(protocols), uintptr(initialization), uintptr(unsafe.Pointer(&protocol))))
 	return protocol, err
+}
+
+func (l *library) begin(card handle) error { return result(l.beginTransaction.Call(uintptr(card))) }
+
+func (l *library) transmitCount(card handle) (count dword, counted bool) {
+	if l.getTransmitCount == 0 {
+		return 0, false
+	}
+	err := result(l.getTransmitCount.Call(uintptr(card), uintptr(unsafe.Pointer(&count))))
+	return count, err == nil
 }
 
 func (l *library) disconnect(card handle, disposition dword) {
 	l.disconnectCard.Call(uintptr(card), uintptr(disposition))
 }
 
-func (l *library) status(card handle) (icc.ATR, error) {
+func (l *library) status(card handle) (cardStatus, error) {
 	out := struct {
 		nameLength, state, protocol, atrLength dword
 		atr                                    [maxATR]byte
@@ -190,7 +218,7 @@ func (l *library) status(card handle) (icc.ATR, error) {
 	if err == nil && !holdsCard(out.state) {
 		err = errRemovedCard
 	}
-	return out.atr[:min(out.atrLength, maxATR)], err
+	return cardStatus{state: out.state, atr: out.atr[:min(out.atrLength, maxATR)]}, err
 }
 
 func (l *library) transmit(card handle, t *transmission, command, response []byte) (int, error) {

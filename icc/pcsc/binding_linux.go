@@ -1,5 +1,7 @@
 package pcsc
 
+import "ctapi/internal/phrase"
+
 // pcsc-lite's DWORD is an unsigned long, and its names are UTF-8.
 type (
 	dword uint
@@ -10,15 +12,18 @@ const (
 	libraryName = "libpcsclite.so.1"
 	wide        = ""
 
-	maxATR      = 33
-	protocolRaw = 4
-	cardPresent = 0x0004
-	controlBase = 0x42000000
-	controlStep = 1
+	maxATR         = 33
+	protocolRaw    = 4
+	cardPresent    = 0x0004
+	cardNegotiable = 0x0020
+	controlBase    = 0x42000000
+	controlStep    = 1
+)
 
-	remedyNoLibrary = "install pcscd and libpcsclite1, or set `backend = usb`"
-	remedyNoService = "install pcscd and start it with `systemctl start pcscd.socket`, or set `backend = usb`"
-	remedyNoRights  = "polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user"
+var (
+	remedyNoLibrary = phrase.Of("install pcscd and libpcsclite1, or set `backend = usb`")
+	remedyNoService = phrase.Of("install pcscd and start it with `systemctl start pcscd.socket`, or set `backend = usb`")
+	remedyNoRights  = phrase.Of("polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user")
 )
 
 // holdsCard reads the state of SCardStatus, a set of bits.

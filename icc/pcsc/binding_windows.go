@@ -1,6 +1,10 @@
 package pcsc
 
-import "unicode/utf16"
+import (
+	"unicode/utf16"
+
+	"ctapi/internal/phrase"
+)
 
 // Windows' DWORD has 32 bits on every processor, and its names are UTF-16.
 type (
@@ -12,15 +16,18 @@ const (
 	libraryName = "winscard.dll"
 	wide        = "W"
 
-	maxATR      = 36
-	protocolRaw = 0x10000
-	cardPresent = 2
-	controlBase = 0x310000
-	controlStep = 4
+	maxATR         = 36
+	protocolRaw    = 0x10000
+	cardPresent    = 2
+	cardNegotiable = 5
+	controlBase    = 0x310000
+	controlStep    = 4
+)
 
-	remedyNoLibrary = "this Windows lacks smart card support; set `backend = usb`"
-	remedyNoService = "attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled"
-	remedyNoRights  = "in a remote desktop session, turn on smart card redirection"
+var (
+	remedyNoLibrary = phrase.Of("this Windows lacks smart card support; set `backend = usb`")
+	remedyNoService = phrase.Of("attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled")
+	remedyNoRights  = phrase.Of("in a remote desktop session, turn on smart card redirection")
 )
 
 // holdsCard reads the state of SCardStatus, an enumeration that rises from absent to specific.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"runtime"
 	"slices"
-	"strings"
 	"time"
 
 	"ctapi/icc"
@@ -16,9 +15,9 @@ import (
 // Driver is a connection to the service, which it renews when the service
 // restarts. It and its slots are used by one goroutine at a time.
 type Driver struct {
-	api     api
-	session *session
-	listed  []string // at the last call of Slots
+	lines  []*line  // the first lists the readers, and serves the first slot
+	opened int      // slots
+	listed []string // at the last call of Slots
 }
 
 // NewDriver loads the PC/SC library.
@@ -27,12 +26,12 @@ func NewDriver() (*Driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Driver{api: library}, nil
+	return &Driver{lines: []*line{{api: library}}}, nil
 }
 
 // Slots lists the slots of all attached readers.
 func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
-	names, err := d.names(ctx)
+	names, err := d.lines[0].readers(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +48,12 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 
 // Open returns a slot that Slots has listed.
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
-	s := &slot{driver: d, dialect: dialect.For(name)}
+	// A call that waits for another program costs its context, so no two slots share one.
+	if d.opened == len(d.lines) {
+		d.lines = append(d.lines, &line{api: d.lines[0].api})
+	}
+	s := &slot{line: d.lines[d.opened], dialect: dialect.For(name), quirks: quirksOf(runtime.GOOS, name, dialect)}
+	d.opened++
 	s.name.Store(&name)
 	s.others = slices.DeleteFunc(slices.Clone(d.listed), func(other string) bool { return other == name })
 	return s, nil
@@ -57,33 +61,44 @@ func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (
 
 // Close ends the connection.
 func (d *Driver) Close() {
-	if d.session != nil {
-		d.session.end()
+	for _, l := range d.lines {
+		if l.session != nil {
+			l.session.end()
+		}
 	}
 }
 
-func (d *Driver) current() *session {
-	if d.session == nil || d.session.ended {
-		d.session = &session{api: d.api}
-	}
-	return d.session
+// line is a session, and the next when that has ended.
+type line struct {
+	api     api
+	session *session
 }
 
-// ask makes calls that need no card, on a fresh context if the service has restarted.
-func (d *Driver) ask(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
-	used := d.session != nil && !d.session.ended
-	err := d.current().within(ctx, patience, calls)
-	if used && isStale(err) {
-		return d.current().within(ctx, patience, calls)
+func (l *line) isOpen() bool { return l.session != nil && !l.session.ended.Load() }
+
+func (l *line) current() *session {
+	if !l.isOpen() {
+		l.session = &session{api: l.api}
+	}
+	return l.session
+}
+
+// ask makes calls that need no card. If the service has restarted or gives
+// a code that we do not know, it makes them once more on a new context.
+func (l *line) ask(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
+	used := l.isOpen()
+	err := l.current().within(ctx, patience, calls)
+	if used && isStale(err) || errors.Is(err, errServiceFault) {
+		return l.current().within(ctx, patience, calls)
 	}
 	return err
 }
 
-func (d *Driver) names(ctx context.Context) ([]string, error) {
+func (l *line) readers(ctx context.Context) ([]string, error) {
 	var names []string
-	err := d.ask(ctx, statusPatience, func(context handle) (err error) {
-		names, err = d.api.readers(context)
-		return err
+	err := l.ask(ctx, statusPatience, func(context handle) (err error) {
+		names, err = l.api.readers(context)
+		return withoutCard(err)
 	})
 	if errors.Is(err, errNoReaders) {
 		return nil, nil
@@ -92,23 +107,4 @@ func (d *Driver) names(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	return names, nil
-}
-
-// splitName takes pcsc-lite's "model 00 01" apart. Windows has one number, which names no slot.
-func splitName(name string) (model, index, slot string, ok bool) {
-	const numbers = len(" 00 00")
-	n := len(name) - numbers
-	if runtime.GOOS == "windows" || n < 0 || name[n] != ' ' || name[n+3] != ' ' ||
-		strings.Trim(name[n:], " 0123456789ABCDEF") != "" {
-		return "", "", "", false
-	}
-	return name[:n], name[n+1 : n+3], name[n+4:], true
-}
-
-// withoutIndex leaves out the number that can change on replugging.
-func withoutIndex(name string) string {
-	if model, _, slot, ok := splitName(name); ok {
-		return model + " " + slot
-	}
-	return strings.TrimRight(name, "0123456789")
 }

@@ -2,9 +2,9 @@ package pcsc
 
 import (
 	"errors"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // code is a PC/SC return value. Windows also returns its system error codes.
@@ -37,59 +37,79 @@ const (
 	errWindowsDeviceRemoved code = 1617
 )
 
-const (
-	muteCard     = "the card does not answer; it may be upside down, or a memory card in a reader that cannot read them"
-	unplugged    = "the reader was unplugged; plug it in again"
-	serviceEnded = "the PC/SC service has ended; " + remedyNoService
+var (
+	muteCard     = phrase.Of("the card does not answer; it may be upside down, or a memory card in a reader that cannot read them")
+	unplugged    = phrase.Of("the reader was unplugged; plug it in again")
+	serviceEnded = phrase.Of("the PC/SC service has ended; %s", remedyNoService)
 )
 
-var meanings = map[code]struct {
+type meaning struct {
 	kind  error
-	words string
+	words phrase.Text
 	stale bool // the context is of no more use
-}{
-	errInvalidHandle:        {icc.ErrReaderLost, serviceEnded, true},
-	errWindowsInvalidHandle: {icc.ErrReaderLost, serviceEnded, true},
-	errSystemCancelled:      {icc.ErrReaderLost, serviceEnded, true},
-	errCommunication:        {icc.ErrReaderLost, serviceEnded, true},
-	errShutdown:             {icc.ErrReaderLost, serviceEnded, true},
-	errServiceStopped:       {icc.ErrReaderLost, serviceEnded, true},
-	errNoService:            {icc.ErrReaderLost, "the PC/SC service is not running; " + remedyNoService, true},
-	errNoReaders:            {icc.ErrReaderLost, unplugged, true},
-	errSecurityViolation:    {icc.ErrReaderLost, "PC/SC denies access; " + remedyNoRights, true},
-	errUnknownReader:        {icc.ErrReaderLost, unplugged, false},
-	errReaderUnavailable:    {icc.ErrReaderLost, unplugged, false},
-	errWindowsDeviceRemoved: {icc.ErrReaderLost, unplugged, false},
-	errInvalidValue:         {icc.ErrReaderLost, unplugged, false}, // pcscd has dropped the handle with its reader
-	errSharingViolation:     {icc.ErrBusy, "another program holds the card; close that program", false},
-	errRemovedCard:          {icc.ErrNoCard, "it was removed", false},
-	errNoSmartCard:          {icc.ErrCardLost, "it was pulled", false},
-	errResetCard:            {icc.ErrCardLost, "another program reset it", false},
-	errUnsupportedCard:      {icc.ErrCardLost, muteCard, false},
-	errUnresponsiveCard:     {icc.ErrCardLost, muteCard, false},
-	errUnpoweredCard:        {icc.ErrCardLost, muteCard, false},
 }
 
-func (c code) Error() string {
-	words := meanings[c].words
-	if words == "" {
-		words = "the exchange failed; insert the card again"
-	}
-	return fmt.Sprintf("%v: %s (PC/SC error %08X)", c.Unwrap(), words, uint32(c))
+var meanings = map[code]meaning{
+	errInvalidHandle:        {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errWindowsInvalidHandle: {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errSystemCancelled:      {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errCommunication:        {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errShutdown:             {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errServiceStopped:       {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
+	errNoService:            {kind: icc.ErrReaderLost, words: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
+	errNoReaders:            {kind: icc.ErrReaderLost, words: unplugged, stale: true},
+	errSecurityViolation:    {kind: icc.ErrReaderLost, words: phrase.Of("PC/SC denies access; %s", remedyNoRights), stale: true},
+	errUnknownReader:        {kind: icc.ErrReaderLost, words: unplugged},
+	errReaderUnavailable:    {kind: icc.ErrReaderLost, words: unplugged},
+	errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, words: unplugged},
+	errInvalidValue:         {kind: icc.ErrReaderLost, words: unplugged}, // pcscd has dropped the handle with its reader
+	errSharingViolation:     {kind: icc.ErrBusy, words: phrase.Of("another program holds the card; close that program")},
+	errRemovedCard:          {kind: icc.ErrNoCard, words: phrase.Of("it was removed")},
+	errNoSmartCard:          {kind: icc.ErrCardLost, words: phrase.Of("it was pulled")},
+	errResetCard:            {kind: icc.ErrCardLost, words: phrase.Of("another program reset it")},
+	errInsufficientBuffer:   {kind: icc.ErrCardLost, words: phrase.Of("its answer is longer than the command allows")},
+	errUnsupportedCard:      {kind: icc.ErrCardLost, words: muteCard},
+	errUnresponsiveCard:     {kind: icc.ErrCardLost, words: muteCard},
+	errUnpoweredCard:        {kind: icc.ErrCardLost, words: muteCard},
 }
 
-// Unwrap gives the kind of fault. Drivers have many codes for a failed exchange.
+// failedExchange is what every other code means in a call with a card. Drivers have many for it.
+var failedExchange = meaning{kind: icc.ErrCardLost, words: phrase.Of("the exchange failed; insert the card again")}
+
+// errServiceFault is what every other code means in a call without a card.
+var errServiceFault = phrase.Errorf("%w: the PC/SC service has failed; replug the reader, restart the service or reconnect the remote session",
+	icc.ErrReaderLost)
+
+func (c code) Error() string { return c.Unwrap().Error() }
+
+// Unwrap gives the message, which wraps the kind of fault.
 func (c code) Unwrap() error {
-	if kind := meanings[c].kind; kind != nil {
-		return kind
+	m, known := meanings[c]
+	if !known {
+		m = failedExchange
 	}
-	return icc.ErrCardLost
+	return phrase.Errorf("%w: %s (PC/SC error %08X)", m.kind, m.words, uint32(c))
+}
+
+// withoutCard corrects the error of a call that involves no card, and so cannot have lost one.
+func withoutCard(err error) error {
+	c, isCode := errors.AsType[code](err)
+	if !isCode || errors.Is(c, icc.ErrReaderLost) || errors.Is(c, icc.ErrBusy) {
+		return err
+	}
+	return phrase.Errorf("%w (PC/SC error %08X)", errServiceFault, uint32(c))
+}
+
+func unknownCode(err error) (code, bool) {
+	c, isCode := errors.AsType[code](err)
+	_, known := meanings[c]
+	return c, isCode && !known
 }
 
 func isStale(err error) bool {
 	if err == nil {
 		return false
 	}
-	var c code
-	return errors.As(err, &c) && meanings[c].stale
+	c, _ := errors.AsType[code](err)
+	return meanings[c].stale || errors.Is(err, errServiceFault)
 }

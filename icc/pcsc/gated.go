@@ -1,7 +1,5 @@
 package pcsc
 
-import "ctapi/icc"
-
 // gated keeps pcsc-lite's client from crashing when terminals work at once. A
 // call with a card handle begins by walking the handle lists of all contexts.
 // SCardConnect and SCardDisconnect end by changing one without the lock of that
@@ -31,13 +29,19 @@ func (g gated) disconnect(card handle, disposition dword) {
 	g.api.disconnect(card, disposition)
 }
 
-func (g gated) coldReset(card handle, protocols dword) (dword, error) {
+func (g gated) reconnect(card handle, share, protocols, initialization dword) (dword, error) {
 	g.gate.beginLookup()
 	defer g.gate.endLookup()
-	return g.api.coldReset(card, protocols)
+	return g.api.reconnect(card, share, protocols, initialization)
 }
 
-func (g gated) status(card handle) (icc.ATR, error) {
+func (g gated) begin(card handle) error {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.begin(card)
+}
+
+func (g gated) status(card handle) (cardStatus, error) {
 	g.gate.beginLookup()
 	defer g.gate.endLookup()
 	return g.api.status(card)

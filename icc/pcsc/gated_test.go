@@ -5,8 +5,6 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
-
-	"ctapi/icc"
 )
 
 // slowService answers each call after as many milliseconds as its handle says.
@@ -24,8 +22,9 @@ func (slowService) connect(h handle, _ string, _, _ dword) (handle, dword, error
 	pause(h)
 	return 0, 0, nil
 }
-func (slowService) coldReset(h handle, _ dword) (dword, error) { pause(h); return 0, nil }
-func (slowService) status(h handle) (icc.ATR, error)           { pause(h); return nil, nil }
+func (slowService) reconnect(h handle, _, _, _ dword) (dword, error) { pause(h); return 0, nil }
+func (slowService) begin(h handle) error                             { pause(h); return nil }
+func (slowService) status(h handle) (cardStatus, error)              { pause(h); return cardStatus{}, nil }
 
 func (slowService) transmit(h handle, _ *transmission, _, _ []byte) (int, error) {
 	pause(h)
@@ -61,7 +60,8 @@ func TestAChangeOfTheHandleListsRunsAlone(t *testing.T) {
 		{"release", true, func(a api) { a.release(shortCall) }},
 		{"connect", true, func(a api) { _, _, _ = a.connect(shortCall, "", 0, 0) }},
 		{"disconnect", true, func(a api) { a.disconnect(shortCall, 0) }},
-		{"coldReset", false, func(a api) { _, _ = a.coldReset(shortCall, 0) }},
+		{"reconnect", false, func(a api) { _, _ = a.reconnect(shortCall, 0, 0, 0) }},
+		{"begin", false, func(a api) { _ = a.begin(shortCall) }},
 		{"status", false, func(a api) { _, _ = a.status(shortCall) }},
 		{"transmit", false, func(a api) { _, _ = a.transmit(shortCall, nil, nil, nil) }},
 		{"control", false, func(a api) { _, _ = a.control(shortCall, 0, nil, nil) }},

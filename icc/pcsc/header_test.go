@@ -19,6 +19,8 @@ func TestBindingMatchesTheHeaders(t *testing.T) {
 		"SCARD_LEAVE_CARD": "leaveCard", "SCARD_UNPOWER_CARD": "unpowerCard", "SCARD_PRESENT": "cardPresent",
 		"SCARD_STATE_UNAWARE": "stateUnaware", "SCARD_STATE_IGNORE": "stateIgnore", "SCARD_STATE_CHANGED": "stateChanged",
 		"SCARD_STATE_UNKNOWN": "stateUnknown", "SCARD_STATE_UNAVAILABLE": "stateUnavailable", "SCARD_STATE_PRESENT": "statePresent",
+		"SCARD_SHARE_SHARED": "shareShared", "SCARD_RESET_CARD": "resetCard", "SCARD_NEGOTIABLE": "cardNegotiable",
+		"SCARD_STATE_EXCLUSIVE": "stateExclusive", "SCARD_STATE_INUSE": "stateInUse",
 		"SCARD_CTL_CODE(0)": "controlBase", "SCARD_CTL_CODE(1) - SCARD_CTL_CODE(0)": "controlStep",
 	}
 	for name, ours := range map[string]string{

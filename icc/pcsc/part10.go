@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"strings"
 	"time"
 
 	"ctapi/icc"
@@ -40,29 +39,49 @@ type padInfo struct {
 // control sends one control code, with an answer of at most a short APDU's.
 type control func(code dword, in []byte) ([]byte, error)
 
-// withControl uses the active card's connection, or else a brief direct one.
+// withControl uses the active card's connection, or else a brief one.
 func (s *slot) withControl(ctx context.Context, patience time.Duration, use func(control) error) error {
-	name, api := s.Name(), s.driver.api
-	through := func(card handle) control {
-		return func(code dword, in []byte) ([]byte, error) {
-			out := make([]byte, icc.MaxShort+2)
-			n, err := api.control(card, code, in, out)
-			return out[:n], err
-		}
-	}
 	if c := s.active; c != nil {
-		return c.session.within(ctx, patience, func(handle) error { return use(through(c.card)) })
-	}
-	return retryBusy(ctx, func() error {
-		return s.driver.ask(ctx, patience, func(context handle) error {
-			card, _, err := api.connect(context, name, shareDirect, 0)
-			if err != nil {
-				return err
+		return c.session.within(ctx, patience, func(context handle) error {
+			if c.inTransaction() {
+				if err := c.stillThere(context); err != nil {
+					return err
+				}
 			}
-			defer api.disconnect(card, leaveCard)
-			return use(through(card))
+			return use(c.control)
+		})
+	}
+	if _, err := s.State(ctx); err != nil {
+		return err
+	}
+	return s.retryBusy(ctx, time.Time{}, func(connecting time.Duration) error {
+		c := &connection{slot: s, session: s.line.current(), reader: s.Name()}
+		if err := s.contend(ctx, c.session, connecting, c.connectToReader); err != nil {
+			return err
+		}
+		return s.contend(ctx, c.session, patience, func(handle) error {
+			defer c.session.api.disconnect(c.card, leaveCard)
+			return use(c.control)
 		})
 	})
+}
+
+// connectToReader makes a connection for control codes, which leaves the card alone if it can.
+func (c *connection) connectToReader(context handle) error {
+	err := c.connect(context, shareDirect, 0)
+	if !errors.Is(err, errSharingViolation) || !c.slot.quirks.has(directIsExclusive) {
+		return withoutCard(err)
+	}
+	if err := c.connectWithProtocol(context, shareShared); err != nil {
+		return errSharingViolation
+	}
+	return c.dropAfter(c.begin())
+}
+
+func (c *connection) control(code dword, in []byte) ([]byte, error) {
+	out := make([]byte, icc.MaxShort+2)
+	n, err := c.session.api.control(c.card, code, in, out)
+	return out[:n], err
 }
 
 func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
@@ -71,7 +90,7 @@ func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 		if err := s.withControl(ctx, statusPatience, pad.query); err != nil {
 			return nil, err
 		}
-		pad.BareHeader = strings.Contains(strings.ReplaceAll(s.Name(), " ", ""), "SPR532")
+		pad.BareHeader = s.quirks.has(barePINHeader)
 		s.pad = pad
 	}
 	return s.pad, nil
@@ -133,7 +152,7 @@ func (s *slot) Features(ctx context.Context) (icc.Features, error) {
 // readerFault is for calls that involve no card, so that no failure is a card's.
 func readerFault(err error) error {
 	if errors.Is(err, icc.ErrCardLost) || errors.Is(err, icc.ErrNoCard) {
-		return phrase.Errorf("%w: it refused a keypad or display function (%s)", icc.ErrReaderLost, err.Error())
+		return phrase.Errorf("%w: it refused a keypad or display function (%v)", icc.ErrReaderLost, err)
 	}
 	return err
 }
@@ -184,6 +203,9 @@ func (c processorCard) EnterPIN(ctx context.Context, entry icc.PINEntry) (icc.St
 	})
 	if err != nil {
 		return 0, err
+	}
+	if c.slot.quirks.isInvented(answer) {
+		return 0, errInventedStatus
 	}
 	response, err := icc.ParseResponse(answer)
 	return response.Status, err

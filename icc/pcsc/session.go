@@ -2,7 +2,7 @@ package pcsc
 
 import (
 	"context"
-	"errors"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -29,14 +29,16 @@ var (
 type session struct {
 	api     api
 	context atomic.Uintptr // 0 until established
-	ended   bool
+	calling sync.Mutex     // held by whoever uses the context
+	ended   atomic.Bool
+	stuck   <-chan struct{} // set if a call was given up, and closed when that has returned
 }
 
 // within runs calls on another goroutine, and gives up on them after patience
 // or when ctx is cancelled. After an error they may still be running, so the
 // caller must not look at what they write.
 func (s *session) within(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
-	if s.ended {
+	if s.ended.Load() {
 		return errSessionEnded
 	}
 	var err error
@@ -57,14 +59,29 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 
 func (s *session) run(calls func(context handle) error) (err error) {
 	defer guard.Recover(&err)
+	s.calling.Lock()
+	defer s.calling.Unlock()
 	if s.context.Load() == 0 {
 		established, err := s.api.establish()
 		if err != nil {
-			return err
+			return withoutCard(err)
 		}
 		s.context.Store(uintptr(established))
 	}
 	return calls(handle(s.context.Load()))
+}
+
+// transmit runs on the caller's thread.
+func (s *session) transmit(card handle, request *transmission, command, response []byte) (int, error) {
+	if s.ended.Load() {
+		return 0, errSessionEnded
+	}
+	n, err := func() (int, error) {
+		s.calling.Lock()
+		defer s.calling.Unlock()
+		return s.api.transmit(card, request, command, response)
+	}()
+	return n, s.observe(err)
 }
 
 // observe ends the session if err shows that the service has.
@@ -98,18 +115,17 @@ func (s *session) interrupt(done <-chan struct{}) {
 
 // abandon leaves the context to a call that is stuck, and releases it when that returns.
 func (s *session) abandon(done <-chan struct{}) {
-	s.ended = true
-	guard.Spawn(func() {
+	s.ended.Store(true)
+	s.stuck = guard.Spawn(func() {
 		<-done
 		s.release()
 	})
 }
 
 func (s *session) end() {
-	if s.ended {
+	if s.ended.Swap(true) {
 		return
 	}
-	s.ended = true
 	select {
 	case <-guard.Spawn(s.release):
 	case <-time.After(statusPatience):
@@ -117,24 +133,9 @@ func (s *session) end() {
 }
 
 func (s *session) release() {
+	s.calling.Lock()
+	defer s.calling.Unlock()
 	if context := s.context.Swap(0); context != 0 {
 		s.api.release(handle(context))
-	}
-}
-
-// retryBusy repeats a call for a few seconds while another program holds the
-// card. Windows does so itself with every card that is inserted.
-func retryBusy(ctx context.Context, call func() error) error {
-	const patience, pause = 3 * time.Second, 50 * time.Millisecond
-	for deadline := time.Now().Add(patience); ; {
-		err := call()
-		if !errors.Is(err, icc.ErrBusy) || time.Now().After(deadline) {
-			return err
-		}
-		select {
-		case <-ctx.Done():
-			return ctx.Err()
-		case <-time.After(pause):
-		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"syscall"
 	"testing"
@@ -181,6 +182,29 @@ func (d *PCSCD) Thaw() {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	Must(d.t, d.process.Process.Signal(syscall.SIGCONT))
+}
+
+// Clients counts the contexts that programs have with the daemon.
+func (d *PCSCD) Clients() (n int) {
+	d.t.Helper()
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	process := fmt.Sprint("/proc/", d.process.Process.Pid)
+	descriptors, err := filepath.Glob(process + "/fd/*")
+	Must(d.t, err)
+	var open []string
+	for _, descriptor := range descriptors {
+		target, _ := os.Readlink(descriptor)
+		open = append(open, target)
+	}
+	const state, inode, path, connected = 5, 6, 7, "03"
+	for line := range strings.Lines(string(Read(d.t, process+"/net/unix"))) {
+		f := strings.Fields(line)
+		if len(f) > path && f[state] == connected && strings.HasSuffix(f[path], "pcscd.comm") && slices.Contains(open, "socket:["+f[inode]+"]") {
+			n++
+		}
+	}
+	return n
 }
 
 // Settle returns when the daemon has dealt with every event so far.

@@ -15,12 +15,6 @@ import (
 	"ctapi/tests/model"
 )
 
-func startRival(t *testing.T, r *rig) *lab.Host {
-	t.Helper()
-	rival := lab.Compile(t, "gcc", "rival", "rival.c", "-I/usr/include/PCSC", "-lpcsclite")
-	return lab.Attach(t, lab.Command(t, "", r.env, rival))
-}
-
 // step is a call of a read, with its right answer.
 type step struct {
 	line, status string

@@ -313,22 +313,6 @@ func TestFrozenServiceDoesNotHangTheHost(t *testing.T) {
 	read(r.Host, card)
 }
 
-func TestSelectionOfAnotherProgramIsGone(t *testing.T) {
-	t.Parallel()
-	r := backends["pcsc"](t, model.NewReader(t, model.ACS))
-	card := model.Load(t, "demo:egk")
-	r.insert(card)
-	other := startRival(t, r)
-	other.Do("select = 0")
-	r.Do("init 1 = 0\n" + requestICC + " = 90 01")
-	r.Expect("00 B0 82 00 00", card.Files[virtual.FileGDO], "9000")
-	if other.Do("hold").Code == 0 {
-		t.Error("the active card is not held exclusively")
-	}
-	r.Do(ejectICC + " = 90 00")
-	other.Do("hold = 0")
-}
-
 func TestRepluggedReaderIsFoundUnderItsNewNumber(t *testing.T) {
 	t.Parallel()
 	ours, other := model.NewReader(t, model.ACS), model.NewReader(t, model.ACS)

@@ -2,8 +2,13 @@
  * A strict winscard.dll with one reader, compiled against the real header.
  * Scripts steer it through the environment:
  *   SERVICE  "stopped", or any other word; each change is a restart
+ *   PIPE     each change breaks the contexts that exist, as a remote session does; "broken" breaks new ones too
  *   RESET    each change is a reset by another program
- *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW) or "egk"; a suffix makes it another card
+ *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW) or "egk"; a suffix makes it another card.
+ *            Windows looks at each new card and leaves its own selection, unless the suffix is "-unused"
+ *   RIVAL    another program: "none", "idle", "exclusive", "transaction", or "busy",
+ *            which gets a command in right after each of our next two resets
+ * An eGK answers GET DATA with the number of its power-ups, and any other command with that command.
  * A call that Windows would refuse, or a command that no reader of memory cards should see, ends the process.
  */
 #define WINSCARDAPI __declspec(dllexport)
@@ -19,12 +24,36 @@
 static const WCHAR readers[] = L"Windows Hello for Business 1\0ACS Kartenleser f\u00FCr \u0141\u00F3d\u017A 0\0";
 #define READER (readers + 29)
 
-enum { CONTEXT_BASE = 0x7C000000, CARD_BASE = 0x7E000000, VERIFY_CODE = SCARD_CTL_CODE(3506) };
+enum { CONTEXT_BASE = 0x7C000000, CARD_BASE = 0x7E000000, VERIFY_CODE = SCARD_CTL_CODE(3506), TRANSACTION_MS = 5000 };
 
-static char service[32], card[32], reset[32];
-static DWORD restarts, events, protocol, busy;
+static char service[32], pipe_state[32], card[32], reset[32], rival[32];
+static SCARDCONTEXT last_context = CONTEXT_BASE, last_stopped, last_broken;
+static DWORD events, refusals, intrusions, transmits;
+static BYTE power_ups;
+static BOOL powered, negotiated, foreign_selection, host_selection, type_selected;
+
+/* Our one handle. */
 static SCARDHANDLE handle, handles;
-static BOOL direct, removed, was_reset, foreign_selection, type_selected;
+static DWORD share, protocol, last_call;
+static BOOL removed, was_reset, in_transaction;
+
+/* A call holds the lock until it returns or sleeps. */
+static SRWLOCK lock = SRWLOCK_INIT;
+
+static void unlock(const int *unused)
+{
+    (void)unused;
+    ReleaseSRWLockExclusive(&lock);
+}
+
+#define LOCK() const int locked __attribute__((cleanup(unlock), unused)) = (AcquireSRWLockExclusive(&lock), 0)
+
+static void sleep_unlocked(DWORD milliseconds)
+{
+    ReleaseSRWLockExclusive(&lock);
+    Sleep(milliseconds);
+    AcquireSRWLockExclusive(&lock);
+}
 
 static BOOL changed(const char *name, char *value)
 {
@@ -39,23 +68,88 @@ static BOOL changed(const char *name, char *value)
 
 static BOOL present(void) { return strncmp(card, "none", 4) != 0; }
 
-static LONG service_state(ULONG_PTR context)
+static BOOL rival_is(const char *kind) { return !strcmp(rival, kind); }
+
+static BOOL rival_connected(void) { return present() && rival[0] && !rival_is("none"); }
+
+static void power_up(void)
 {
-    if (changed("SERVICE", service))
-        restarts++, events = 0, handle = 0;
-    if (changed("CARD", card)) /* Windows itself looks at each new card, and leaves its own selection */
-        events += 2, removed = TRUE, busy = 3, foreign_selection = TRUE, type_selected = FALSE;
-    if (context && context != CONTEXT_BASE + restarts)
+    power_ups++;
+    powered = TRUE;
+    negotiated = foreign_selection = host_selection = type_selected = FALSE;
+}
+
+static void foreign_command(void)
+{
+    transmits++;
+    powered = negotiated = foreign_selection = TRUE;
+}
+
+static void new_card(void)
+{
+    events += 2;
+    removed = TRUE;
+    in_transaction = FALSE;
+    power_ups = 0;
+    power_up();
+    refusals = strstr(card, "-unused") ? 0 : 3;
+    if (refusals)
+        foreign_command();
+}
+
+static LONG service_state(SCARDCONTEXT context)
+{
+    if (changed("SERVICE", service)) {
+        last_stopped = last_context;
+        events = handle = 0;
+        power_up();
+    }
+    if (changed("PIPE", pipe_state))
+        last_broken = last_context;
+    if (changed("CARD", card))
+        new_card();
+    if (changed("RIVAL", rival) && rival_connected()) {
+        intrusions = rival_is("busy") ? 2 : 0;
+        foreign_command();
+    }
+    if (context && context <= last_stopped)
         return SCARD_E_SERVICE_STOPPED;
+    if (context && (context <= last_broken || !strcmp(pipe_state, "broken")))
+        return ERROR_BROKEN_PIPE;
     return strcmp(service, "stopped") ? SCARD_S_SUCCESS : SCARD_E_NO_SERVICE;
 }
 
+/* Every call with the handle waits for the rival's transaction, and restarts the timer of ours. */
 static LONG handle_state(SCARDHANDLE given)
 {
+    while (!service_state(0) && rival_is("transaction") && !in_transaction)
+        sleep_unlocked(10);
     if (service_state(0) || !given || given != handle)
         return ERROR_INVALID_HANDLE;
-    was_reset |= changed("RESET", reset);
-    return direct ? SCARD_S_SUCCESS : removed ? SCARD_W_REMOVED_CARD : was_reset ? SCARD_W_RESET_CARD : SCARD_S_SUCCESS;
+    if (changed("RESET", reset) || (in_transaction && GetTickCount() - last_call > TRANSACTION_MS)) {
+        power_up();
+        was_reset = TRUE;
+        in_transaction = FALSE;
+    }
+    last_call = GetTickCount();
+    if (share == SCARD_SHARE_DIRECT)
+        return SCARD_S_SUCCESS;
+    return removed ? SCARD_W_REMOVED_CARD : was_reset ? SCARD_W_RESET_CARD : SCARD_S_SUCCESS;
+}
+
+/* Direct mode is exclusive too. */
+static BOOL refused(DWORD mode) { return rival_connected() && (rival_is("exclusive") || mode != SCARD_SHARE_SHARED); }
+
+static LONG negotiate(DWORD protocols)
+{
+    DWORD offered = card[0] == 'e' ? SCARD_PROTOCOL_T1 : card[0] == 'r' ? SCARD_PROTOCOL_RAW : SCARD_PROTOCOL_T0;
+
+    REQUIRE(powered && (protocols == SCARD_PROTOCOL_Tx || protocols == SCARD_PROTOCOL_RAW));
+    if (!(protocols & offered))
+        return SCARD_E_PROTO_MISMATCH;
+    protocol = offered;
+    negotiated = TRUE;
+    return SCARD_S_SUCCESS;
 }
 
 static DWORD put(BYTE *to, const void *bytes, size_t length)
@@ -75,81 +169,147 @@ static DWORD put_atr(BYTE *to)
 
 LONG WINAPI SCardEstablishContext(DWORD scope, LPCVOID reserved1, LPCVOID reserved2, LPSCARDCONTEXT context)
 {
+    LOCK();
     LONG code = service_state(0);
 
     REQUIRE((scope == SCARD_SCOPE_USER || scope == SCARD_SCOPE_SYSTEM) && !reserved1 && !reserved2);
-    *context = code ? 0 : CONTEXT_BASE + restarts;
+    *context = code ? 0 : ++last_context;
     return code;
 }
 
-LONG WINAPI SCardReleaseContext(SCARDCONTEXT context) { return service_state(context); }
+LONG WINAPI SCardReleaseContext(SCARDCONTEXT context)
+{
+    LOCK();
+    return service_state(context);
+}
 
 LONG WINAPI SCardCancel(SCARDCONTEXT context) { return context ? SCARD_S_SUCCESS : ERROR_INVALID_HANDLE; }
 
 LONG WINAPI SCardListReadersW(SCARDCONTEXT context, LPCWSTR groups, LPWSTR list, LPDWORD length)
 {
+    LOCK();
     REQUIRE(!groups && list && *length >= sizeof readers / 2);
     *length = put((BYTE *)list, readers, sizeof readers) / 2;
     return service_state(context);
 }
 
+static DWORD reader_state(void)
+{
+    DWORD state = events << 16 | (present() ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY);
+
+    if (handle || rival_connected())
+        state |= SCARD_STATE_INUSE;
+    if ((handle && share != SCARD_SHARE_SHARED) || (rival_connected() && rival_is("exclusive")))
+        state |= SCARD_STATE_EXCLUSIVE;
+    return state;
+}
+
 LONG WINAPI SCardGetStatusChangeW(SCARDCONTEXT context, DWORD timeout, LPSCARD_READERSTATEW state, DWORD count)
 {
+    LOCK();
     LONG code = service_state(context);
-    DWORD now = events << 16 | (present() ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY);
 
     REQUIRE(count == 1 && timeout != INFINITE && !wcscmp(state->szReader, READER));
     if (code)
         return code;
-    if (state->dwCurrentState == now) {
-        Sleep(timeout);
+    if (state->dwCurrentState == reader_state()) {
+        sleep_unlocked(timeout);
         return SCARD_E_TIMEOUT;
     }
-    state->dwEventState = now | SCARD_STATE_CHANGED;
+    state->dwEventState = reader_state() | SCARD_STATE_CHANGED;
     state->cbAtr = present() ? put_atr(state->rgbAtr) : 0;
     return SCARD_S_SUCCESS;
 }
 
-LONG WINAPI SCardConnectW(SCARDCONTEXT context, LPCWSTR reader, DWORD share, DWORD protocols, LPSCARDHANDLE out, LPDWORD active)
+LONG WINAPI SCardConnectW(SCARDCONTEXT context, LPCWSTR reader, DWORD mode, DWORD protocols, LPSCARDHANDLE out, LPDWORD active)
 {
+    LOCK();
     LONG code = service_state(context);
-    DWORD offered = card[0] == 'e' ? SCARD_PROTOCOL_T1 : card[0] == 'r' ? SCARD_PROTOCOL_RAW : SCARD_PROTOCOL_T0;
+    BOOL direct = mode == SCARD_SHARE_DIRECT;
 
     REQUIRE(!wcscmp(reader, READER) && !handle);
-    REQUIRE(share == SCARD_SHARE_DIRECT ? !protocols
-                                        : share == SCARD_SHARE_EXCLUSIVE && (protocols == SCARD_PROTOCOL_Tx || protocols == SCARD_PROTOCOL_RAW));
-    direct = share == SCARD_SHARE_DIRECT;
+    REQUIRE(direct ? !protocols : mode == SCARD_SHARE_EXCLUSIVE || mode == SCARD_SHARE_SHARED);
     if (code || (!direct && !present()))
         return code ? code : SCARD_W_REMOVED_CARD;
-    if (busy && busy--)
+    if ((refusals && refusals--) || refused(mode))
         return SCARD_E_SHARING_VIOLATION;
-    if (!direct && !(protocols & offered))
-        return SCARD_E_PROTO_MISMATCH;
-    *out = handle = CARD_BASE + ++handles, *active = protocol = offered & protocols, removed = was_reset = FALSE;
+    if (!direct && !powered)
+        power_up();
+    protocol = SCARD_PROTOCOL_UNDEFINED;
+    if (!direct && (code = negotiate(protocols)))
+        return code;
+    share = mode;
+    removed = was_reset = in_transaction = FALSE;
+    *out = handle = CARD_BASE + ++handles;
+    *active = protocol;
     return SCARD_S_SUCCESS;
 }
 
-LONG WINAPI SCardReconnect(SCARDHANDLE given, DWORD share, DWORD protocols, DWORD initialization, LPDWORD active)
+/* It ends the handle's transaction. */
+LONG WINAPI SCardReconnect(SCARDHANDLE given, DWORD mode, DWORD protocols, DWORD initialization, LPDWORD active)
 {
-    REQUIRE(share == SCARD_SHARE_EXCLUSIVE && protocols & protocol && initialization == SCARD_UNPOWER_CARD);
-    foreign_selection = FALSE, *active = protocol;
+    LOCK();
+    LONG code = handle_state(given);
+
+    REQUIRE(mode == SCARD_SHARE_EXCLUSIVE || mode == SCARD_SHARE_SHARED);
+    REQUIRE(initialization == SCARD_LEAVE_CARD || initialization == SCARD_UNPOWER_CARD);
+    if (code || refused(mode))
+        return code ? code : SCARD_E_SHARING_VIOLATION;
+    if (initialization == SCARD_UNPOWER_CARD)
+        power_up();
+    if ((code = negotiate(protocols)))
+        return code;
+    share = mode;
+    in_transaction = FALSE;
+    *active = protocol;
+    if (intrusions && intrusions--)
+        foreign_command();
+    return SCARD_S_SUCCESS;
+}
+
+LONG WINAPI SCardBeginTransaction(SCARDHANDLE given)
+{
+    LOCK();
+    LONG code = handle_state(given);
+
+    in_transaction = !code;
+    return code;
+}
+
+WINSCARDAPI LONG WINAPI SCardGetTransmitCount(SCARDHANDLE given, LPDWORD count)
+{
+    LOCK();
+    *count = transmits;
     return handle_state(given);
 }
 
 LONG WINAPI SCardDisconnect(SCARDHANDLE given, DWORD disposition)
 {
-    REQUIRE(disposition == (direct ? SCARD_LEAVE_CARD : SCARD_UNPOWER_CARD));
-    if (handle_state(given) == ERROR_INVALID_HANDLE)
+    LOCK();
+    if (service_state(0) || !given || given != handle)
         return ERROR_INVALID_HANDLE;
-    handle = 0, type_selected = FALSE;
+    REQUIRE(disposition != SCARD_LEAVE_CARD || !host_selection || removed);
+    REQUIRE(disposition == SCARD_LEAVE_CARD || share != SCARD_SHARE_DIRECT);
+    if (disposition == SCARD_RESET_CARD)
+        power_up();
+    if (disposition == SCARD_UNPOWER_CARD && !removed)
+        powered = negotiated = host_selection = FALSE;
+    handle = 0;
+    in_transaction = FALSE;
     return SCARD_S_SUCCESS;
 }
 
 LONG WINAPI SCardStatusW(SCARDHANDLE given, LPWSTR names, LPDWORD length, LPDWORD state, LPDWORD active, LPBYTE atr, LPDWORD atr_length)
 {
+    LOCK();
+    LONG code = handle_state(given);
+
     REQUIRE(!names && length && *atr_length >= 32);
-    *length = 40, *state = card[0] == 'r' ? SCARD_SWALLOWED : SCARD_SPECIFIC, *active = protocol, *atr_length = put_atr(atr);
-    return handle_state(given);
+    *length = 40;
+    *state = !present() ? SCARD_ABSENT : !powered || card[0] == 'r' ? SCARD_SWALLOWED : negotiated ? SCARD_SPECIFIC : SCARD_NEGOTIABLE;
+    *active = protocol;
+    *atr_length = put_atr(atr);
+    return code;
 }
 
 static DWORD memory_card(const BYTE *command, DWORD length, BYTE *response)
@@ -165,20 +325,36 @@ static DWORD memory_card(const BYTE *command, DWORD length, BYTE *response)
     return put(response, memory + command[3], command[4]) + PUT(response + command[4], "\x90\x00");
 }
 
+/* Some drivers use only the low 16 bits of the room. */
+static DWORD most_room(const BYTE *command, DWORD length)
+{
+    BOOL extended = length > 6 && command[4] == 0;
+    DWORD le = extended ? command[length - 2] << 8 | command[length - 1] : 256;
+
+    return le == 0 ? 65535 : min(max(le, 256) + 2, 65535);
+}
+
 LONG WINAPI SCardTransmit(SCARDHANDLE given, LPCSCARD_IO_REQUEST pci, LPCBYTE command, DWORD length, LPSCARD_IO_REQUEST received_pci,
                           LPBYTE response, LPDWORD room)
 {
+    LOCK();
     LONG code = handle_state(given);
 
     if (code)
         return code;
-    REQUIRE(pci->dwProtocol == protocol && pci->cbPciLength == sizeof *pci && !received_pci && *room >= 258);
+    REQUIRE(pci->dwProtocol == protocol && pci->cbPciLength == sizeof *pci && !received_pci);
+    REQUIRE(*room >= 258 && *room <= most_room(command, length));
+    REQUIRE(share == SCARD_SHARE_EXCLUSIVE || (share == SCARD_SHARE_SHARED && in_transaction));
+    transmits++;
+    host_selection = TRUE;
     if (card[0] != 'e')
         *room = memory_card(command, length, response);
     else if (length > 5 && command[4] == 0) /* a reader for short APDUs, which does not say so */
         return ERROR_INVALID_PARAMETER;
     else if (foreign_selection)
         *room = PUT(response, "\x6A\x82");
+    else if (command[1] == 0xCA)
+        *room = put(response, &power_ups, 1) + PUT(response + 1, "\x90\x00");
     else /* every file holds its own command */
         *room = put(response, command, length) + PUT(response + length, "\x90\x00");
     return SCARD_S_SUCCESS;
@@ -186,13 +362,14 @@ LONG WINAPI SCardTransmit(SCARDHANDLE given, LPCSCARD_IO_REQUEST pci, LPCBYTE co
 
 LONG WINAPI SCardControl(SCARDHANDLE given, DWORD code, LPCVOID in, DWORD length, LPVOID out, DWORD room, LPDWORD returned)
 {
+    LOCK();
     const BYTE features[] = {6, 4, 0, VERIFY_CODE >> 16, VERIFY_CODE >> 8 & 0xFF, VERIFY_CODE & 0xFF};
 
     REQUIRE(room >= sizeof features);
     if (code == SCARD_CTL_CODE(3400)) {
         *returned = put(out, features, sizeof features);
     } else {
-        REQUIRE(code == VERIFY_CODE && !direct && card[0] == 'e');
+        REQUIRE(code == VERIFY_CODE && share != SCARD_SHARE_DIRECT && card[0] == 'e');
         REQUIRE(IS(in, "\x00\x00\x89\x47\x04\x0C\x04\x02\x00\x07\x04\x00\x00\x00\x00\x0D\x00\x00\x00"
                        "\x00\x20\x00\x01\x08\x20\xFF\xFF\xFF\xFF\xFF\xFF\xFF"));
         *returned = PUT(out, "\x63\xC2");

@@ -1,0 +1,128 @@
+package pcsc
+
+import (
+	"context"
+	"errors"
+
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+var errInventedStatus = phrase.Errorf("%w: the reader's driver has lost it; insert the card again", icc.ErrCardLost)
+
+// connection is the hold on one card. It is never renewed: after a removal
+// the slot may have another patient's card.
+type connection struct {
+	slot         *slot
+	session      *session
+	reader       string
+	card         handle
+	share        dword
+	atr          icc.ATR
+	counter      uint32 // the reader's event counter at activation
+	transmission transmission
+	released     chan struct{} // ends keepAlive, if that runs
+}
+
+func (c *connection) protocol() dword { return c.transmission.request.protocol }
+
+// inTransaction reports whether it takes a transaction to keep other programs away.
+func (c *connection) inTransaction() bool { return c.share != shareExclusive }
+
+func (c *connection) connect(context handle, share, protocols dword) (err error) {
+	c.share = share
+	c.card, c.transmission.request.protocol, err = c.session.api.connect(context, c.reader, share, protocols)
+	return err
+}
+
+func (c *connection) reconnect(share, protocols, initialization dword) (err error) {
+	c.transmission.request.protocol, err = c.session.api.reconnect(c.card, share, protocols, initialization)
+	if err == nil {
+		c.share = share
+	}
+	return err
+}
+
+// begin waits for other programs' transactions, and opens ours. Disconnecting ends it.
+func (c *connection) begin() error {
+	err := c.session.api.begin(c.card)
+	if errors.Is(err, errResetCard) {
+		return errInterleaved
+	}
+	return err
+}
+
+// dropAfter disconnects if err is not nil. The card has had no command of ours, and may be another program's.
+func (c *connection) dropAfter(err error) error {
+	switch {
+	case err == nil:
+	case c.inTransaction():
+		c.session.api.disconnect(c.card, leaveCard)
+	default:
+		c.session.api.disconnect(c.card, unpowerCard)
+	}
+	return err
+}
+
+func (c *connection) ATR() icc.ATR { return c.atr }
+
+// stillThere asks the reader and not the handle. A transaction ends with its card's
+// removal, and a call with the handle would wait for one that another program has on the next card.
+func (c *connection) stillThere(context handle) error {
+	event, _, err := look(c.session.api, context, c.reader, stateUnaware, 0)
+	if err == nil && (event&statePresent == 0 || counter(event) != c.counter) {
+		return errRemovedCard
+	}
+	return err
+}
+
+func (c *connection) Check(ctx context.Context) error {
+	return c.session.within(ctx, statusPatience, func(context handle) error {
+		if err := c.stillThere(context); err != nil {
+			return err
+		}
+		_, err := c.session.api.status(c.card)
+		return err
+	})
+}
+
+func (c *connection) Deactivate() {
+	c.slot.active = nil
+	c.slot.event &^= stateInUse | stateExclusive // a look since the activation has counted our own handle
+	if c.released != nil {
+		close(c.released)
+		c.released = nil
+	}
+	// If this fails, the session has ended, and the service lets go of the card with it.
+	_ = c.session.within(context.Background(), statusPatience, func(context handle) error {
+		c.session.api.disconnect(c.card, c.disposition(context))
+		return nil
+	})
+}
+
+// disposition says how to leave the card, so that nothing of the host's work remains on it.
+func (c *connection) disposition(context handle) dword {
+	switch {
+	case c.inTransaction() && c.stillThere(context) != nil: // the next card is not ours
+		return leaveCard
+	case c.share == shareShared: // pcscd would not power it again for the handles of the others
+		return resetCard
+	default:
+		return unpowerCard
+	}
+}
+
+// transmit runs on the caller's thread, and the driver's time-out bounds it.
+// A deadline of ours would cost more than the call, and SCardCancel does not end it.
+func (c *connection) transmit(ctx context.Context, command, response []byte) (int, error) {
+	if c.inTransaction() {
+		if err := c.session.within(ctx, statusPatience, c.stillThere); err != nil {
+			return 0, err
+		}
+	}
+	n, err := c.session.transmit(c.card, &c.transmission, command, response)
+	if err == nil && c.slot.quirks.isInvented(response[:n]) {
+		return 0, errInventedStatus
+	}
+	return n, err
+}

@@ -1,0 +1,62 @@
+package pcsc
+
+import (
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/memcard"
+)
+
+const errBrokenPipe code = 109
+
+// remoteService fails on its first contexts, as winscard does when a remote session has been cut.
+type remoteService struct {
+	api
+	broken, established, released handle
+}
+
+func (r *remoteService) establish() (handle, error) {
+	r.established++
+	return r.established, nil
+}
+
+func (r *remoteService) release(handle) { r.released++ }
+
+func (r *remoteService) readers(context handle) ([]string, error) {
+	if context <= r.broken {
+		return nil, errBrokenPipe
+	}
+	return []string{"reader"}, nil
+}
+
+func (r *remoteService) statusChange(context handle, _ string, _ dword, _ time.Duration) (dword, icc.ATR, error) {
+	_, err := r.readers(context)
+	return 0, nil, err
+}
+
+func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
+	for name, call := range map[string]func(*Driver) error{
+		"listing": func(d *Driver) error {
+			_, err := d.Slots(t.Context())
+			return err
+		},
+		"state": func(d *Driver) error {
+			slot, _ := d.Open(t.Context(), "reader", memcard.Auto)
+			_, err := slot.State(t.Context())
+			return err
+		},
+	} {
+		service := &remoteService{broken: 1}
+		if err := call(&Driver{lines: []*line{{api: service}}}); err != nil || service.established != 2 || service.released != 1 {
+			t.Errorf("%s, one broken context: %v, %+v", name, err, service)
+		}
+		service = &remoteService{broken: 99}
+		err := call(&Driver{lines: []*line{{api: service}}})
+		if !errors.Is(err, icc.ErrReaderLost) || errors.Is(err, icc.ErrCardLost) || !strings.Contains(err.Error(), "0000006D") || service.established != 2 {
+			t.Errorf("%s, all broken: %v, %+v", name, err, service)
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package pcsc
+
+import (
+	"strings"
+
+	"ctapi/icc/memcard"
+)
+
+// quirks are the ways in which a service or a reader's driver departs from PC/SC.
+type quirks uint
+
+const (
+	// Connecting with SCARD_PROTOCOL_ANY_OLD succeeds only for the caller that
+	// negotiates the protocol, and so only if the card is unused since its reset.
+	// A direct connection could tell that too, but here it keeps nobody out, and
+	// SCardReconnect to exclusive use never returns while another handle is open.
+	connectsOnlyIfUnused quirks = 1 << iota
+	// A direct connection keeps all others out, and its status tells whether a protocol is set.
+	directIsExclusive
+	// SCardReconnect ends the transaction, so another program can get in right after a reset.
+	resetEndsTransaction
+	// A transaction that is idle for five seconds ends with a reset of the card.
+	transactionExpires
+	// A memory card is called unresponsive: an ACR39U answers SetParameters with
+	// ICC_MUTE, and libccid gives up. The card has power, and a direct connection reaches it.
+	memoryCardSeemsMute
+	// A mute, pulled or unpowered card gives success, with a status word of the driver's making.
+	inventsStatus
+	// The PIN pad wants the command's header without Lc.
+	barePINHeader
+)
+
+// quirkTable says where each quirk occurs. An empty field matches everything.
+var quirkTable = []struct {
+	system  string          // as runtime.GOOS
+	dialect memcard.Dialect // by the reader's name, or as configured
+	name    string          // a part of the reader's name, without blanks
+	quirks  quirks
+}{
+	{system: "linux", quirks: connectsOnlyIfUnused},
+	{system: "windows", quirks: directIsExclusive | resetEndsTransaction | transactionExpires},
+	{system: "linux", dialect: memcard.ACS, quirks: memoryCardSeemsMute},
+	{dialect: memcard.Reiner, quirks: inventsStatus},
+	{name: "SPR532", quirks: barePINHeader},
+}
+
+func quirksOf(system, reader string, configured memcard.Dialect) (found quirks) {
+	named := memcard.Auto.For(reader)
+	compact := strings.ReplaceAll(reader, " ", "")
+	for _, row := range quirkTable {
+		onSystem := row.system == "" || row.system == system
+		inFamily := row.dialect == "" || row.dialect == named || row.dialect == configured
+		if onSystem && inFamily && strings.Contains(compact, row.name) {
+			found |= row.quirks
+		}
+	}
+	return found
+}
+
+func (q quirks) has(quirk quirks) bool { return q&quirk != 0 }
+
+// isInvented reports whether an answer is the driver's word for a card that it has lost.
+func (q quirks) isInvented(answer []byte) bool {
+	if !q.has(inventsStatus) {
+		return false
+	}
+	switch string(answer) {
+	case "\x6F\x00", "\x64\xA1", "\x64\xA2":
+		return true
+	default:
+		return false
+	}
+}

@@ -1,0 +1,124 @@
+package pcsc
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/internal/guard"
+	"ctapi/internal/phrase"
+)
+
+const (
+	busyPatience      = 3 * time.Second // Windows itself holds each new card for a moment
+	busyPause         = 50 * time.Millisecond
+	attemptPatience   = time.Second // for an attempt that starts just before the deadline
+	keepAliveInterval = 2 * time.Second
+)
+
+var (
+	errTransaction = phrase.Errorf("%w: another program holds the card in a transaction; close that program", icc.ErrBusy)
+	errInterleaved = phrase.Errorf("%w: another program keeps using the card; close that program", icc.ErrBusy)
+)
+
+// queued has the call, if any, that was given up while it waited for another
+// program's transaction. Nothing ends such a call, so a host that polls would
+// add a thread and a context with each try.
+var queued perReader[<-chan struct{}]
+
+// inUse reports whether another program had a handle on the reader when we last looked.
+func (s *slot) inUse() bool { return s.event&stateInUse != 0 }
+
+// retryBusy repeats an attempt while another program holds the card, until
+// the deadline and for at least a few seconds. It tells the attempt how long it may block.
+func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(patience time.Duration) error) error {
+	if earliest := time.Now().Add(busyPatience); deadline.Before(earliest) {
+		deadline = earliest
+	}
+	for {
+		var err error
+		switch {
+		case s.event&stateExclusive != 0:
+			err = errSharingViolation
+		case !s.inUse():
+			err = attempt(connectPatience)
+		case s.isQueued():
+			err = errTransaction
+		default:
+			err = attempt(max(time.Until(deadline), attemptPatience))
+		}
+		if !errors.Is(err, icc.ErrBusy) || time.Now().After(deadline) {
+			return err
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(busyPause):
+		}
+		if err := s.watch(ctx, stateUnaware, 0); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *slot) isQueued() bool {
+	returned, found := queued.Load(s.Name())
+	if !found {
+		return false
+	}
+	select {
+	case <-returned:
+		return false
+	default:
+		return true
+	}
+}
+
+// contend is session.within for calls that wait, without a word, for another program's transaction.
+func (s *slot) contend(ctx context.Context, session *session, patience time.Duration, calls func(context handle) error) error {
+	err := session.within(ctx, patience, calls)
+	if session.stuck == nil {
+		return err
+	}
+	// A service that answers on a new context is not frozen.
+	if errors.Is(err, errNoAnswer) && s.watch(ctx, stateUnaware, 0) == nil && s.inUse() {
+		err = errTransaction
+	}
+	if s.inUse() {
+		queued.Store(s.Name(), session.stuck)
+	}
+	return err
+}
+
+// keepAlive restarts the timer of the transaction until the card is deactivated.
+// An error is left for the host's next call, which meets it too.
+func (c *connection) keepAlive() {
+	released := make(chan struct{})
+	c.released = released
+	guard.Spawn(func() {
+		ticker := time.NewTicker(keepAliveInterval)
+		defer ticker.Stop()
+		for range ticker.C {
+			if !c.touch(released) {
+				return
+			}
+		}
+	})
+}
+
+// touch makes a call with the handle, and reports false if the handle must no longer be used.
+func (c *connection) touch(released <-chan struct{}) bool {
+	c.session.calling.Lock()
+	defer c.session.calling.Unlock()
+	select {
+	case <-released:
+		return false
+	default:
+	}
+	if c.session.ended.Load() {
+		return false
+	}
+	_, err := c.session.api.status(c.card)
+	return err == nil
+}

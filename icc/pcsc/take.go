@@ -1,0 +1,223 @@
+package pcsc
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/memcard"
+)
+
+// resetRule says which cards an activation resets.
+type resetRule bool
+
+const (
+	resetAlways resetRule = true
+	resetIfUsed resetRule = false
+)
+
+func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
+	return s.activate(ctx, resetAlways, time.Time{})
+}
+
+func (s *slot) Request(ctx context.Context, deadline time.Time) (icc.Card, error) {
+	return s.activate(ctx, resetIfUsed, deadline)
+}
+
+func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
+	return s.dialect.Identify(ctx, s, func(ctx context.Context) (icc.Card, error) {
+		return s.activateByATR(ctx, rule, deadline)
+	})
+}
+
+func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
+	var c *connection
+	err := s.retryBusy(ctx, deadline, func(patience time.Duration) (err error) {
+		c, err = s.take(ctx, rule, patience)
+		return err
+	})
+	if errors.Is(err, errNoSmartCard) {
+		return nil, icc.ErrNoCard
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.active = c
+	if c.inTransaction() && s.quirks.has(transactionExpires) {
+		c.keepAlive()
+	}
+	if c.reachesProcessorCard() {
+		return processorCard{c}, nil
+	}
+	return c.readMemoryCard(ctx)
+}
+
+// take is one attempt to have the card to ourselves, with nothing left of another program's work:
+//
+//  1. A card that nobody has used is taken exclusively, as it is.
+//  2. Any other is taken exclusively, or else shared and held in a transaction.
+//  3. It is then reset.
+//
+// The first two can wait for another program, and have the given patience.
+func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration) (*connection, error) {
+	c := &connection{slot: s, session: s.line.current(), reader: s.Name(), counter: counter(s.event)}
+	mayBeUnused := rule == resetIfUsed && !s.inUse() && len(s.atr) > 0
+	unused := false
+	err := s.contend(ctx, c.session, patience, func(context handle) error {
+		unused = mayBeUnused && c.connectUnused(context)
+		if unused {
+			return c.dropAfter(c.identify())
+		}
+		return c.connectAnyway(context)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if unused {
+		return c, nil
+	}
+	err = s.contend(ctx, c.session, connectPatience, func(context handle) error {
+		return c.dropAfter(c.startAfresh(context, rule))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// connectUnused connects exclusively if that takes at most the one power-up
+// that any program needs. Whatever is in its way, connectAnyway meets and reports.
+func (c *connection) connectUnused(context handle) bool {
+	switch {
+	case c.slot.quirks.has(connectsOnlyIfUnused):
+		return c.connect(context, shareExclusive, protocolAnyOld) == nil
+	case c.slot.quirks.has(directIsExclusive):
+		return c.connect(context, shareDirect, 0) == nil && c.dropAfter(c.leaveDirectMode()) == nil
+	default:
+		return false
+	}
+}
+
+// leaveDirectMode powers the card anew unless it has power and still waits for its protocol.
+func (c *connection) leaveDirectMode() error {
+	status, err := c.session.api.status(c.card)
+	if err != nil {
+		return err
+	}
+	if status.state == cardNegotiable {
+		return c.reconnect(shareExclusive, protocolT0|protocolT1, leaveCard)
+	}
+	return c.reconnect(shareExclusive, protocolT0|protocolT1, unpowerCard)
+}
+
+// connectAnyway keeps other programs away from the card in the best way that they leave open.
+func (c *connection) connectAnyway(context handle) error {
+	err := c.connectWithProtocol(context, shareExclusive)
+	if errors.Is(err, errSharingViolation) {
+		err = c.connectWithProtocol(context, shareShared)
+	}
+	if errors.Is(err, errUnresponsiveCard) && c.slot.quirks.has(memoryCardSeemsMute) {
+		err = c.connect(context, shareDirect, 0)
+	}
+	if err != nil {
+		return err
+	}
+	if c.inTransaction() {
+		err = c.begin()
+	}
+	if c.session.ended.Load() { // the other program took too long, and nobody waits for this any more
+		err = errSessionEnded
+	}
+	return c.dropAfter(err)
+}
+
+func (c *connection) connectWithProtocol(context handle, share dword) error {
+	err := c.connect(context, share, protocolT0|protocolT1)
+	// pcscd picks RAW whenever it is offered, so it is offered alone and last.
+	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errUnsupportedCard) {
+		return c.connect(context, share, protocolRaw)
+	}
+	return err
+}
+
+// startAfresh resets the card, and notes which it is: it may have changed while we waited.
+func (c *connection) startAfresh(context handle, rule resetRule) error {
+	if err := c.reset(rule); err != nil {
+		return err
+	}
+	event, _, err := look(c.session.api, context, c.reader, stateUnaware, 0)
+	if err != nil {
+		return err
+	}
+	c.counter = counter(event)
+	return c.identify()
+}
+
+// reset ends what another program, or Windows itself, has selected or verified.
+func (c *connection) reset(rule resetRule) error {
+	switch {
+	case c.share == shareDirect: // the dialect's choice of a card type resets it
+		return nil
+	case c.protocol() != protocolRaw:
+		return c.coldReset(protocolT0 | protocolT1)
+	case rule == resetAlways, c.share == shareShared:
+		return c.coldReset(protocolRaw)
+	default: // an unused memory card looks the same, and its dialect makes its own selection
+		return nil
+	}
+}
+
+func (c *connection) coldReset(protocols dword) error {
+	if !c.inTransaction() || !c.slot.quirks.has(resetEndsTransaction) {
+		return c.reconnect(c.share, protocols, unpowerCard)
+	}
+	before, counted := c.session.api.transmitCount(c.card)
+	if err := c.reconnect(c.share, protocols, unpowerCard); err != nil {
+		return err
+	}
+	if err := c.begin(); err != nil {
+		return err
+	}
+	if after, _ := c.session.api.transmitCount(c.card); counted && after > before {
+		return errInterleaved
+	}
+	return nil
+}
+
+// identify notes the ATR. Only the one after the last reset says what this handle reaches.
+func (c *connection) identify() error {
+	status, err := c.session.api.status(c.card)
+	if err != nil {
+		return err
+	}
+	c.atr = status.atr
+	if _, memoryCard := c.atr.MemoryCard(); c.share == shareDirect && (!memoryCard || len(c.atr) == 0) {
+		return errUnresponsiveCard
+	}
+	return nil
+}
+
+func (c *connection) reachesProcessorCard() bool {
+	_, memoryCard := c.atr.MemoryCard()
+	return !memoryCard && c.protocol() != protocolRaw
+}
+
+func (c *connection) readMemoryCard(ctx context.Context) (icc.Card, error) {
+	exchange := func(command []byte) ([]byte, error) {
+		response := make([]byte, icc.MaxShort+2)
+		n, err := c.transmit(ctx, command, response)
+		return response[:n], err
+	}
+	memory, err := c.slot.dialect.Read(exchange, c.atr)
+	if err != nil {
+		c.Deactivate()
+		return nil, err
+	}
+	card := memcard.Card(c, memory)
+	if err := c.Check(ctx); err != nil { // the bytes must all be one card's
+		card.Deactivate()
+		return nil, err
+	}
+	return card, nil
+}

@@ -1,0 +1,14 @@
+package icc
+
+import (
+	"context"
+	"time"
+)
+
+// Requester is a Slot whose cards other programs use too.
+type Requester interface {
+	// Request is Activate with two differences. It spares the reset if nobody
+	// has used the card since its last one, and it waits until the deadline
+	// for a card that another program holds.
+	Request(ctx context.Context, deadline time.Time) (Card, error)
+}
