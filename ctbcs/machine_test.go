@@ -226,7 +226,7 @@ func FuzzCommands(f *testing.F) {
 		"20 12 01 01 07 50 02 4869 80 01 05 00", "20 13 00 46", "20 18 01 00 08 52 06 02 06 00200001", "00 B0 00 00 00",
 		"20 19 01 00 0E 52 0C 01 06 08 00240001 04 FFFFFFFF", "20 17 40 00 03 50 01 41", "20 16 50 01 00",
 	} {
-		f.Add(model.Hex(command), uint16(300))
+		f.Add(model.Hex(command), uint16(299))
 	}
 	card := model.Load(f, "demo:kvk")
 	card.Memory[255] = 0x01
