@@ -17,7 +17,7 @@ var realDrivers = []struct {
 	memoryCards bool
 }{
 	{name: "libccid", driver: lab.Libccid, profile: "ACR38U-CCID", memoryCards: true},
-	{name: "libccid", driver: lab.Libccid, profile: "ACR39U"},
+	{name: "libccid", driver: lab.Libccid, profile: "ACR39U", memoryCards: true},
 	{name: "libccid", driver: lab.Libccid, profile: "OMNIKEY 3x21", memoryCards: true},
 	{name: "libccid", driver: lab.Libccid, profile: "Gemalto CT30"},
 	{name: "acsccid", driver: lab.Acsccid, profile: "ACR38U-CCID", memoryCards: true},
@@ -85,4 +85,64 @@ func TestOMNIKEYThatStartsBelowFiveVolts(t *testing.T) {
 	reader.Insert(model.Load(t, "demo:kvk"))
 	daemon := lab.StartDriver(t, lab.Libccid, model.NewUSB(model.ProfileOf("OMNIKEY 3x21"), reader))
 	lab.StartHost(t, daemon.Env(), lab.Config(t, "")).Do("init 1 = 0\n" + requestICC + " = 64 00")
+}
+
+// The driver reports success, with a status word of its own, for a card that has lost its power.
+func TestCyberJacksMadeUpStatusEndsTheActivation(t *testing.T) {
+	t.Parallel()
+	profile, card := model.ProfileOf("cyberJack RFID standard"), model.Load(t, "demo:egk")
+	r := overDriver(t, lab.CyberJack, profile, model.NewReader(t, profile.Family), "")
+	r.insert(card)
+	r.Do("init 1 = 0\n" + requestICC + " = 90 01")
+	r.reader.SetHook(func() model.Fault {
+		r.reader.PowerOff()
+		return model.NoFault
+	})
+	r.Do("send 00 " + selectHCA + " = 6F 00 from 01")
+	r.reader.SetHook(nil)
+	r.Do("send 00 " + selectHCA + " = 64 A2 from 01\n" + requestICC + " = 90 01\nsend 00 " + selectHCA + " = 90 00 from 00")
+}
+
+func TestRealDriversBesideAnIdleProgram(t *testing.T) {
+	t.Parallel()
+	for _, c := range realDrivers {
+		parallel(t, c.name+"/"+c.profile, func(t *testing.T) {
+			profile, card := model.ProfileOf(c.profile), model.Load(t, "demo:egk")
+			r := overDriver(t, c.driver, profile, model.NewReader(t, profile.Family), "")
+			r.insert(card)
+			rival := startRival(t, r)
+			rival.Do("share = 0\nselect = 0")
+			r.Do("init 1 = 0")
+			read(r.Host, card)
+			rival.Do("select = 0")
+			if c.memoryCards { // the handle outlives its card
+				card = model.Load(t, "demo:kvk")
+				r.insert(card)
+				read(r.Host, card)
+			}
+		})
+	}
+}
+
+func TestRealDriversPowerAnUnusedCardAsForABareProgram(t *testing.T) {
+	t.Parallel()
+	for _, c := range realDrivers {
+		parallel(t, c.name+"/"+c.profile, func(t *testing.T) {
+			profile, card := model.ProfileOf(c.profile), model.Load(t, "demo:egk")
+			r := overDriver(t, c.driver, profile, model.NewReader(t, profile.Family), "")
+			r.insert(card)
+			r.Do("init 1 = 0")
+			read(r.Host, card)
+			powerUpsOf := func(use func()) int {
+				before := r.usb.Contacts()
+				use()
+				return r.usb.Contacts().Since(before).PowerUps
+			}
+			ours := powerUpsOf(func() { read(r.Host, card) })
+			bare := powerUpsOf(func() { startRival(t, r).Do("hold = 0\nselect = 0") })
+			if ours != bare || bare == 0 {
+				t.Errorf("%d power-ups, and %d for a bare program", ours, bare)
+			}
+		})
+	}
 }
