@@ -85,10 +85,40 @@ func BenchmarkCardCommand(b *testing.B) {
 }
 
 func BenchmarkWholeEGKRead(b *testing.B) {
-	for _, delay := range []time.Duration{0, time.Millisecond} {
-		for resets, name := range []string{"bare-without-reset", "bare-with-reset"} {
-			b.Run(fmt.Sprint("card-takes-", delay, "/", name), func(b *testing.B) {
-				report(b, lab.Measure(b, "read", append(withExchangeTime(b, delay), fmt.Sprint("BARE_RESETS=", resets))...))
+	for _, c := range []struct {
+		delay  time.Duration
+		rounds int
+	}{{delay: 0, rounds: 2001}, {delay: time.Millisecond, rounds: 501}} {
+		b.Run(fmt.Sprint("card-takes-", c.delay), func(b *testing.B) {
+			report(b, lab.Measure(b, "read", append(withExchangeTime(b, c.delay), fmt.Sprint("ROUNDS=", c.rounds))...))
+		})
+	}
+}
+
+// A new card has its power from pcscd, which counts for both sides. One that has lain in the reader has none.
+func BenchmarkTimeOnTheContacts(b *testing.B) {
+	for _, name := range []string{"ACR38U-CCID", "ACR39U", "OMNIKEY 3x21", "Gemalto CT30"} {
+		for _, state := range []string{"new", "lying"} {
+			b.Run(name+"/"+state, func(b *testing.B) {
+				profile, card := model.ProfileOf(name), model.Load(b, "demo:egk")
+				reader := model.NewReader(b, profile.Family)
+				reader.Insert(card)
+				usb := model.NewUSB(profile, reader)
+				daemon := lab.StartDriver(b, lab.Libccid, usb)
+				read := func(side int) (milliseconds float64) {
+					before := usb.Contacts()
+					if state == "new" {
+						reader.Insert(card)
+						daemon.Settle()
+					}
+					lab.Measure(b, "one-read", daemon.Env(), lab.Config(b, ""), fmt.Sprint("SIDE=", side))
+					return usb.Contacts().Since(before).Time.Seconds() * 1000
+				}
+				var bare, ours []float64
+				for range 5 {
+					bare, ours = append(bare, read(0)), append(ours, read(1))
+				}
+				report(b, map[string]float64{"bare-ms": median(bare), "ours-ms": median(ours), "ratio": median(ours) / median(bare)})
 			})
 		}
 	}

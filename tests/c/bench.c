@@ -70,7 +70,6 @@ enum { COMMANDS = sizeof egk_read / sizeof *egk_read };
 
 static SCARDCONTEXT context;
 static SCARDHANDLE card;
-static int bare_resets;
 
 /* What any PC/SC program must do to find the card, hold it and know its kind. */
 static void bare_open(void)
@@ -83,7 +82,6 @@ static void bare_open(void)
     CHECK(!SCardEstablishContext(SCARD_SCOPE_USER, NULL, NULL, &context) && !SCardListReaders(context, NULL, readers, &length));
     CHECK(!SCardGetStatusChange(context, 0, &reader, 1));
     CHECK(!SCardConnect(context, readers, SCARD_SHARE_EXCLUSIVE, SCARD_PROTOCOL_ANY, &card, &protocol));
-    CHECK(!bare_resets || !SCardReconnect(card, SCARD_SHARE_EXCLUSIVE, SCARD_PROTOCOL_ANY, SCARD_UNPOWER_CARD, &protocol));
     CHECK(!SCardStatus(card, NULL, &length, &state, &protocol, atr, &atr_length));
 }
 
@@ -150,10 +148,13 @@ static void alternate(const char *path, double (*measure)(const struct side *), 
 
 static void command(const char *path) { alternate(path, time_commands, 101); }
 
-static void whole_read(const char *path)
+static void whole_read(const char *path) { alternate(path, time_read, (size_t)setting("ROUNDS")); }
+
+/* One read by the bare program (SIDE 0) or the library (1), for a model that keeps the time. */
+static void one_read(const char *path)
 {
-    bare_resets = setting("BARE_RESETS");
-    alternate(path, time_read, 501);
+    library = load(path);
+    time_read(&sides[setting("SIDE")]);
 }
 
 static void first_call(const char *path)
@@ -247,7 +248,7 @@ static void endurance(const char *path)
 int main(int argc, char **argv)
 {
     static const struct test measurements[] = {
-        {"command", command}, {"read", whole_read}, {"first-call", first_call}, {"cpu", cpu},
+        {"command", command}, {"read", whole_read}, {"one-read", one_read}, {"first-call", first_call}, {"cpu", cpu},
         {"import", import}, {"endurance", endurance}, {NULL, NULL},
     };
 
