@@ -53,11 +53,11 @@ func mayImport(importer, imported string) bool {
 var onlyFor = map[string][]string{
 	"icc/pcsc":    {"port"},
 	"icc/ccid":    {"port"},
-	"icc/virtual": {"port", "testcard", "cmd/ctapi"},
+	"icc/virtual": {"port", "testcard"},
 	"unsafe":      {"", "icc/pcsc", "icc/ccid"},
 	"C":           {""},
 	"os/signal":   {"cmd/ctapi"},
-	"log":         {},
+	"log":         {"examples/go"},
 }
 
 func TestImportDirections(t *testing.T) {
