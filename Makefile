@@ -8,7 +8,7 @@ LIBDIR ?= $(PREFIX)/lib
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 FUZZTIME ?= 5m
 
-.PHONY: build windows demo test lint bench fuzz package install clean $(TARGETS)
+.PHONY: build windows demo quick test lint bench fuzz package install clean $(TARGETS)
 .NOTPARALLEL:
 
 build: $(NATIVE)
@@ -28,6 +28,12 @@ demo:
 	@$(MAKE) -s build
 	@$(CC) -Wall -Wextra -Werror -Iinclude examples/c/read.c -Ldist/$(NATIVE) -lctapi -o dist/obj/demo
 	@LD_LIBRARY_PATH=dist/$(NATIVE) CTAPI_CONFIG=examples/demo.ini dist/obj/demo 1 2
+
+# Installs nothing. A test whose tool is missing says so and is skipped.
+quick:
+	@$(MAKE) -s build
+	go test $$(go list ./... | grep -v /tests/)
+	go test ./tests/system -count=1 -run '^TestScripts$$/^virtual$$'
 
 # Most tests of the built library wait for a reader model, so many run at once.
 test:
