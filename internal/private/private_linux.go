@@ -3,6 +3,8 @@ package private
 import (
 	"os"
 	"path/filepath"
+	"strconv"
+	"syscall"
 )
 
 // Restrict takes every right to a file or folder from all but its owner.
@@ -12,6 +14,18 @@ func Restrict(path string) error {
 		return err
 	}
 	return os.Chmod(path, info.Mode().Perm()&0o700)
+}
+
+// Account returns the user id under which the process runs.
+func Account() (string, error) { return strconv.Itoa(os.Geteuid()), nil }
+
+// Owner returns the user id that owns a file, and whether the process runs under it.
+func Owner(path string) (account string, own bool, err error) {
+	var status syscall.Stat_t
+	if err := syscall.Stat(path, &status); err != nil {
+		return "", false, &os.PathError{Op: "stat", Path: path, Err: err}
+	}
+	return strconv.Itoa(int(status.Uid)), int(status.Uid) == os.Geteuid(), nil
 }
 
 // SyncFolder puts a change of the folder's entries on disk.

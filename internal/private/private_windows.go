@@ -2,19 +2,29 @@ package private
 
 import (
 	"errors"
+	"slices"
 
 	"golang.org/x/sys/windows"
 
 	"ctapi/internal/held"
 )
 
-// Restrict takes every right to a file or folder from all but the current user.
+// Restrict takes every right to a file or folder from all but its owner, the current user, SYSTEM and
+// Administrators. Backups and virus scanners need the last two, who could take the file anyway.
 func Restrict(path string) error {
-	user, err := windows.GetCurrentProcessToken().GetTokenUser()
+	user, err := Account()
 	if err != nil {
 		return err
 	}
-	descriptor, err := windows.SecurityDescriptorFromString("D:P(A;OICI;FA;;;" + user.User.Sid.String() + ")")
+	owner, _, err := Owner(path)
+	if err != nil {
+		return err
+	}
+	rules := "D:P"
+	for _, account := range slices.Compact([]string{user, owner, "SY", "BA"}) {
+		rules += "(A;OICI;FA;;;" + account + ")"
+	}
+	descriptor, err := windows.SecurityDescriptorFromString(rules)
 	if err != nil {
 		return err
 	}
@@ -24,6 +34,34 @@ func Restrict(path string) error {
 	}
 	return windows.SetNamedSecurityInfo(path, windows.SE_FILE_OBJECT,
 		windows.DACL_SECURITY_INFORMATION|windows.PROTECTED_DACL_SECURITY_INFORMATION, nil, nil, list, nil)
+}
+
+// Account returns the SID under which the process runs.
+func Account() (string, error) {
+	user, err := windows.GetCurrentProcessToken().GetTokenUser()
+	if err != nil {
+		return "", err
+	}
+	return user.User.Sid.String(), nil
+}
+
+// Owner returns the SID that owns a file, and whether the process acts under it.
+// What an elevated process makes belongs to the group Administrators.
+func Owner(path string) (account string, own bool, err error) {
+	descriptor, err := windows.GetNamedSecurityInfo(path, windows.SE_FILE_OBJECT, windows.OWNER_SECURITY_INFORMATION)
+	if err != nil {
+		return "", false, err
+	}
+	owner, _, err := descriptor.Owner()
+	if err != nil {
+		return "", false, err
+	}
+	if owner == nil { // FAT has no owners
+		account, err = Account()
+		return account, true, err
+	}
+	own, err = windows.Token(0).IsMember(owner)
+	return owner.String(), own, err
 }
 
 // SyncFolder does nothing: Windows cannot flush a folder, and NTFS journals its entries.

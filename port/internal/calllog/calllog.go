@@ -13,7 +13,6 @@ import (
 
 	"gopkg.in/natefinch/lumberjack.v2"
 
-	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/port/config"
 )
@@ -34,14 +33,8 @@ func New(settings config.Log) *slog.Logger {
 	if settings.File == "" {
 		return slog.New(slog.DiscardHandler)
 	}
-	handler := slog.NewTextHandler(fileAt(settings.File), &slog.HandlerOptions{Level: settings.Level})
+	handler := slog.NewTextHandler(destination(settings.File), &slog.HandlerOptions{Level: settings.Level})
 	return slog.New(handler).With(slog.Int("pid", os.Getpid()))
-}
-
-// Probe reports why the log cannot be written. The library itself carries on without it.
-func Probe(settings config.Log) error {
-	_, err := fileAt(settings.File).Write(nil)
-	return err
 }
 
 func fileAt(path string) *file {
@@ -59,19 +52,11 @@ type file struct {
 	restricted bool
 }
 
-var errNotRegular = phrase.Errorf("the log must be a regular file")
-
 // Write keeps no descriptor open in the host, and so lets several processes share the file.
 func (f *file) Write(line []byte) (int, error) {
 	f.Lock()
 	defer f.Unlock()
 	path := f.rotor.Filename
-	// Rotation would rename a folder or a device, and a pipe would block.
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return 0, errNotRegular
-	} else if err == nil && !mayAppend(path) {
-		return 0, os.ErrPermission
-	}
 	n, err := f.rotor.Write(line)
 	if err = errors.Join(err, f.rotor.Close()); err != nil {
 		return n, err
@@ -82,12 +67,6 @@ func (f *file) Write(line []byte) (int, error) {
 		return n, private.Restrict(path)
 	}
 	return n, nil
-}
-
-// mayAppend is asked first, because lumberjack moves away a file that it cannot open.
-func mayAppend(path string) bool {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
-	return err == nil && file.Close() == nil
 }
 
 // prune removes all but the newest rotated files. With MaxBackups, lumberjack would list the

@@ -49,8 +49,24 @@ func TestOldFilesAreGoneWhenTheCallReturns(t *testing.T) {
 	}
 }
 
+func TestProbeLeavesNothing(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"ctapi.log", "new/deeper/ctapi.log"} {
+		if err := Probe(config.Log{File: filepath.Join(folder, name)}); err != nil {
+			t.Error(err)
+		}
+	}
+	if left, _ := os.ReadDir(folder); len(left) > 0 {
+		t.Errorf("it left %v", left)
+	}
+	if err := Probe(config.Log{File: filepath.Join(os.DevNull, "ctapi.log")}); err == nil {
+		t.Error("a log beneath a device passes")
+	}
+}
+
 func TestAFolderIsNotRotatedAway(t *testing.T) {
 	folder := t.TempDir()
+	New(config.Log{File: folder}).Error("line")
 	if err := Probe(config.Log{File: folder}); err == nil {
 		t.Error("no error")
 	}
