@@ -1,5 +1,5 @@
 /*
- * The three exports. They are in C because cgo's exports are cdecl, and because
+ * The exports. They are in C because cgo's exports are cdecl, and because
  * some things must happen before Go is entered.
  *
  * ctapi.h declares them as returning int8_t. They are defined with int, which
@@ -14,28 +14,43 @@
 #define CALL
 #endif
 
-enum { ERR_HOST = -127 };
+static int enter(const struct call *call)
+{
+    struct fpu saved;
+    int result;
 
-#define GUARDED(call)                        \
-    struct fpu saved;                        \
-    int result;                              \
-    fpu_mask(&saved);                        \
-    result = host_ready() ? call : ERR_HOST; \
-    fpu_restore(&saved);                     \
-    return result
+    fpu_mask(&saved);
+    result = host_call(call);
+    fpu_restore(&saved);
+    return result;
+}
 
 int CALL CT_init(uint16_t ctn, uint16_t pn)
 {
-    GUARDED(host_init(ctn, pn));
+    return enter(&(struct call){.function = INIT, .ctn = ctn, .pn = pn});
 }
 
 int CALL CT_data(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc, uint8_t *command,
                  uint16_t *lenr, uint8_t *response)
 {
-    GUARDED(ctapiGoData(ctn, dad, sad, lenc, command, lenr, response));
+    return enter(&(struct call){.function = DATA, .ctn = ctn, .dad = dad, .sad = sad, .lenc = lenc,
+                                .command = command, .lenr = lenr, .response = response});
 }
 
 int CALL CT_close(uint16_t ctn)
 {
-    GUARDED(ctapiGoClose(ctn));
+    return enter(&(struct call){.function = CLOSE, .ctn = ctn});
+}
+
+int go_call(const struct call *call)
+{
+    switch (call->function) {
+    case INIT:
+        return host_init(call->ctn, call->pn);
+    case DATA:
+        return ctapiGoData(call->ctn, call->dad, call->sad, call->lenc, call->command, call->lenr, call->response);
+    case CLOSE:
+        return ctapiGoClose(call->ctn);
+    }
+    return ERR_HTSI;
 }

@@ -4,23 +4,41 @@
 
 #include <stdint.h>
 
+enum { OK = 0, ERR_INVALID = -1, ERR_HOST = -127, ERR_HTSI = -128 };
+
+/*
+ * Go's passage and the system's card libraries run on the caller's stack.
+ * With fewer bytes left than this, a call moves to a thread of the library.
+ */
+enum { STACK_NEEDED = 128 << 10 };
+
+/* An export with its arguments, so that another thread can carry it out. */
+struct call {
+    enum { INIT, DATA, CLOSE } function;
+    uint16_t ctn, pn, lenc;
+    uint8_t *dad, *sad, *command, *response;
+    uint16_t *lenr;
+};
+
+/* Carries out a call on a thread where that is safe, and starts the runtime if need be. */
+int host_call(const struct call *call);
+
+/* Enters Go on this thread. The runtime must be up. */
+int go_call(const struct call *call);
+
+/* Calls ctapiGoInit with CTAPI_CONFIG and the library's own path, in UTF-8. */
+int host_init(uint16_t ctn, uint16_t pn);
+
+#ifdef _WIN32
+/* Is host_call for a thread that does not hold the loader's lock. */
+int host_call_unlocked(const struct call *call);
+#endif
+
 /* The Go side, in ctapi.go. */
 void ctapiGoStarted(void);
 int ctapiGoInit(uint16_t ctn, uint16_t pn, const char *named, const char *module);
 int ctapiGoData(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc, uint8_t *command,
                 uint16_t *lenr, uint8_t *response);
 int ctapiGoClose(uint16_t ctn);
-
-/*
- * The Go runtime's constructor. The build takes it off the loader's list, so
- * that it runs at the first call, where its side effects can be undone.
- */
-extern void (*const go_constructor)(int argc, char **argv);
-
-/* Starts the runtime if need be. Returns 0 if Go must not be entered. */
-int host_ready(void);
-
-/* Calls ctapiGoInit with CTAPI_CONFIG and the library's own path, in UTF-8. */
-int host_init(uint16_t ctn, uint16_t pn);
 
 #endif

@@ -4,17 +4,15 @@
 #include <limits.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/auxv.h>
-#include <sys/prctl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "host.h"
+#include "runtime/runtime.h"
 
-static pid_t owner;
 static char module[2 * PATH_MAX];
 
 __attribute__((constructor)) static void on_load(void)
@@ -22,8 +20,7 @@ __attribute__((constructor)) static void on_load(void)
     Dl_info info;
     char folder[PATH_MAX];
 
-    owner = getpid();
-    if (!dladdr(&owner, &info) || !info.dli_fname)
+    if (!dladdr(module, &info) || !info.dli_fname)
         return;
     /* Made absolute now, since the host may change its working directory. */
     if (info.dli_fname[0] == '/')
@@ -32,89 +29,126 @@ __attribute__((constructor)) static void on_load(void)
         snprintf(module, sizeof module, "%s/%s", folder, info.dli_fname);
 }
 
-/*
- * Go reads arguments, environment and auxiliary vector from one array. It gets
- * its own, so that a GODEBUG meant for the host cannot make it print. Without
- * preemption it sends no signals, and four processors are plenty.
- */
-static char **start_vector(void)
-{
-    static char *vector[14] = {"ctapi", NULL, "GODEBUG=asyncpreemptoff=1", "GOMAXPROCS=4", NULL};
-    static const unsigned long wanted[] = {AT_PAGESZ, AT_HWCAP, AT_SYSINFO_EHDR, AT_SECURE};
-    char **next = vector + 5;
-    size_t i;
-
-    for (i = 0; i < sizeof wanted / sizeof *wanted; i++) {
-        *next++ = (char *)wanted[i];
-        *next++ = (char *)getauxval(wanted[i]);
-    }
-    return vector;
-}
-
-/*
- * Go's threads unblock SIGCHLD, SIGPROF and SIGRTMIN whatever mask they inherit,
- * and would take them from a host that waits for them with signalfd or sigwait.
- * The build makes the runtime's table of signals visible, and the name confirms its layout.
- */
-static void leave_signals_to_host(void)
-{
-    enum { GO_UNBLOCKS = 0x80, GO_SIGRTMIN = 34 };
-    extern struct {
-        int32_t flags;
-        const char *name;
-        size_t length;
-    } go_signals[] __asm__("runtime.sigtable");
-
-    if (go_signals[SIGCHLD].length < 7 || memcmp(go_signals[SIGCHLD].name, "SIGCHLD", 7))
-        return;
-    go_signals[SIGCHLD].flags &= ~GO_UNBLOCKS;
-    go_signals[SIGPROF].flags &= ~GO_UNBLOCKS;
-    go_signals[GO_SIGRTMIN].flags &= ~GO_UNBLOCKS;
-}
-
-/* Go's threads inherit this thread's signal mask and timer slack. */
-static void start(void)
-{
-    /* Go's monitor thread naps for 20 microseconds at a time, which costs more than a card command. */
-    const long go_slack = 2000000, host_slack = prctl(PR_GET_TIMERSLACK);
-    struct rlimit files;
-    sigset_t all;
-    int limited = getrlimit(RLIMIT_NOFILE, &files) == 0;
-
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, NULL);
-    leave_signals_to_host();
-    prctl(PR_SET_TIMERSLACK, go_slack);
-    go_constructor(1, start_vector());
-    prctl(PR_SET_TIMERSLACK, host_slack);
-    ctapiGoStarted();
-    /* Go raises the limit on open files, which breaks hosts that use select. */
-    if (limited)
-        setrlimit(RLIMIT_NOFILE, &files);
-}
-
-int host_ready(void)
-{
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    static __thread int thread_known __attribute__((tls_model("initial-exec")));
-    sigset_t mask;
-
-    /* A forked child has none of the runtime's threads, and would hang. */
-    if (getpid() != owner)
-        return 0;
-    if (!thread_known) {
-        /* Go unblocks some signals on each thread that enters it for the first time. */
-        pthread_sigmask(SIG_SETMASK, NULL, &mask);
-        pthread_once(&once, start);
-        ctapiGoStarted();
-        pthread_sigmask(SIG_SETMASK, &mask, NULL);
-        thread_known = 1;
-    }
-    return 1;
-}
-
 /* Go's copy of the environment misses what the host has set. */
 int host_init(uint16_t ctn, uint16_t pn)
 {
     return ctapiGoInit(ctn, pn, secure_getenv("CTAPI_CONFIG"), module);
+}
+
+/* The runtime belongs to the process of the first call. A child forked after that has none of its threads. */
+static bool is_forked_child(void)
+{
+    static _Atomic pid_t first;
+    pid_t owner = first, self = getpid();
+
+    if (!owner && atomic_compare_exchange_strong(&first, &owner, self))
+        return false;
+    return owner != self;
+}
+
+static bool has_plain_handler(void)
+{
+    struct sigaction action;
+    int number;
+
+    for (number = 1; number < NSIG; number++) {
+        if (sigaction(number, NULL, &action) != 0 || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
+            continue;
+        if (!(action.sa_flags & SA_ONSTACK))
+            return true;
+    }
+    return false;
+}
+
+/*
+ * A handler without SA_ONSTACK runs on the stack that it finds, and would overrun a goroutine's.
+ * Asking for every handler takes longer than a card command, so CT_data relies on the last answer.
+ */
+static bool signals_endanger_go(const struct call *call)
+{
+    static atomic_bool asked, endanger;
+
+    if (!endanger && (call->function != DATA || !asked)) {
+        if (has_plain_handler())
+            endanger = true;
+        asked = true;
+    }
+    return endanger;
+}
+
+static __thread struct {
+    bool measured, entered;
+    uintptr_t stack_low, stack_high;
+} this_thread __attribute__((tls_model("initial-exec")));
+
+/* A coroutine's stack lies outside the thread's, and its size is unknown. */
+static bool has_stack_to_spare(void)
+{
+    const uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    pthread_attr_t attributes;
+    void *low;
+    size_t size;
+
+    if (!this_thread.measured && pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        if (pthread_attr_getstack(&attributes, &low, &size) == 0) {
+            this_thread.stack_low = (uintptr_t)low;
+            this_thread.stack_high = (uintptr_t)low + size;
+        }
+        pthread_attr_destroy(&attributes);
+    }
+    this_thread.measured = true;
+    return here >= this_thread.stack_low + STACK_NEEDED && here < this_thread.stack_high;
+}
+
+static int call_here(const struct call *call)
+{
+    sigset_t mask;
+
+    if (!this_thread.entered) {
+        /* Go unblocks some signals on each thread that enters it for the first time. */
+        pthread_sigmask(SIG_SETMASK, NULL, &mask);
+        runtime_start();
+        ctapiGoStarted();
+        pthread_sigmask(SIG_SETMASK, &mask, NULL);
+        this_thread.entered = true;
+    }
+    return go_call(call);
+}
+
+static void *serve(void *call)
+{
+    runtime_start();
+    return (void *)(intptr_t)go_call(call);
+}
+
+/* The new thread takes none of the host's signals, and the caller takes them as ever while it waits. */
+static int call_on_own_thread(const struct call *call)
+{
+    void *result = (void *)(intptr_t)ERR_HOST;
+    pthread_attr_t attributes;
+    pthread_t thread;
+    sigset_t all, mask;
+    int cancel_state, failed;
+
+    if (go_pthread_attr_init(&attributes) != 0)
+        return ERR_HOST;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state); /* the call lies on this stack */
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &mask);
+    failed = pthread_create(&thread, &attributes, serve, (void *)call);
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    if (!failed)
+        pthread_join(thread, &result);
+    pthread_attr_destroy(&attributes);
+    pthread_setcancelstate(cancel_state, NULL);
+    return (int)(intptr_t)result;
+}
+
+int host_call(const struct call *call)
+{
+    if (is_forked_child())
+        return ERR_HOST;
+    if (signals_endanger_go(call) || !has_stack_to_spare())
+        return call_on_own_thread(call);
+    return call_here(call);
 }

@@ -2,16 +2,9 @@
 #include <stdlib.h>
 
 #include "host.h"
+#include "runtime/runtime.h"
 
-/* MinGW's headers lack the first, and its werapi.h does not compile. */
-BYTE *WINAPI RtlGetCurrentPeb(void);
-HRESULT WINAPI WerGetFlags(HANDLE process, PDWORD flags);
-HRESULT WINAPI WerSetFlags(DWORD flags);
-
-enum { LONGEST_PATH = 32768, ERR_HTSI = -128 };
-
-/* Go sets this bit of the process environment block, which changes how the host's paths are read. */
-enum { PEB_FLAGS = 3, LONG_PATHS = 0x80 };
+enum { LONGEST_PATH = 32768 };
 
 static HMODULE self;
 
@@ -20,40 +13,6 @@ __attribute__((constructor)) static void on_load(void)
 {
     GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
                        (LPCWSTR)&self, &self);
-}
-
-static BOOL CALLBACK start(PINIT_ONCE once, PVOID parameter, PVOID *context)
-{
-    static char *arguments[] = {"ctapi", NULL};
-    HANDLE process = GetCurrentProcess();
-    BYTE *flags = RtlGetCurrentPeb() + PEB_FLAGS;
-    BYTE long_paths = *flags & LONG_PATHS;
-    UINT error_mode = GetErrorMode();
-    LPTOP_LEVEL_EXCEPTION_FILTER filter = SetUnhandledExceptionFilter(NULL);
-    DWORD reporting = 0;
-    BOOL no_boost = FALSE;
-
-    (void)once, (void)parameter, (void)context;
-    SetUnhandledExceptionFilter(filter);
-    WerGetFlags(process, &reporting);
-    GetProcessPriorityBoost(process, &no_boost);
-
-    go_constructor(1, arguments);
-    ctapiGoStarted();
-
-    SetErrorMode(error_mode);
-    SetUnhandledExceptionFilter(filter);
-    WerSetFlags(reporting);
-    SetProcessPriorityBoost(process, no_boost);
-    *flags = (*flags & ~LONG_PATHS) | long_paths;
-    return TRUE;
-}
-
-int host_ready(void)
-{
-    static INIT_ONCE once = INIT_ONCE_STATIC_INIT;
-
-    return InitOnceExecuteOnce(&once, start, NULL, NULL);
 }
 
 static void narrow(const WCHAR *wide, DWORD length, char *text)
@@ -79,4 +38,45 @@ int host_init(uint16_t ctn, uint16_t pn)
     result = ctapiGoInit(ctn, pn, paths->named, paths->module);
     free(paths);
     return result;
+}
+
+/* A coroutine's stack may lie outside the thread's, and its size is then unknown. */
+static bool has_stack_to_spare(void)
+{
+    const ULONG_PTR here = (ULONG_PTR)__builtin_frame_address(0);
+    ULONG_PTR low, high;
+
+    GetCurrentThreadStackLimits(&low, &high);
+    return here >= low + STACK_NEEDED && here < high;
+}
+
+static int call_here(const struct call *call)
+{
+    return runtime_start() ? go_call(call) : ERR_HOST;
+}
+
+static DWORD WINAPI serve(void *call)
+{
+    runtime_adopt_thread();
+    return (DWORD)call_here(call);
+}
+
+static int call_on_own_thread(const struct call *call)
+{
+    HANDLE thread = go_CreateThread(NULL, 0, serve, (void *)call, 0, NULL);
+    DWORD result = (DWORD)ERR_HOST;
+
+    if (thread) {
+        WaitForSingleObject(thread, INFINITE);
+        GetExitCodeThread(thread, &result);
+        CloseHandle(thread);
+    }
+    return (int)result;
+}
+
+int host_call_unlocked(const struct call *call)
+{
+    if (!runtime_has_tls_slot() || !has_stack_to_spare())
+        return call_on_own_thread(call);
+    return call_here(call);
 }

@@ -183,12 +183,24 @@ static void side_by_side(const char *library)
     CHECK(pthread_join(thread, NULL) == 0 && wait_result == -1);
 }
 
+/* A fault in Go's own code must still reach Go, which turns it into an error. */
+static void bad_pointer(const char *library)
+{
+    struct ctapi api = load(library);
+    uint8_t sad = 2;
+
+    answer.length = sizeof answer.bytes;
+    CHECK(api.data(1, (uint8_t *)8, &sad, 4, (uint8_t *)RESET_CT, &answer.length, answer.bytes) == -128);
+    open_and_read(&api, 1, 1, &answer);
+}
+
 int main(int argc, char **argv)
 {
     static const struct test tests[] = {
         {"reload", reload}, {"fork", forked_child}, {"file-limit", file_limit}, {"small-stack", small_stack},
         {"traps", traps}, {"late-variable", late_variable}, {"signals", signals}, {"wide-result", wide_result},
-        {"changed-folder", changed_folder}, {"two-copies", two_copies}, {"side-by-side", side_by_side}, {NULL, NULL},
+        {"changed-folder", changed_folder}, {"two-copies", two_copies}, {"side-by-side", side_by_side},
+        {"bad-pointer", bad_pointer}, {NULL, NULL},
     };
 
     alarm(120);

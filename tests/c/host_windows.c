@@ -151,6 +151,27 @@ static void planted(const char *library)
     CHECK(GetModuleHandleA("libusb-1.0.dll") == NULL && !GetEnvironmentVariableA("PLANTED", path, sizeof path));
 }
 
+/* The runtime would print a line for each package. */
+static void godebug(const char *library)
+{
+    struct ctapi api;
+
+    set_variable("GODEBUG", "inittrace=1");
+    api = load(library);
+    open_and_read(&api, 1, 1, &answer);
+}
+
+/* A fault in Go's own code must still reach Go, which turns it into an error. */
+static void bad_pointer(const char *library)
+{
+    struct ctapi api = load(library);
+    uint8_t sad = 2;
+
+    answer.length = sizeof answer.bytes;
+    CHECK(api.data(1, (uint8_t *)8, &sad, 4, (uint8_t *)RESET_CT, &answer.length, answer.bytes) == -128);
+    open_and_read(&api, 1, 1, &answer);
+}
+
 int main(int argc, char **argv)
 {
     static const struct test tests[] = {
@@ -158,7 +179,8 @@ int main(int argc, char **argv)
         {"stack", stack},
 #endif
         {"reload", reload}, {"load-only", load_only}, {"traps", traps}, {"exception-filter", exception_filter},
-        {"process-state", process_state}, {"two-copies", two_copies}, {"planted", planted}, {NULL, NULL},
+        {"process-state", process_state}, {"two-copies", two_copies}, {"planted", planted},
+        {"godebug", godebug}, {"bad-pointer", bad_pointer}, {NULL, NULL},
     };
 
     return run_test(tests, argc, argv);

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,6 +19,14 @@ var demoConfig = "CTAPI_CONFIG=" + lab.Path("examples", "demo.ini")
 // mutation takes a remedy out of the C entry or the build.
 type mutation struct{ file, remedy, without string }
 
+func (m mutation) apply(t *testing.T, source []byte) []byte {
+	t.Helper()
+	if !strings.Contains(string(source), m.remedy) {
+		t.Fatalf("%s no longer has %q", m.file, m.remedy)
+	}
+	return []byte(strings.ReplaceAll(string(source), m.remedy, m.without))
+}
+
 // mutant links a library without a remedy. The test of that remedy must fail on it.
 func mutant(t *testing.T, target, library string, mutations ...mutation) string {
 	t.Helper()
@@ -27,58 +36,100 @@ func mutant(t *testing.T, target, library string, mutations ...mutation) string 
 	}
 	for _, m := range mutations {
 		path := filepath.Join(tree, m.file)
-		source := string(lab.Read(t, path))
-		if !strings.Contains(source, m.remedy) {
-			t.Fatalf("%s no longer has %q", m.file, m.remedy)
-		}
-		lab.Write(t, path, []byte(strings.ReplaceAll(source, m.remedy, m.without)))
+		lab.Write(t, path, m.apply(t, lab.Read(t, path)))
 	}
 	lab.Run(t, tree, nil, "sh", "build/link.sh", target, "entry", lab.Built(t, "obj", target+".a"), library, "-w")
 	return library
 }
 
 const (
-	entry       = "entry/entry.c"
-	hostLinux   = "entry/host_linux.c"
-	hostWindows = "entry/host_windows.c"
+	entry          = "entry/entry.c"
+	hostLinux      = "entry/host_linux.c"
+	hostWindows    = "entry/host_windows.c"
+	loaderWindows  = "entry/loader_windows.c"
+	runtimeHeader  = "entry/runtime/runtime.h"
+	runtimeLinux   = "entry/runtime/linux.c"
+	runtimeWindows = "entry/runtime/windows.c"
 )
 
-var withoutFPU = []mutation{{entry, "fpu_mask(&saved);", ""}, {entry, "fpu_restore(&saved);", ""}}
+// replacing is a single mutation.
+func replacing(file, remedy, without string) []mutation {
+	return []mutation{{file: file, remedy: remedy, without: without}}
+}
+
+var withoutFPU = slices.Concat(replacing(entry, "fpu_mask(&saved);", ""), replacing(entry, "fpu_restore(&saved);", ""))
 
 func linuxHost(t *testing.T) string {
 	return lab.Compile(t, "gcc", "host", "host_linux.c", "-ldl", "-lm", "-pthread")
 }
 
-func TestLinuxHosts(t *testing.T) {
-	for test, mutations := range map[string][]mutation{
-		"reload":        {{"build/link.sh", "-Wl,-z,nodelete", ""}},
-		"fork":          {{hostLinux, "getpid() != owner", "0"}},
-		"file-limit":    {{hostLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";"}},
-		"small-stack":   {{entry, "int result;", "int result; volatile char copy[65538]; for (result = 65537; result; result--) copy[result] = 0;"}},
-		"traps":         withoutFPU,
-		"late-variable": {{hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`}},
-		"signals":       {{hostLinux, "sigfillset(&all);", "sigemptyset(&all);"}},
-		"signals_table": {{hostLinux, "leave_signals_to_host();", ""}},
-		"signals_mask":  {{hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", ""}},
-		"wide-result":   {{entry, "return result", "return result & 0xFF"}},
-		"side-by-side":  nil,
-	} {
-		parallel(t, test, func(t *testing.T) {
-			test, _, _ := strings.Cut(test, "_")
+func withDemoCards(*testing.T) []string { return []string{demoConfig} }
+
+func withEGKOnPCSC(t *testing.T) []string {
+	reader := model.NewReader(t, model.Plain)
+	reader.Insert(model.Load(t, "demo:egk"))
+	return []string{lab.StartPCSCD(t, lab.Named("Gemalto PC Twin", reader)).Env(), lab.Config(t, "")}
+}
+
+// runLinuxHosts runs each test of a host program, and again without its remedy.
+// With a suffix, a test runs against another mutant.
+func runLinuxHosts(t *testing.T, host string, environment func(*testing.T) []string, tests map[string][]mutation) {
+	for name, mutations := range tests {
+		parallel(t, name, func(t *testing.T) {
+			test, _, isSecondMutant := strings.Cut(name, "_")
 			// GODEBUG would make a Go runtime print, if it reached ours.
-			env := []string{demoConfig, "GODEBUG=gctrace=1,inittrace=1"}
-			if output := lab.Run(t, "", env, linuxHost(t), test, lab.Library(t)); output != "PASSED\n" {
-				t.Errorf("the host printed %q", output)
+			env := append(environment(t), "GODEBUG=gctrace=1,inittrace=1")
+			if !isSecondMutant {
+				if output := lab.Run(t, "", env, host, test, lab.Library(t)); output != "PASSED\n" {
+					t.Errorf("the host printed %q", output)
+				}
 			}
 			if mutations == nil {
 				return
 			}
 			library := mutant(t, lab.Native, filepath.Join(t.TempDir(), "mutant.so"), mutations...)
-			if lab.Command(t, t.TempDir(), env, linuxHost(t), test, library).Run() == nil {
-				t.Error("the test passes without the remedy")
+			output, err := lab.Command(t, t.TempDir(), env, host, test, library).CombinedOutput()
+			if err == nil || strings.Contains(string(output), "no CT-API library") {
+				t.Errorf("the test does not fail for want of its remedy: %s", output)
 			}
+			t.Logf("without the remedy: %v, %.80q", err, output)
 		})
 	}
+}
+
+func TestLinuxHosts(t *testing.T) {
+	runLinuxHosts(t, linuxHost(t), withDemoCards, map[string][]mutation{
+		"reload":        replacing("build/link.sh", "-Wl,-z,nodelete", ""),
+		"fork":          replacing(hostLinux, "return owner != self;", "return false;"),
+		"file-limit":    replacing(runtimeLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";"),
+		"small-stack":   replacing(entry, "int result;", "int result; volatile char copy[65538]; for (result = 65537; result; result--) copy[result] = 0;"),
+		"traps":         withoutFPU,
+		"late-variable": replacing(hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`),
+		"signals":       replacing(runtimeLinux, "sigfillset(&all);", "sigemptyset(&all);"),
+		"signals_table": replacing(runtimeLinux, "leave_signals_to_host();", ""),
+		"signals_mask":  replacing(hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", ""),
+		"wide-result":   replacing(entry, "return result", "return result & 0xFF"),
+		"bad-pointer":   replacing(runtimeLinux, "!(go_signals[number].flags & GO_PANICS) && ", ""),
+		"side-by-side":  nil,
+	})
+}
+
+func TestLinuxProcesses(t *testing.T) {
+	const hostCall = "int host_call(const struct call *call)"
+	withGosHandlers := replacing(runtimeLinux, "leave_handlers_to_host();", "")
+	onAnyStack := replacing(hostLinux, " || !has_stack_to_spare()", "")
+	// With lazy binding, the host's own first calls would need more stack than it leaves.
+	host := lab.Compile(t, "gcc", "host-process", "host_linux_process.c", "-ldl", "-pthread", "-rdynamic", "-Wl,-z,now")
+	runLinuxHosts(t, host, withEGKOnPCSC, map[string][]mutation{"spent-stack": onAnyStack, "coroutine": onAnyStack})
+	runLinuxHosts(t, host, withDemoCards, map[string][]mutation{
+		"daemon":               replacing(hostLinux, hostCall, "__attribute__((constructor)) static void early(void) { is_forked_child(); }\n"+hostCall),
+		"ignored-sigpipe":      withGosHandlers,
+		"handler-stack":        withGosHandlers,
+		"handler-stack_thread": replacing(hostLinux, "signals_endanger_go(call) || ", ""),
+		"late-handler":         replacing(hostLinux, "call->function != DATA || ", ""),
+		"signal-during-wait":   nil,
+		"huge-default-stack":   replacing(runtimeLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
+	})
 }
 
 func virtualPort(number int, card string) string {
@@ -149,6 +200,11 @@ func TestExampleClients(t *testing.T) {
 		"python": func(*testing.T) []string { return []string{"python3", lab.Path("examples", "python", "read.py")} },
 		"java": func(*testing.T) []string {
 			return []string{"java", "-cp", jna, lab.Path("examples", "java", "Read.java")}
+		},
+		"pascal": func(t *testing.T) []string {
+			folder := t.TempDir()
+			lab.Run(t, "", nil, "fpc", "-Sew", "-FE"+folder, lab.Path("examples", "pascal", "ReadCard.pas"))
+			return []string{filepath.Join(folder, "ReadCard")}
 		},
 		"csharp": func(t *testing.T) []string {
 			program := filepath.Join(t.TempDir(), "Read.exe")

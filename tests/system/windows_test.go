@@ -3,6 +3,7 @@
 package system
 
 import (
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -14,27 +15,6 @@ import (
 	"ctapi/tests/model"
 )
 
-var withoutPin = []mutation{{hostWindows, " | GET_MODULE_HANDLE_EX_FLAG_PIN", " | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT"}}
-
-// windowsHosts are the tests of tests/c/host_windows.c. With a suffix, a test runs against another mutant.
-var windowsHosts = []struct {
-	name      string
-	only32    bool // the hazard does not exist on 64 bits
-	mutations []mutation
-}{
-	{"reload", false, withoutPin},
-	{"load-only", false, withoutPin},
-	{"traps", false, withoutFPU},
-	{"exception-filter", true, []mutation{{hostWindows, "SetErrorMode(error_mode);\n    SetUnhandledExceptionFilter(filter);", "SetErrorMode(error_mode);"}}},
-	{"process-state", false, []mutation{{hostWindows, "SetErrorMode(error_mode);", ""}}},
-	{"process-state_paths", false, []mutation{{hostWindows, "*flags = (*flags & ~LONG_PATHS) | long_paths;", ""}}},
-	{"stack", true, []mutation{
-		{entry, "#define CALL __stdcall", "#define CALL"},
-		{"build/exports-386.def", " = CT_init@8", ""}, {"build/exports-386.def", " = CT_data@28", ""}, {"build/exports-386.def", " = CT_close@4", ""},
-	}},
-	{"planted", false, nil},
-}
-
 func windowsFolder(t *testing.T, target string) string {
 	folder := lab.Folder(t)
 	put := func(name, from string) { lab.Write(t, filepath.Join(folder, name), lab.Read(t, from)) }
@@ -43,7 +23,9 @@ func windowsFolder(t *testing.T, target string) string {
 	put("lib/ctapi.dll", dll)
 	put("lib/ctapi.exe", lab.Built(t, target, "ctapi.exe"))
 	put("harness.exe", lab.CompileFor(t, target, "harness.exe", "harness.c"))
-	put("host.exe", lab.CompileFor(t, target, "host.exe", "host_windows.c", "-lntdll"))
+	for program, arguments := range windowsPrograms {
+		put(program, lab.CompileFor(t, target, program, arguments[0], arguments[1:]...))
+	}
 	for _, name := range []string{"winscard.dll", "libusb-1.0.dll"} {
 		put(name, lab.CompileFor(t, target, "planted.dll", "standins/planted.c", "-shared"))
 	}
@@ -68,31 +50,18 @@ func TestUnderWine(t *testing.T) {
 		parallel(t, target, func(t *testing.T) {
 			folder := windowsFolder(t, target)
 			commands := map[string]string{
-				"scripts":    `harness.exe 'lib\ctapi.dll' kvk.txt egk.txt bad-input.txt habits.txt mobile.txt`,
-				"winscard":   `harness.exe 'lib\ctapi.dll' winscard.txt`,
-				"two-copies": "host.exe two-copies .",
-				"program":    `lib/ctapi.exe read`,
-				"init":       `lib/ctapi.exe mobile init --store new --key new.key`,
+				"scripts":  `harness.exe 'lib\ctapi.dll' kvk.txt egk.txt bad-input.txt habits.txt mobile.txt`,
+				"winscard": `harness.exe 'lib\ctapi.dll' winscard.txt`,
+				"program":  `lib/ctapi.exe read`,
+				"init":     `lib/ctapi.exe mobile init --store new --key new.key`,
 			}
-			for _, host := range windowsHosts {
-				test, _, _ := strings.Cut(host.name, "_")
-				if test == "stack" && target != "windows-386" {
-					continue
-				}
-				commands[test] = "host.exe " + test + ` 'lib\ctapi.dll'`
-				if host.mutations != nil && (!host.only32 || target == "windows-386") {
-					mutant(t, target, filepath.Join(folder, "lib", host.name+".dll"), host.mutations...)
-					commands["mutant-"+host.name] = "host.exe " + test + ` 'lib\` + host.name + ".dll'"
-				}
-			}
+			hosts := windowsHostCommands(t, target, folder)
+			maps.Copy(commands, hosts)
 			for name, outcome := range lab.RunUnderWine(t, target, folder, commands) {
-				switch isMutant := strings.HasPrefix(name, "mutant-"); {
-				case isMutant && (outcome.OK || strings.Contains(outcome.Output, "no CT-API library")):
-					t.Errorf("%s does not fail for want of its remedy:\n%s", name, outcome.Output)
-				case isMutant:
-					t.Logf("%s: %.80q", name, outcome.Output)
-				case !outcome.OK, strings.HasPrefix(commands[name], "host.exe") && outcome.Output != "PASSED\n",
-					name == "program" && !strings.Contains(outcome.Output, "Jürgen Testpatient"):
+				switch _, isHost := hosts[name]; {
+				case isHost:
+					judgeHost(t, name, outcome)
+				case !outcome.OK, name == "program" && !strings.Contains(outcome.Output, "Jürgen Testpatient"):
 					t.Errorf("%s:\n%s", name, outcome.Output)
 				}
 			}

@@ -1,0 +1,165 @@
+/*
+ * Calls from a DLL's initialization and clean-up, which run under the loader's lock.
+ *
+ * No thread can start while that lock is held, and Go may need a new one at any
+ * moment. So Go is never entered there. CT_init and CT_close are noted and carried
+ * out by another thread, and CT_data is refused.
+ */
+#include <windows.h>
+#include <stdatomic.h>
+
+#include "host.h"
+#include "runtime/runtime.h"
+
+/* MinGW's headers lack these. */
+BOOLEAN WINAPI RtlDllShutdownInProgress(void);
+BYTE *WINAPI RtlGetCurrentPeb(void);
+
+/* A ctn's state. TO_OPEN has the port number in its low half. */
+enum { CLOSED = 0, OPEN = 1 << 16, TO_CLOSE = 1 << 17, TO_OPEN = 1 << 18 };
+static atomic_int states[UINT16_MAX + 1];
+
+/* Held while notes are carried out. A thread that has the loader's lock never waits for it. */
+static SRWLOCK catching_up = SRWLOCK_INIT;
+
+static atomic_uint closes_noted, closes_done;
+static atomic_bool ever_opened;
+static _Atomic HANDLE closer_event;
+
+static bool holds_loader_lock(void)
+{
+    enum { PEB_LOADER_LOCK = sizeof(void *) == 8 ? 0x110 : 0xA0 };
+    const CRITICAL_SECTION *lock = *(CRITICAL_SECTION **)(RtlGetCurrentPeb() + PEB_LOADER_LOCK);
+
+    return lock && (ULONG_PTR)lock->OwningThread == GetCurrentThreadId();
+}
+
+static bool change_state(uint16_t ctn, int from, int to)
+{
+    return atomic_compare_exchange_strong(&states[ctn], &from, to);
+}
+
+static void carry_out_closes(void)
+{
+    unsigned noted, ctn;
+
+    if (closes_done == closes_noted)
+        return;
+    AcquireSRWLockExclusive(&catching_up);
+    noted = closes_noted;
+    for (ctn = 0; ctn <= UINT16_MAX; ctn++) {
+        if (states[ctn] == TO_CLOSE && change_state(ctn, TO_CLOSE, CLOSED))
+            host_call_unlocked(&(struct call){.function = CLOSE, .ctn = ctn});
+    }
+    closes_done = noted;
+    ReleaseSRWLockExclusive(&catching_up);
+}
+
+/* A host that has freed its plug-in may never call again, and the card must not stay held. */
+static DWORD WINAPI closer(void *event)
+{
+    while (WaitForSingleObject(event, INFINITE) == WAIT_OBJECT_0)
+        carry_out_closes();
+    return 0;
+}
+
+/* It is started ahead of need. If that fails, the next call does its work. */
+static void start_closer(void)
+{
+    HANDLE thread;
+
+    closer_event = CreateEventW(NULL, FALSE, FALSE, NULL);
+    thread = closer_event ? go_CreateThread(NULL, 0, closer, closer_event, 0, NULL) : NULL;
+    if (thread)
+        CloseHandle(thread);
+}
+
+static int open_terminal(const struct call *call)
+{
+    int result = host_call_unlocked(call);
+
+    if (result == OK && !atomic_exchange(&ever_opened, true))
+        start_closer();
+    return result;
+}
+
+static int note(const struct call *call)
+{
+    if (call->function == INIT) {
+        states[call->ctn] = TO_OPEN | call->pn;
+        return OK;
+    }
+    if (call->function != CLOSE)
+        return ERR_HOST;
+    if (states[call->ctn] == CLOSED || states[call->ctn] == TO_CLOSE)
+        return ERR_INVALID;
+    if (!ever_opened) {
+        states[call->ctn] = CLOSED;
+        return OK;
+    }
+    states[call->ctn] = TO_CLOSE;
+    closes_noted++;
+    if (closer_event)
+        SetEvent(closer_event);
+    return OK;
+}
+
+/* The host was told that the terminal is open. So after a failure the note stays, and each CT_data tries again. */
+static int carry_out_open(uint16_t ctn)
+{
+    int state, result = OK;
+
+    if (!(states[ctn] & TO_OPEN))
+        return OK;
+    AcquireSRWLockExclusive(&catching_up);
+    state = states[ctn];
+    if (state & TO_OPEN) {
+        result = open_terminal(&(struct call){.function = INIT, .ctn = ctn, .pn = (uint16_t)state});
+        if (result == OK)
+            change_state(ctn, state, OPEN);
+    }
+    ReleaseSRWLockExclusive(&catching_up);
+    return result;
+}
+
+/* Marks the ctn as closed, and reports whether that has dropped a noted CT_init. */
+static bool forget(uint16_t ctn)
+{
+    const bool noted = states[ctn] & TO_OPEN;
+
+    if (noted)
+        AcquireSRWLockExclusive(&catching_up); /* another thread may be opening it */
+    states[ctn] = CLOSED;
+    if (noted)
+        ReleaseSRWLockExclusive(&catching_up);
+    return noted;
+}
+
+int host_call(const struct call *call)
+{
+    bool was_noted;
+    int result;
+
+    /* Go's threads are dead by now. The system frees the readers as the process ends. */
+    if (RtlDllShutdownInProgress())
+        return call->function == CLOSE ? OK : ERR_HOST;
+    if (holds_loader_lock())
+        return note(call);
+
+    carry_out_closes();
+    switch (call->function) {
+    case INIT:
+        forget(call->ctn);
+        result = open_terminal(call);
+        if (result == OK)
+            change_state(call->ctn, CLOSED, OPEN);
+        return result;
+    case CLOSE:
+        was_noted = forget(call->ctn);
+        result = host_call_unlocked(call);
+        return was_noted ? OK : result;
+    default:
+        result = carry_out_open(call->ctn);
+        return result == OK ? host_call_unlocked(call) : result;
+    }
+}

@@ -1,0 +1,221 @@
+/* The build makes Go's runtime call each go_X here in place of the system's function X. */
+#include <windows.h>
+#include <stdatomic.h>
+#include <wchar.h>
+
+#include "../host.h"
+#include "runtime.h"
+
+/* MinGW's headers lack it. */
+BYTE *WINAPI RtlGetCurrentPeb(void);
+
+enum { MEGABYTE = 1 << 20 };
+
+static atomic_bool starting;
+
+/*
+ * On 32 bits, Go begins by reserving 512 MB for its heap and 70 MB for tables.
+ * Refused these, it takes 4 MB at a time as it needs them.
+ */
+void *WINAPI go_VirtualAlloc(void *address, SIZE_T size, DWORD type, DWORD protection)
+{
+    if (sizeof(void *) == 4 && starting && type == MEM_RESERVE && size > 16 * MEGABYTE)
+        return NULL;
+    return VirtualAlloc(address, size, type, protection);
+}
+
+/* Go's threads would each reserve as much stack as the host's main thread, which can be hundreds of MB. */
+HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
+                              void *argument, DWORD flags, DWORD *id)
+{
+    stack = MEGABYTE;
+    return CreateThread(security, stack, run, argument, flags | STACK_SIZE_PARAM_IS_A_RESERVATION, id);
+}
+
+/* Go's threads are made by C code, which calls through the import table. */
+__typeof__(go_CreateThread) *const go_import_CreateThread = go_CreateThread;
+
+/* Go asks only where its thread's stack ends, and ends the process if that is over 64 MB away. */
+SIZE_T WINAPI go_VirtualQuery(const void *address, MEMORY_BASIC_INFORMATION *region, SIZE_T size)
+{
+    const ULONG_PTR farthest = 32 * MEGABYTE;
+    SIZE_T written = VirtualQuery(address, region, size);
+
+    if (written && (ULONG_PTR)address - (ULONG_PTR)region->AllocationBase > farthest)
+        region->AllocationBase = (BYTE *)region->BaseAddress - farthest;
+    return written;
+}
+
+/*
+ * Go can use only one of the first 64 TLS slots, so one is taken as early as possible. Without one, Go
+ * keeps its state in the thread's ArbitraryUserPointer, which the host or another Go library may use too.
+ */
+static DWORD tls_slot;
+
+__attribute__((constructor)) static void take_tls_slot(void)
+{
+    tls_slot = TlsAlloc();
+    if (tls_slot != TLS_OUT_OF_INDEXES && !runtime_has_tls_slot())
+        TlsFree(tls_slot);
+}
+
+DWORD WINAPI go_TlsAlloc(void)
+{
+    return tls_slot;
+}
+
+bool runtime_has_tls_slot(void)
+{
+    return tls_slot < TLS_MINIMUM_AVAILABLE;
+}
+
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds" /* GCC 12 takes NtCurrentTeb for a read near null */
+void runtime_adopt_thread(void)
+{
+    if (!runtime_has_tls_slot())
+        ((NT_TIB *)NtCurrentTeb())->ArbitraryUserPointer = NULL;
+}
+#pragma GCC diagnostic pop
+
+/*
+ * Go's handlers see every exception of the process, and read Go's state of the thread
+ * before they look where it arose. They are shown only those of Go's own code.
+ */
+static PVECTORED_EXCEPTION_HANDLER go_exception_handler, go_continue_handler;
+
+static bool arose_in_go(const EXCEPTION_POINTERS *exception)
+{
+    extern const char go_code_start[], go_code_end[];
+#ifdef _WIN64
+    const ULONG_PTR address = exception->ContextRecord->Rip;
+#else
+    const ULONG_PTR address = exception->ContextRecord->Eip;
+#endif
+
+    return address >= (ULONG_PTR)go_code_start && address <= (ULONG_PTR)go_code_end;
+}
+
+static LONG WINAPI on_exception(EXCEPTION_POINTERS *exception)
+{
+    return arose_in_go(exception) ? go_exception_handler(exception) : EXCEPTION_CONTINUE_SEARCH;
+}
+
+static LONG WINAPI on_continue(EXCEPTION_POINTERS *exception)
+{
+    return arose_in_go(exception) ? go_continue_handler(exception) : EXCEPTION_CONTINUE_SEARCH;
+}
+
+void *WINAPI go_AddVectoredExceptionHandler(ULONG first, PVECTORED_EXCEPTION_HANDLER handler)
+{
+    go_exception_handler = handler;
+    return AddVectoredExceptionHandler(first, on_exception);
+}
+
+/* Go adds a first and a last one. In a library, the last does nothing. */
+void *WINAPI go_AddVectoredContinueHandler(ULONG first, PVECTORED_EXCEPTION_HANDLER handler)
+{
+    if (!first)
+        return NULL;
+    go_continue_handler = handler;
+    return AddVectoredContinueHandler(first, on_continue);
+}
+
+/*
+ * The console's events and the notice of a wake-up from standby would enter Go on the
+ * system's threads. The first serve os/signal, which the library does not use. Without
+ * the second, a time-out that spans a standby runs on afterwards.
+ */
+BOOL WINAPI go_SetConsoleCtrlHandler(PHANDLER_ROUTINE handler, BOOL add)
+{
+    (void)handler, (void)add;
+    return TRUE;
+}
+
+HMODULE WINAPI go_LoadLibraryExW(const WCHAR *name, HANDLE file, DWORD flags)
+{
+    if (starting && wcscmp(name, L"powrprof.dll") == 0)
+        return NULL;
+    return LoadLibraryExW(name, file, flags);
+}
+
+/* The runtime reads its environment through this pair. Package os asks the system for each variable. */
+WCHAR *WINAPI go_GetEnvironmentStringsW(void)
+{
+    static WCHAR environment[] = L"" GO_DEBUG "\0" GO_PROCESSORS "\0";
+
+    return environment;
+}
+
+BOOL WINAPI go_FreeEnvironmentStringsW(WCHAR *environment)
+{
+    (void)environment;
+    return TRUE;
+}
+
+/* These four settings are the host's. Go ignores the results. */
+UINT WINAPI go_SetErrorMode(UINT mode)
+{
+    (void)mode;
+    return 0;
+}
+
+HRESULT WINAPI go_WerSetFlags(DWORD flags)
+{
+    (void)flags;
+    return S_OK;
+}
+
+BOOL WINAPI go_SetProcessPriorityBoost(HANDLE process, BOOL disable)
+{
+    (void)process, (void)disable;
+    return TRUE;
+}
+
+LPTOP_LEVEL_EXCEPTION_FILTER WINAPI go_SetUnhandledExceptionFilter(LPTOP_LEVEL_EXCEPTION_FILTER filter)
+{
+    (void)filter;
+    return NULL;
+}
+
+/* Go ends the process if it finds no room for its first threads and heap. Aligning 4 MB of heap takes 8. */
+static bool has_room(void)
+{
+    void *blocks[3];
+    size_t taken, i;
+
+    for (taken = 0; taken < ARRAYSIZE(blocks); taken++) {
+        blocks[taken] = VirtualAlloc(NULL, 8 * MEGABYTE, MEM_RESERVE, PAGE_NOACCESS);
+        if (!blocks[taken])
+            break;
+    }
+    for (i = 0; i < taken; i++)
+        VirtualFree(blocks[i], 0, MEM_RELEASE);
+    return taken == ARRAYSIZE(blocks);
+}
+
+static BOOL CALLBACK start(PINIT_ONCE once, PVOID parameter, PVOID *context)
+{
+    /* Go sets this bit of the process environment block, which changes how the host's paths are read. */
+    enum { PEB_FLAGS = 3, LONG_PATHS = 0x80 };
+    static char *arguments[] = {"ctapi", NULL};
+    BYTE *flags = RtlGetCurrentPeb() + PEB_FLAGS;
+    BYTE long_paths = *flags & LONG_PATHS;
+
+    (void)once, (void)parameter, (void)context;
+    if (!has_room())
+        return FALSE;
+    starting = true;
+    go_constructor(1, arguments);
+    ctapiGoStarted();
+    starting = false;
+    *flags = (*flags & ~LONG_PATHS) | long_paths;
+    return TRUE;
+}
+
+bool runtime_start(void)
+{
+    static INIT_ONCE once = INIT_ONCE_STATIC_INIT;
+
+    return InitOnceExecuteOnce(&once, start, NULL, NULL);
+}

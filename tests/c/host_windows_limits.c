@@ -1,0 +1,203 @@
+/* Hosts on Windows that are short of address space, stack or TLS slots. Ports 1 and 2 must have a card each. */
+#define _WIN32_WINNT 0x0A00
+#pragma GCC diagnostic ignored "-Warray-bounds" /* GCC 12 takes NtCurrentTeb for a read near null */
+#include <malloc.h>
+
+#include "spy_windows.h"
+
+enum { MEGABYTE = 1 << 20 };
+
+static struct answer answer;
+static struct ctapi api;
+
+static void read_both(void)
+{
+    open_and_read(&api, 1, 1, &answer);
+    open_and_read(&api, 1, 2, &answer);
+}
+
+static void run_thread(LPTHREAD_START_ROUTINE run, SIZE_T stack)
+{
+    HANDLE thread = CreateThread(NULL, stack, run, NULL, STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
+
+    CHECK(thread && WaitForSingleObject(thread, INFINITE) == WAIT_OBJECT_0);
+}
+
+static double megabytes_taken(void)
+{
+    MEMORY_BASIC_INFORMATION region;
+    const BYTE *address = NULL;
+    double taken = 0;
+
+    for (; VirtualQuery(address, &region, sizeof region); address += region.RegionSize) {
+        if (region.State != MEM_FREE)
+            taken += (double)region.RegionSize / MEGABYTE;
+    }
+    return taken;
+}
+
+static void address_space(const char *library)
+{
+    const double before = megabytes_taken();
+    double added;
+    int round;
+
+    api = load(library);
+    for (round = 0; round < 10; round++)
+        read_both();
+    added = megabytes_taken() - before;
+    printf("# %.1f MB of address space\n", added);
+    CHECK(added < 48);
+}
+
+static void full_address_space(const char *library)
+{
+    static void *blocks[4096];
+    size_t taken = 0;
+    SIZE_T size;
+
+    api = load(library);
+    for (size = 256 * MEGABYTE; size >= MEGABYTE; size /= 2) {
+        while ((blocks[taken] = VirtualAlloc(NULL, size, MEM_RESERVE, PAGE_NOACCESS)))
+            CHECK(++taken < ARRAYSIZE(blocks));
+    }
+    CHECK(api.init(1, 1) == -127);
+    while (taken)
+        VirtualFree(blocks[--taken], 0, MEM_RELEASE);
+    read_both();
+}
+
+static DWORD WINAPI read_on_thread(void *unused)
+{
+    (void)unused;
+    read_both();
+    return 0;
+}
+
+static void huge_stack(const char *library)
+{
+    api = load(library);
+    run_thread(read_on_thread, 256 * MEGABYTE);
+}
+
+static __attribute__((noinline)) void with_little_left(SIZE_T left)
+{
+    ULONG_PTR low, high;
+    volatile char *used;
+
+    GetCurrentThreadStackLimits(&low, &high);
+    used = alloca((ULONG_PTR)__builtin_frame_address(0) - low - left);
+    *used = 0;
+    CHECK(api.init(1, 1) == 0 && transfer(&api, 1, 1, RESET_CT, 4, &answer) == 0x9000 && api.close(1) == 0);
+}
+
+/* Wine makes no stack below 1 MB, so the host uses its own up. The last 12 KB are guard pages. */
+static DWORD WINAPI spend_stack(void *unused)
+{
+    SIZE_T left;
+
+    (void)unused;
+    for (left = 16 << 10; left < 200 << 10; left += 16 << 10)
+        with_little_left(left);
+    return 0;
+}
+
+static void spent_stack(const char *library)
+{
+    api = load(library);
+    run_thread(spend_stack, MEGABYTE);
+}
+
+enum { OWN_EXCEPTION = 0x60C7A910 };
+
+static LONG WINAPI resume_own(EXCEPTION_POINTERS *exception)
+{
+    return exception->ExceptionRecord->ExceptionCode == OWN_EXCEPTION ? EXCEPTION_CONTINUE_EXECUTION : EXCEPTION_CONTINUE_SEARCH;
+}
+
+/* Fails at once where Go's handler would fault again and again. */
+static LONG WINAPI fail_on_fault(EXCEPTION_POINTERS *exception)
+{
+    CHECK(exception->ExceptionRecord->ExceptionCode != EXCEPTION_ACCESS_VIOLATION);
+    return EXCEPTION_CONTINUE_SEARCH;
+}
+
+/* The host uses the field in which Go keeps its state when it gets no slot. Port 6 loads a DLL, which uses it too. */
+static void with_slots_taken(const char *library, int slots)
+{
+    void *volatile *field = &((NT_TIB *)NtCurrentTeb())->ArbitraryUserPointer;
+    void *own = VirtualAlloc(NULL, 1, MEM_RESERVE, PAGE_NOACCESS);
+
+    CHECK(LoadLibraryA("advapi32.dll") && AddVectoredExceptionHandler(0, resume_own));
+    while (slots-- && TlsAlloc() != TLS_OUT_OF_INDEXES)
+        continue;
+    api = load(library);
+    run_thread(read_on_thread, MEGABYTE);
+    CHECK(AddVectoredExceptionHandler(1, fail_on_fault));
+    *field = own;
+    read_both();
+    api.init(1, 6);
+    CHECK(GetModuleHandleA("winscard.dll") != NULL);
+    RaiseException(OWN_EXCEPTION, 0, 0, NULL);
+    CHECK(*field == own);
+}
+
+static void many_slots(const char *library)
+{
+    with_slots_taken(library, TLS_MINIMUM_AVAILABLE);
+}
+
+static void all_slots(const char *library)
+{
+    with_slots_taken(library, INT_MAX);
+}
+
+static BOOL WINAPI no_set_context(HANDLE thread, const CONTEXT *context)
+{
+    (void)thread, (void)context;
+    CHECK(!"SetThreadContext is never called");
+    return FALSE;
+}
+
+/* Go suspends a thread before each SetThreadContext, and far more often than it goes on to that. */
+static DWORD WINAPI no_suspend(HANDLE thread)
+{
+    (void)thread;
+    CHECK(!"SuspendThread is never called");
+    return 0;
+}
+
+static DWORD WINAPI read_often(void *port)
+{
+    struct answer own;
+    int round;
+
+    for (round = 0; round < 30; round++)
+        open_and_read(&api, (uint16_t)(ULONG_PTR)port, (uint16_t)(ULONG_PTR)port, &own);
+    return 0;
+}
+
+static void thread_context(const char *library)
+{
+    HANDLE threads[4];
+    ULONG_PTR i;
+
+    configure("busy.ini", "[default]\nbackend = virtual\ncard = demo:egk\n");
+    api = load(library);
+    replace_import(api.handle, "SetThreadContext", (any_function)no_set_context);
+    replace_import(api.handle, "SuspendThread", (any_function)no_suspend);
+    for (i = 0; i < ARRAYSIZE(threads); i++)
+        threads[i] = CreateThread(NULL, 0, read_often, (void *)(i + 1), 0, NULL);
+    CHECK(WaitForMultipleObjects(ARRAYSIZE(threads), threads, TRUE, INFINITE) == WAIT_OBJECT_0);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct test tests[] = {
+        {"address-space", address_space}, {"full-address-space", full_address_space}, {"huge-stack", huge_stack},
+        {"spent-stack", spent_stack}, {"many-slots", many_slots}, {"all-slots", all_slots},
+        {"thread-context", thread_context}, {NULL, NULL},
+    };
+
+    return run_test(tests, argc, argv);
+}
