@@ -12,7 +12,7 @@ lint) packages=$mingw ;;
 package) packages=$cross ;;
 bench) packages=$pcsc ;;
 test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
-    python3 default-jdk-headless libjna-java mono-mcs mono-runtime wine wine64 wine32:i386
+    fp-compiler fp-units-base python3 default-jdk-headless libjna-java mono-mcs mono-runtime wine wine64 wine32:i386
     qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools" ;;
 *) echo "usage: $0 windows|lint|package|bench|test" >&2; exit 2 ;;
 esac
