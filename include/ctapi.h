@@ -11,8 +11,12 @@
  *   CT_close(ctn)
  *
  * Any thread may call. Calls on one ctn take turns; a wait on one ctn blocks
- * no other. Do not call from DllMain or from a signal handler. In a forked
- * child every call gives ERR_HOST.
+ * no other. Do not call from a signal handler. In a child that is forked
+ * after the first call, every call gives ERR_HOST.
+ *
+ * From DllMain, CT_init and CT_close return at once and take effect afterwards,
+ * and CT_data gives ERR_HOST. While the process exits, CT_close gives OK and
+ * the other two give ERR_HOST.
  *
  * SPDX-License-Identifier: MIT
  */
