@@ -130,29 +130,6 @@ func TestLongCommandsAtEachLevel(t *testing.T) {
 	}
 }
 
-func TestBestRate(t *testing.T) {
-	const fast = "3BD097FF81B1FE451F072B"
-	for _, c := range []struct {
-		profile, atr string
-		refusesPPS   bool
-		want         byte
-	}{
-		{"ACR39U", fast, false, 0x97}, {"ACR39U", model.ATRT1, false, 0x96}, {"SCR3310", fast, false, 0x96},
-		{"ACR38U-CCID", fast, false, 0x95}, {"Alcor AU9540", fast, false, 0x99}, {"Gemalto CT30", model.ATRSmallT1, false, 0x11},
-		{"Gemalto CT30", fast, true, 0x11}, {"ACR39U", fast, true, 0x11},
-	} {
-		card := model.Load(t, "demo:egk").WithATR(c.atr)
-		card.RefusesPPS = c.refusesPPS
-		usb, reader := withCard(t, c.profile, card)
-		reader.Family = usb.Family
-		command, want := echo(5)
-		response := make([]byte, 7)
-		if _, err := activate(t, usb).Transmit(t.Context(), command, response); err != nil || !bytes.Equal(response, want) || usb.Rate() != c.want {
-			t.Errorf("%+v: FiDi %02X, %v", c, usb.Rate(), err)
-		}
-	}
-}
-
 func TestCancelAbortsAndTheReaderStaysUsable(t *testing.T) {
 	usb, reader := withCard(t, "uTrust 2700 R", model.Load(t, "demo:egk"))
 	card := activate(t, usb)

@@ -3,7 +3,6 @@ package ccid
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"errors"
 	"slices"
 	"time"
@@ -13,18 +12,12 @@ import (
 	"ctapi/internal/tlv"
 )
 
-// ISO 7816-3, tables 7 and 8: what the nibbles of FiDi stand for. 0 is reserved.
-var (
-	clockDivisors = [16]int64{372, 372, 558, 744, 1116, 1488, 1860, 0, 0, 512, 768, 1024, 1536, 2048}
-	rateFactors   = [16]int64{0, 1, 2, 4, 8, 16, 32, 64, 12, 20}
-)
-
 var (
 	errNoProtocol = phrase.Errorf("%w: card and reader have no protocol in common; use another reader", icc.ErrMute)
 	errPPS        = phrase.Errorf("%w: it did not accept the protocol and rate", icc.ErrCardLost)
 )
 
-// negotiate agrees on protocol and rate, and falls back to the default rate.
+// negotiate agrees on protocol and rate.
 func (c *contact) negotiate(ctx context.Context) (icc.Card, error) {
 	p, _ := c.atr.Parse()
 	protocol := icc.T1
@@ -37,12 +30,8 @@ func (c *contact) negotiate(ctx context.Context) (icc.Card, error) {
 	var err error
 	if c.has(autoNegotiation) {
 		protocol, err = c.chosenProtocol(ctx, p, protocol)
-	} else if best := c.bestRate(p); !p.Specific && best != icc.DefaultFiDi {
-		if err = c.agree(ctx, p, protocol, best); errors.Is(err, icc.ErrCardLost) {
-			err = c.resetAndAgree(ctx, p, protocol)
-		}
 	} else {
-		err = c.agree(ctx, p, protocol, best)
+		err = c.agreeOnRate(ctx, p, protocol)
 	}
 	if err != nil {
 		return nil, err
@@ -59,8 +48,25 @@ func (c *contact) negotiate(ctx context.Context) (icc.Card, error) {
 	return card, err
 }
 
-// resetAndAgree starts over, which a failed PPS requires (ISO 7816-3, 9.1).
-func (c *contact) resetAndAgree(ctx context.Context, p icc.Parameters, protocol icc.Protocol) error {
+// agreeOnRate proposes one rate after the other, until card and reader accept one.
+func (c *contact) agreeOnRate(ctx context.Context, p icc.Parameters, protocol icc.Protocol) error {
+	if p.Specific {
+		return c.agree(ctx, p, protocol, p.FiDi)
+	}
+	for _, fidi := range c.fastRates(p.FiDi) {
+		err := c.agree(ctx, p, protocol, fidi)
+		if !errors.Is(err, icc.ErrCardLost) {
+			return err
+		}
+		if err := c.startOver(ctx); err != nil {
+			return err
+		}
+	}
+	return c.agree(ctx, p, protocol, icc.DefaultFiDi)
+}
+
+// startOver resets the card, which takes only one PPS (ISO 7816-3, 9.1).
+func (c *contact) startOver(ctx context.Context) error {
 	before := c.atr
 	if err := c.coldReset(ctx, c.voltage); err != nil {
 		return err
@@ -68,7 +74,7 @@ func (c *contact) resetAndAgree(ctx context.Context, p icc.Parameters, protocol 
 	if !bytes.Equal(before, c.atr) {
 		return icc.ErrNoCard // it is another card, perhaps a memory card
 	}
-	return c.agree(ctx, p, protocol, icc.DefaultFiDi)
+	return nil
 }
 
 // chosenProtocol asks a reader that negotiates by itself.
@@ -86,47 +92,9 @@ func (c *contact) chosenProtocol(ctx context.Context, p icc.Parameters, likely i
 	return likely, err
 }
 
-// bestRate returns the FiDi of the highest rate that both sides manage.
-func (c *contact) bestRate(p icc.Parameters) byte {
-	divisor, cardFactor := clockDivisors[p.FiDi>>4], rateFactors[p.FiDi&0x0F]
-	if p.Specific {
-		return p.FiDi
-	}
-	if divisor == 0 || p.FiDi == icc.DefaultFiDi {
-		return icc.DefaultFiDi
-	}
-	hertz := int64(c.clock) * 1000
-	best, bestRate, listed := byte(icc.DefaultFiDi), hertz/clockDivisors[1], c.listedRates()
-	for di, factor := range rateFactors {
-		const rounding = 2
-		rate := hertz * factor / divisor
-		near := func(r int64) bool { return r >= rate-rounding && r <= rate+rounding }
-		if factor <= cardFactor && rate > bestRate && rate <= int64(c.rate)+rounding && (listed == nil || slices.ContainsFunc(listed, near)) {
-			best, bestRate = p.FiDi&0xF0|byte(di), rate
-		}
-	}
-	return best
-}
-
-// listedRates is nil if the reader names none (CCID 5.3.3).
-func (c *contact) listedRates() (rates []int64) {
-	if c.rateCount == 0 {
-		return nil
-	}
-	list := make([]byte, 4*c.rateCount)
-	c.turn.Lock()
-	defer c.turn.Unlock()
-	n, _ := c.pipes.request(requestDataRates, 0, list, baseTimeout)
-	for i := 0; i+4 <= n; i += 4 {
-		rates = append(rates, int64(binary.LittleEndian.Uint32(list[i:])))
-	}
-	return rates
-}
-
 func (c *contact) agree(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
 	if !c.has(autoPPS) && !p.Specific && (fidi != icc.DefaultFiDi || protocol != p.Protocols[0]) {
-		var err error
-		if fidi, err = c.pps(ctx, protocol, fidi); err != nil {
+		if err := c.pps(ctx, protocol, fidi); err != nil {
 			return err
 		}
 	}
@@ -139,23 +107,18 @@ func (c *contact) agree(ctx context.Context, p icc.Parameters, protocol icc.Prot
 	return err
 }
 
-// pps returns the rate that the card confirms (ISO 7816-3, 9.2).
-func (c *contact) pps(ctx context.Context, protocol icc.Protocol, fidi byte) (byte, error) {
-	withCheck := func(b ...byte) []byte { return append(b, tlv.XOR(b)) }
-	request, protocolOnly := withCheck(0xFF, 0x10|byte(protocol), fidi), withCheck(0xFF, byte(protocol))
+// pps fails unless the card confirms protocol and rate (ISO 7816-3, 9.2).
+func (c *contact) pps(ctx context.Context, protocol icc.Protocol, fidi byte) error {
+	request := []byte{0xFF, 0x10 | byte(protocol), fidi}
 	if fidi == icc.DefaultFiDi {
-		request = protocolOnly
+		request = []byte{0xFF, byte(protocol)}
 	}
-	switch answer, err := c.send(ctx, xfrBlock, [3]byte{}, request); {
-	case err != nil:
-		return 0, err
-	case bytes.Equal(answer.data, protocolOnly):
-		return icc.DefaultFiDi, nil
-	case bytes.Equal(answer.data, request):
-		return fidi, nil
-	default:
-		return 0, errPPS
+	request = append(request, tlv.XOR(request))
+	answer, err := c.send(ctx, xfrBlock, [3]byte{}, request)
+	if err == nil && !bytes.Equal(answer.data, request) {
+		return errPPS
 	}
+	return err
 }
 
 // setParameters sends the structure of CCID 6.1.7.

@@ -41,6 +41,14 @@ var (
 	rateFactors   = [16]int{0, 1, 2, 4, 8, 16, 32, 64, 12, 20}
 )
 
+// WithRate returns a copy of an eGK whose ATR offers another FiDi.
+func (c *Card) WithRate(fidi byte) *Card {
+	atr := Hex(ATRT1)
+	atr[len(atr)-1] ^= atr[2] ^ fidi
+	atr[2] = fidi
+	return &Card{Contents: c.Contents, ATR: atr}
+}
+
 // rateOf returns the bits a second that a FiDi gives at this reader's clock, or 0.
 func (p Profile) rateOf(fidi byte) int {
 	if clockDivisors[fidi>>4] == 0 {

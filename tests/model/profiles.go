@@ -57,6 +57,7 @@ var Profiles = []Profile{
 	{Name: "cyberJack pinpad(a)", ID: 0x0C4B0300, Features: 0x10030, MaxMessage: 270, IFSD: 254, VendorClass: true},
 	{Name: "cyberJack RFID standard", ID: 0x0C4B0500, Family: Reiner, Features: 0x10030, MaxMessage: 5130, IFSD: 254, MaxRate: 250000, VendorClass: true},
 	{Name: "cyberJack one", ID: 0x0C4B0580, Features: 0x404B0, MaxMessage: 1014, IFSD: 254},
+	{Name: "SpringCard CSB6", ID: 0x1C347124, Features: 0x2047E, MaxMessage: 271, IFSD: 254, Clock: 3686},
 }
 
 // ProfileOf returns the profile with this name.

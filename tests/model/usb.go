@@ -30,6 +30,8 @@ type USB struct {
 	Noise func(block []byte, card func([]byte) []byte) []byte
 	// CardRefuses lists the values of FiDi whose PPS the card leaves unanswered.
 	CardRefuses []byte
+	// CardDeclines lists those that it answers by keeping the default rate, where the host makes the PPS.
+	CardDeclines []byte
 	// FiveVoltsFirst is the setting that a reader needs for memory cards if it chooses the voltage itself.
 	FiveVoltsFirst bool
 	// Unhurried keeps a slot empty after a removal until the host has asked for its status, since no hand is

@@ -210,6 +210,10 @@ func (s *usbSlot) transfer(card *Card, specific [3]byte, data []byte) reply {
 		if s.usb.Features&0xC0 != 0 || !s.allows(card, data[2]) || data[0]^data[1]^data[2] != data[3] {
 			s.Violation("this PPS", data)
 		}
+		if slices.Contains(s.usb.CardDeclines, data[2]) {
+			protocol := data[1] & 0x0F
+			return reply{kind: 0x80, data: []byte{0xFF, protocol, 0xFF ^ protocol}}
+		}
 		if !s.propose(card, data[2]) {
 			return failure(0x80, codeMute)
 		}
