@@ -38,6 +38,7 @@ type descriptor struct {
 	ifsd       int
 	features   uint32
 	level      level
+	chains     bool // bChainParameter has a meaning, which at TPDU level it has not (CCID 6.2.1)
 	maxPayload int
 	display    bool
 	verifyPIN  bool
@@ -83,6 +84,7 @@ func parseDescriptor(run []byte, q quirk) (descriptor, error) {
 		modifyPIN:  run[52]&2 != 0,
 	}
 	d.level = level(d.features >> 16 & 7)
+	d.chains = d.level != levelTPDU
 	d.ifsd = min(field(28), maxBlockSize, d.maxPayload-t1Framing)
 	if q.maxIFSD > 0 {
 		d.ifsd = min(d.ifsd, q.maxIFSD)

@@ -100,6 +100,9 @@ func (c *contact) transferAPDU(ctx context.Context, command []byte) ([]byte, err
 
 // collect follows the chain byte, which some readers use although they declare short APDUs.
 func (c *contact) collect(ctx context.Context, part message, err error) ([]byte, error) {
+	if err == nil && !c.chains {
+		return part.data, nil
+	}
 	var whole []byte
 	for ; err == nil; part, err = c.send(ctx, xfrBlock, [3]byte{0, chainContinue}, nil) {
 		chain := part.specific[2]

@@ -215,6 +215,9 @@ func (u *USB) work(port byte, message []byte) {
 		return
 	}
 	r := s.perform(message[0], [3]byte(message[7:10]), message[10:])
+	if r.kind == 0x80 && u.Features&0x70000 == 0x10000 {
+		r.last = 0x01 // the chain byte is reserved at TPDU level, and so may hold anything
+	}
 	status := s.status()
 	if message[0] == 0x65 {
 		status = u.look(int(message[5]))
