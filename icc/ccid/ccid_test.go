@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -29,6 +30,9 @@ type modelBus struct {
 	rest     []byte
 	// eventFault is what the interrupt endpoint gives in place of each notification.
 	eventFault error
+	// listening counts the interrupt transfers that wait, and onRelease is told their number.
+	listening atomic.Int32
+	onRelease func(listening int32)
 }
 
 func errorOf(code int) error {
@@ -61,6 +65,8 @@ func (b *modelBus) read(buffer []byte, timeout time.Duration) (int, error) {
 }
 
 func (b *modelBus) event(buffer []byte, timeout time.Duration) (int, error) {
+	b.listening.Add(1)
+	defer b.listening.Add(-1)
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 	data, code := b.Event(ctx, b.port)
@@ -75,7 +81,12 @@ func (b *modelBus) request(request byte, value uint16, buffer []byte, _ time.Dur
 	return copy(buffer, data), errorOf(code)
 }
 
-func (b *modelBus) release() { b.Release(b.port) }
+func (b *modelBus) release() {
+	if b.onRelease != nil {
+		b.onRelease(b.listening.Load())
+	}
+	b.Release(b.port)
+}
 
 func (b *modelBus) close() {}
 
@@ -164,6 +175,24 @@ func TestSwapIsSeenWithoutItsNotification(t *testing.T) {
 		if err := card.Check(t.Context()); !errors.Is(err, icc.ErrNoCard) {
 			t.Errorf("%v: %v", fault, err)
 		}
+	}
+}
+
+func TestListenerEndsBeforeTheRelease(t *testing.T) {
+	usb, _ := withCard(t, "ACR39U", nil)
+	attached, _ := usb.readers()
+	dev, err := openDevice(usb, attached[0])
+	if err != nil {
+		t.Fatal(err)
+	}
+	waiting := int32(-1)
+	usb.onRelease = func(listening int32) { waiting = listening }
+	for usb.listening.Load() == 0 {
+		time.Sleep(time.Millisecond)
+	}
+	dev.close()
+	if waiting != 0 {
+		t.Errorf("%d transfers wait at the release", waiting)
 	}
 }
 

@@ -74,6 +74,7 @@ func (c *contact) Deactivate() {
 }
 
 func (c *contact) power(ctx context.Context, kind, voltage byte) (message, error) {
+	c.noteUse()
 	var data []byte
 	if c.powerTimeout {
 		data = make([]byte, 4) // do not wait for a card

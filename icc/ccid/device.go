@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	eventTimeout = 2 * time.Second
-	pollInterval = 250 * time.Millisecond
+	eventTimeout  = 2 * time.Second
+	pollInterval  = 250 * time.Millisecond
+	idleListening = 500 * time.Millisecond
+	idleAfter     = 2 * time.Second
 
 	notifySlotChange = 0x50
 	hardwareError    = 0x51
@@ -26,6 +28,7 @@ type device struct {
 	stop    func() <-chan struct{}
 	present []atomic.Bool
 	events  []atomic.Uint32
+	lastUse atomic.Pointer[time.Time]
 }
 
 func newDevice(p pipes, d descriptor) *device {
@@ -53,6 +56,7 @@ func openDevice(usb bus, a attachment) (*device, error) {
 		dev.lag = min(a.interval, longest) + margin
 	}
 	dev.warmUp()
+	dev.noteUse()
 	dev.stop = inBackground(func(ctx context.Context) {
 		if dev.lag > 0 {
 			dev.listen(ctx)
@@ -67,8 +71,8 @@ func (d *device) close() {
 	d.turn.Lock() // a poll is not cut short
 	_ = d.fail(errClosed)
 	d.turn.Unlock()
+	<-stopped // WinUSB frees with the interface what a waiting interrupt transfer uses
 	d.pipes.release()
-	<-stopped
 	d.pipes.close()
 }
 
@@ -76,7 +80,7 @@ func (d *device) close() {
 func (d *device) listen(ctx context.Context) {
 	buffer := make([]byte, 1024)
 	for ctx.Err() == nil {
-		n, err := d.pipes.event(buffer, eventTimeout)
+		n, err := d.pipes.event(buffer, d.listeningTime())
 		d.notified(buffer[:n])
 		if err != nil && !errors.Is(err, errUSBTimeout) {
 			for slot := range d.events { // the lost notification may have been a removal
@@ -85,6 +89,20 @@ func (d *device) listen(ctx context.Context) {
 			return
 		}
 	}
+}
+
+// listeningTime is the time-out of one interrupt transfer. That cannot be cancelled, and so close waits for it: it is
+// short while a host is at work and about to close, and long in between, where it would cost CPU time.
+func (d *device) listeningTime() time.Duration {
+	if time.Since(*d.lastUse.Load()) < idleAfter {
+		return d.lag
+	}
+	return idleListening
+}
+
+func (d *device) noteUse() {
+	now := time.Now()
+	d.lastUse.Store(&now)
 }
 
 // notified takes a message of the interrupt endpoint (CCID 6.3).
@@ -158,6 +176,7 @@ func inBackground(watch func(context.Context)) (stop func() <-chan struct{}) {
 
 func (d *device) note(slot byte) {
 	d.events[slot].Add(1)
+	d.noteUse()
 	d.signal()
 }
 

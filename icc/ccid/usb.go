@@ -45,7 +45,7 @@ type pipes interface {
 	event(buffer []byte, timeout time.Duration) (int, error)
 	// request makes a class request, and receives into data if that is not empty.
 	request(request byte, value uint16, data []byte, timeout time.Duration) (int, error)
-	// release gives the interface back, which ends a waiting event.
+	// release gives the interface back. No event may be waiting.
 	release()
 	close()
 }

@@ -38,6 +38,7 @@ struct libusb_device {
 struct libusb_device_handle {
     struct libusb_device device;
     int claim; /* a connection, so that the claim ends with the process */
+    _Atomic int listening;
 };
 
 static int call(int operation, uint32_t a, uint32_t b, const void *in, size_t in_length, void *out, size_t *length)
@@ -154,7 +155,7 @@ int libusb_open(libusb_device *device, libusb_device_handle **handle)
 
     if (code == 0) {
         *handle = malloc(sizeof **handle);
-        **handle = (libusb_device_handle){*device, -1};
+        **handle = (libusb_device_handle){.device = *device, .claim = -1};
         device->context->handles++;
     }
     return code;
@@ -190,6 +191,7 @@ int libusb_claim_interface(libusb_device_handle *handle, int interface)
 int libusb_release_interface(libusb_device_handle *handle, int interface)
 {
     assert(interface == READER_INTERFACE && handle->claim >= 0);
+    assert(!handle->listening); /* WinUSB frees here what a waiting transfer uses */
     wire_call(handle->claim, 'R', handle->device.info.port, 0, NULL, 0, NULL, NULL);
     close(handle->claim);
     handle->claim = -1;
@@ -222,7 +224,10 @@ int libusb_interrupt_transfer(libusb_device_handle *handle, unsigned char endpoi
                               int *done, unsigned timeout)
 {
     assert(endpoint == INTERRUPT_IN && handle->device.info.endpoints == 3);
-    return transfer('I', handle, data, length, done, timeout);
+    handle->listening++;
+    int code = transfer('I', handle, data, length, done, timeout);
+    handle->listening--;
+    return code;
 }
 
 int libusb_control_transfer(libusb_device_handle *handle, uint8_t type, uint8_t request, uint16_t value, uint16_t index,
