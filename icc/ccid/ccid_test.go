@@ -41,7 +41,7 @@ func errorOf(code int) error {
 }
 
 func (b *modelBus) readers() ([]attachment, error) {
-	a := attachment{id: usbID(b.ID), product: b.Name, location: fmt.Sprint(b.Port()), descriptor: b.Descriptor(), out: 0x02, in: 0x82, interrupt: 0x83}
+	a := attachment{id: usbID(b.ID), firmware: b.Firmware, product: b.Name, location: fmt.Sprint(b.Port()), descriptor: b.Descriptor(), out: 0x02, in: 0x82, interrupt: 0x83}
 	return []attachment{a}, nil
 }
 
@@ -219,7 +219,7 @@ func TestEndlessStaleAnswersEnd(t *testing.T) {
 func FuzzDescriptor(f *testing.F) {
 	f.Add(append([]byte{3, 0x24, 0}, model.NewUSB(model.ProfileOf("ACR39U"), model.NewReader(f, model.ACS)).Descriptor()...))
 	f.Fuzz(func(t *testing.T, run []byte) {
-		d, err := parseDescriptor(run, quirk{})
+		d, err := parseDescriptor(attachment{descriptor: run})
 		if err == nil && (d.maxPayload < minPayload || d.ifsd > maxBlockSize || d.level == levelCharacter || len(newLink(nil, d).buffer) > 1<<17) {
 			t.Errorf("%+v", d)
 		}
@@ -262,7 +262,7 @@ func FuzzMessages(f *testing.F) {
 	f.Add(byte(16), model.Hex("00 81 010000  06 80 000000 3B04A2131091  00 82 40FE00  02 80 000000 9000"), model.Hex("51 00"))
 	f.Fuzz(func(t *testing.T, profile byte, script, notification []byte) {
 		p := model.Profiles[int(profile)%len(model.Profiles)]
-		d, _ := parseDescriptor(model.NewUSB(p, model.NewReader(t, p.Family)).Descriptor(), quirks[usbID(p.ID)])
+		d, _ := parseDescriptor(attachment{id: usbID(p.ID), descriptor: model.NewUSB(p, model.NewReader(t, p.Family)).Descriptor()})
 		dev := newDevice(&scripted{script: script}, d)
 		c := &contact{device: dev, timeout: time.Second}
 		card, err := c.activate(t.Context(), memcard.Auto.For(p.Name))

@@ -58,8 +58,9 @@ var (
 	errCharacterLevel = phrase.Errorf("%w: it works at character level, which is not supported; set `backend = pcsc`, or use another reader", icc.ErrReaderLost)
 )
 
-// parseDescriptor finds the class descriptor in a run of USB descriptors.
-func parseDescriptor(run []byte, q quirk) (descriptor, error) {
+// parseDescriptor finds the class descriptor among those of an interface.
+func parseDescriptor(a attachment) (descriptor, error) {
+	run := a.descriptor
 	const typeCCID, typeBeforeTheStandard = 0x21, 0xFF
 	for len(run) < descriptorLength || run[0] != descriptorLength || run[1] != typeCCID && run[1] != typeBeforeTheStandard {
 		if len(run) < 2 || run[0] < 2 || int(run[0]) > len(run) {
@@ -70,13 +71,14 @@ func parseDescriptor(run []byte, q quirk) (descriptor, error) {
 	// The cap keeps every product within an int of 32 bits.
 	field := func(offset int) int { return int(min(binary.LittleEndian.Uint32(run[offset:]), 1<<30)) }
 	d := descriptor{
-		quirk:      q,
+		quirk:      quirks[a.id],
 		slots:      int(run[4]) + 1,
 		voltages:   run[5],
 		protocols:  binary.LittleEndian.Uint32(run[6:]),
 		clock:      field(10),
 		rate:       field(23),
 		rateCount:  int(run[27]),
+		ifsd:       field(28),
 		features:   binary.LittleEndian.Uint32(run[40:]),
 		maxPayload: min(field(44)-headerLength, maxPayload),
 		display:    run[50]|run[51] != 0,
@@ -85,19 +87,8 @@ func parseDescriptor(run []byte, q quirk) (descriptor, error) {
 	}
 	d.level = level(d.features >> 16 & 7)
 	d.chains = d.level != levelTPDU
-	d.ifsd = min(field(28), maxBlockSize, d.maxPayload-t1Framing)
-	if q.maxIFSD > 0 {
-		d.ifsd = min(d.ifsd, q.maxIFSD)
-	}
-	if q.maxRate > 0 {
-		d.rate = min(d.rate, q.maxRate)
-	}
-	if q.wholeAPDUs {
-		d.level = levelShortAPDU
-	}
-	if q.ownParameters {
-		d.features |= autoPPS
-	}
+	d.quirk.apply(&d, a.firmware)
+	d.ifsd = min(d.ifsd, maxBlockSize, d.maxPayload-t1Framing)
 	switch {
 	case d.level == levelCharacter:
 		return descriptor{}, errCharacterLevel

@@ -39,7 +39,7 @@ func newDevice(p pipes, d descriptor) *device {
 }
 
 func openDevice(usb bus, a attachment) (*device, error) {
-	d, err := parseDescriptor(a.descriptor, quirks[a.id])
+	d, err := parseDescriptor(a)
 	if err != nil {
 		return nil, err
 	}

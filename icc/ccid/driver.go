@@ -57,7 +57,7 @@ func (d *Driver) Slots(context.Context) ([]icc.SlotInfo, error) {
 
 // slotCount is 1 for a reader that cannot be used, so that opening it gives the reason.
 func slotCount(a attachment) int {
-	d, _ := parseDescriptor(a.descriptor, quirks[a.id])
+	d, _ := parseDescriptor(a)
 	return max(1, d.slots)
 }
 

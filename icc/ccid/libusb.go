@@ -17,8 +17,7 @@ import (
 type (
 	deviceDescriptor struct {
 		_                                  [8]byte
-		vendor, product                    uint16
-		_                                  uint16
+		vendor, product, firmware          uint16
 		makerName, productName, serialName byte
 		_                                  byte
 	}

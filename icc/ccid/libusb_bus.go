@@ -37,7 +37,7 @@ func (l *libusb) eachReader(context uintptr, visit func(device uintptr, d *devic
 		for _, i := range unsafe.Slice(config.interfaces, config.numInterfaces) {
 			if i.numSettings > 0 && isReader(id, i.settings.class) {
 				a := describe(i.settings, int32(l.getDeviceSpeed.Call(device)) >= speedHigh)
-				a.id, a.location = id, l.location(device)
+				a.id, a.firmware, a.location = id, d.firmware, l.location(device)
 				visit(device, &d, a)
 			}
 		}

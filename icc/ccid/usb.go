@@ -18,6 +18,7 @@ type bus interface {
 // attachment is a CCID interface of an attached device.
 type attachment struct {
 	id         usbID
+	firmware   uint16 // bcdDevice
 	product    string
 	serial     string
 	location   string // bus and ports, such as "1-2.4"

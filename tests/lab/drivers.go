@@ -8,6 +8,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -44,16 +47,38 @@ func StartDriver(t testing.TB, driver Driver, usb *model.USB) *PCSCD {
 	return d
 }
 
-// installBundle copies a driver, since the daemon's own folder will hide the system's.
-func installBundle(t testing.TB, driver Driver, folder string) {
+func (driver Driver) bundle(t testing.TB) string {
 	t.Helper()
-	const system = "/usr/lib/pcsc/drivers"
-	bundle := filepath.Join(system, string(driver))
+	bundle := filepath.Join("/usr/lib/pcsc/drivers", string(driver))
 	if _, err := os.Stat(bundle); err != nil {
 		model.Missing(t, bundle+" is not installed; run `make test`")
 	}
+	return bundle
+}
+
+// installBundle copies a driver, since the daemon's own folder will hide the system's.
+func installBundle(t testing.TB, driver Driver, folder string) {
+	t.Helper()
 	Must(t, os.MkdirAll(folder, 0o777))
-	Run(t, "", nil, "cp", "--recursive", "--dereference", bundle, folder)
+	Run(t, "", nil, "cp", "--recursive", "--dereference", driver.bundle(t), folder)
+}
+
+// Serves returns those of the readers that are on the driver's list.
+func (driver Driver) Serves(t testing.TB, profiles []model.Profile) []model.Profile {
+	t.Helper()
+	properties := string(Read(t, filepath.Join(driver.bundle(t), "Contents", "Info.plist")))
+	ids := func(key string) []string {
+		_, array, _ := strings.Cut(properties, "<key>"+key+"</key>")
+		array, _, _ = strings.Cut(array, "</array>")
+		return regexp.MustCompile(`0X[0-9A-F]{4}`).FindAllString(strings.ToUpper(array), -1)
+	}
+	listed, products := map[string]bool{}, ids("ifdProductID")
+	for i, vendor := range ids("ifdVendorID") {
+		listed[vendor+products[i]] = true
+	}
+	return slices.DeleteFunc(slices.Clone(profiles), func(p model.Profile) bool {
+		return !listed[fmt.Sprintf("0X%04X0X%04X", p.ID>>16, p.ID&0xFFFF)]
+	})
 }
 
 // usbSocket tells the daemon of the reader's coming and going, with the events of tests/c/standins/udev.c.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/binary"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -89,6 +90,6 @@ func describeUSB(reader *model.USB) ([]byte, int) {
 	if reader.NoInterrupt {
 		endpoints = 2
 	}
-	info := binary.NativeEndian.AppendUint16(binary.NativeEndian.AppendUint16(nil, uint16(reader.ID>>16)), uint16(reader.ID))
-	return append(append(append(info, class, endpoints, port), reader.Descriptor()...), reader.Name...), model.USBOK
+	info, _ := binary.Append(nil, binary.NativeEndian, []uint16{uint16(reader.ID >> 16), uint16(reader.ID), reader.Firmware})
+	return slices.Concat(info, []byte{class, endpoints, port}, reader.Descriptor(), []byte(reader.Name)), model.USBOK
 }

@@ -11,6 +11,7 @@ import (
 type Profile struct {
 	Name        string
 	ID          uint32 // vendor and product
+	Firmware    uint16
 	Family      Family
 	Features    uint32
 	MaxMessage  int
@@ -23,13 +24,14 @@ type Profile struct {
 	VendorClass bool
 	NoInterrupt bool
 	Chains      bool // it splits even short answers
+	OnePacket   bool // it can hang on a T=1 block that needs more than one USB packet
 	// Recorded is the class descriptor of a real device. Without it, one is made from the other fields.
 	Recorded []byte
 }
 
 // Profiles are real readers, at each level of exchange.
 var Profiles = []Profile{
-	{Name: "Cherry ST-1144 extended", ID: 0x046A00A7, Family: OMNIKEY, Features: 0x407B8, MaxMessage: 271, IFSD: 254},
+	{Name: "Cherry ST-1144 extended", ID: 0x046A00A7, Family: OMNIKEY, Features: 0x407B8, MaxMessage: 271, IFSD: 254, PINSupport: 3},
 	{Name: "Cherry ST-1144 short", ID: 0x046A00A7, Family: OMNIKEY, Features: 0x207B8, MaxMessage: 271, IFSD: 254, Chains: true},
 	{Name: "Cherry ST-1044U", ID: 0x046A002D, Family: Deaf, Features: 0x207B2, MaxMessage: 271, IFSD: 254},
 	{Name: "Cherry ST-2000", ID: 0x046A003E, Features: 0x100BA, MaxMessage: 270, IFSD: 254, MaxRate: 344086, Only5V: true, VendorClass: true},
@@ -58,6 +60,11 @@ var Profiles = []Profile{
 	{Name: "cyberJack RFID standard", ID: 0x0C4B0500, Family: Reiner, Features: 0x10030, MaxMessage: 5130, IFSD: 254, MaxRate: 250000, VendorClass: true},
 	{Name: "cyberJack one", ID: 0x0C4B0580, Features: 0x404B0, MaxMessage: 1014, IFSD: 254},
 	{Name: "SpringCard CSB6", ID: 0x1C347124, Features: 0x2047E, MaxMessage: 271, IFSD: 254, Clock: 3686},
+	{Name: "SCR331-DI", ID: 0x04E65111, Firmware: 0x0632, Features: 0x100BA, MaxMessage: 263, IFSD: 252, MaxRate: 344105, Only5V: true, VendorClass: true},
+	{Name: "SCR331, old firmware", ID: 0x04E6E001, Firmware: 0x0418, Features: 0x100BA, MaxMessage: 271, IFSD: 252, MaxRate: 344105, Only5V: true, OnePacket: true},
+	{Name: "Elatec TWN4", ID: 0x09D80427, Features: 0x10032, MaxMessage: 64, IFSD: 254, Clock: 5000},
+	{Name: "Elatec TWN4 MultiTech", ID: 0x09D80428, Features: 0x404B2, MaxMessage: 64, IFSD: 254, Clock: 5000},
+	{Name: "Gemalto e-Seal Pro", ID: 0x08E62202, Features: 0x10230, MaxMessage: 271, IFSD: 254, Clock: 1500, Only5V: true, VendorClass: true, NoInterrupt: true},
 }
 
 // ProfileOf returns the profile with this name.

@@ -247,7 +247,7 @@ func (s *usbSlot) block(data []byte) reply {
 	switch {
 	case answer == nil:
 		return failure(0x80, codeMute)
-	case len(answer)-4 > s.usb.IFSD || len(answer)+10 > s.usb.MaxMessage:
+	case len(answer)-4 > s.usb.IFSD || len(answer)+10 > s.usb.MaxMessage || s.usb.OnePacket && len(answer)+10 >= 64:
 		s.Violation("a block that the host has let grow too long", answer[:3])
 		return failure(0x80, codeOverrun)
 	}

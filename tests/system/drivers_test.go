@@ -3,6 +3,7 @@
 package system
 
 import (
+	"slices"
 	"testing"
 
 	"ctapi/tests/lab"
@@ -75,6 +76,30 @@ func TestRealDriversAfterReplugAndRestart(t *testing.T) {
 			r.pcscd.Start()
 			read(r.Host, card)
 		})
+	}
+}
+
+// Debian's configuration of this driver replaces FiDi 96 with 95, so the card offers 95.
+func TestCyberJackGetsTheParametersOfItsOwnDriver(t *testing.T) {
+	t.Parallel()
+	profile := model.ProfileOf("cyberJack RFID standard")
+	theirs := overDriver(t, lab.CyberJack, profile, model.NewReader(t, model.Reiner), "")
+	ours := overUSB(t, profile, model.NewReader(t, model.Reiner), "")
+	egk := model.Load(t, "demo:egk")
+	cards := []*model.Card{egk.WithRate(0x95), egk.WithATR(model.ATRSmallT1), egk.WithATR(model.ATRT0)}
+	for _, bus := range buses {
+		cards = append(cards, model.Load(t, "demo:kvk").OnBus(bus))
+	}
+	for _, card := range cards {
+		for _, r := range []*rig{theirs, ours} {
+			r.insert(card)
+			r.Do("init 1 = 0")
+			read(r.Host, card)
+			r.Do("close = 0")
+		}
+		if got, want := ours.usb.Parameters(), theirs.usb.Parameters(); want == nil || !slices.Equal(got, want) {
+			t.Errorf("we send % X, and its driver % X", got, want)
+		}
 	}
 }
 

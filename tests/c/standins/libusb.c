@@ -29,7 +29,7 @@ struct libusb_device {
     libusb_context *context;
     int references; /* beside that of its list */
     struct {
-        uint16_t vendor, product;
+        uint16_t vendor, product, firmware;
         uint8_t class, endpoints, port, descriptor[54];
         char name[64];
     } info;
@@ -89,7 +89,8 @@ void libusb_free_device_list(libusb_device **list, int unref)
 int libusb_get_device_descriptor(libusb_device *device, struct libusb_device_descriptor *descriptor)
 {
     *descriptor = (struct libusb_device_descriptor){
-        .idVendor = device->info.vendor, .idProduct = device->info.product, .iProduct = 2};
+        .idVendor = device->info.vendor, .idProduct = device->info.product, .bcdDevice = device->info.firmware,
+        .iProduct = 2};
     return 0;
 }
 
