@@ -15,7 +15,6 @@ import (
 	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/version"
-	"ctapi/port"
 	"ctapi/port/config"
 )
 
@@ -43,7 +42,7 @@ type Configuration struct {
 // Examine looks at the workplace as a library or program at this location finds it.
 // It resets the cards in the readers that are in use, unless another program holds them.
 func Examine(ctx context.Context, location config.Location) *Report {
-	c, _ := port.Configure(location)
+	c := config.Load(location)
 	r := &Report{
 		Version:       version.Number(),
 		Configuration: Configuration{File: c.Path, Searched: location.Candidates(), Log: c.Log.File},
@@ -87,12 +86,7 @@ func (r *Report) examineConfiguration(c *config.Config, location config.Location
 		r.note(phrase.Of("%v", unused))
 	}
 	r.noteOwnFiles(location)
-	if c.Log.File == "" {
-		return
-	}
-	if err := port.ProbeLog(c.Log); err != nil {
-		r.fault(client.ErrConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", c.Log.File, err))
-	}
+	r.examineLog(c.Log)
 }
 
 // noteOwnFiles points to libraries beside the program that read another file than it does.

@@ -22,6 +22,7 @@ func (r *Report) examineStore(p config.Port) (phrase.Text, error) {
 		r.note(phrase.Of("%s has %v set aside; `ctapi mobile list` names them", p.Store, phrase.Count(len(damaged), "1 damaged record", "%d damaged records")))
 	}
 	state := phrase.Of("%s, %v", p.Store, phrase.Count(len(records), "1 record", "%d records"))
+	r.noteOwner(p.Key)
 	if _, err := store.Unlock(p.Key); err != nil {
 		r.fault(nil, err)
 		state = phrase.Of("%v, locked", state)

@@ -1,0 +1,48 @@
+package setup
+
+import (
+	"os/user"
+	"runtime"
+
+	"ctapi/client"
+	"ctapi/internal/phrase"
+	"ctapi/internal/private"
+	"ctapi/port"
+	"ctapi/port/config"
+)
+
+// examineLog writes nothing: under sudo, a new log would belong to root.
+func (r *Report) examineLog(settings config.Log) {
+	if settings.File == "" {
+		return
+	}
+	r.noteOwner(settings.File)
+	file := port.LogFile(settings)
+	if err := port.ProbeLog(settings); err != nil {
+		r.fault(client.ErrConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", file, err))
+	} else if file != settings.File {
+		r.note(phrase.Of("this account may not write %s, so it logs to %s", settings.File, file))
+	}
+}
+
+// noteOwner warns that what this account may do with a private file says nothing of another.
+func (r *Report) noteOwner(path string) {
+	owner, own, err := private.Owner(path)
+	if err != nil || own {
+		return
+	}
+	self, _ := private.Account()
+	r.note(phrase.Of("%s belongs to the account %s, and this check runs as %s; run it as the account that runs the practice software",
+		path, accountName(owner), accountName(self)))
+}
+
+// accountName gives the id itself if the system knows no name for it.
+func accountName(id string) string {
+	if account, err := user.LookupId(id); err == nil {
+		return account.Username
+	}
+	if group, err := user.LookupGroupId(id); err == nil && runtime.GOOS == "windows" {
+		return group.Name
+	}
+	return id
+}
