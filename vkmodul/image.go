@@ -80,7 +80,7 @@ func (image *Image) checkData() (template []byte, found []Violation) {
 		found = append(found, Violation{RuleFillerValue, tagFiller, blanks + i})
 	}
 	last := image[addressLast]
-	if end < addressLast && image[end] != last {
+	if image[end] != last { // a card may have two last bytes
 		found = append(found, Violation{RuleLastByte, 0, end})
 	}
 	// 5.1: FF turns off the write protection of some I2C chips.

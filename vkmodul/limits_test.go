@@ -61,6 +61,10 @@ func TestEncodeNamesThePlaceOfTheFirstFault(t *testing.T) {
 	for want, change := range map[Violation]func(*Fields){
 		{Rule: RuleCharacters, Tag: 0x81, Address: 43}: func(f *Fields) { f.InsurerNumber = "å" },
 		{Rule: RuleDigits, Tag: 0x81, Address: 43}:     func(f *Fields) { f.InsurerNumber, f.InsuredNumber = "999999A", "12345A" },
+		{Rule: RuleTemplateLength, Tag: 0x60, Address: 31}: func(f *Fields) {
+			*f = ofLength(maxTemplate)
+			f.Town += "x"
+		},
 	} {
 		fields := sample
 		change(&fields)

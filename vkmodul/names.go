@@ -18,7 +18,7 @@ func (f Fields) Shortened() Fields {
 		f.FirstName = strings.Join(names, "")
 	}
 	// b) The first one loses as much as it must, down to its initial.
-	if len(names) > 0 && f.excess() > 0 {
+	if f.excess() > 0 {
 		letters := utf8.RuneCountInString(strings.TrimRight(names[0], " -"))
 		names[0] = abbreviate(names[0], max(1, letters-f.excess()-len(".")))
 		f.FirstName = strings.Join(names, "")
@@ -41,7 +41,7 @@ func (f Fields) excess() int {
 	return width - printedLine
 }
 
-// splitNames cuts after each blank or hyphen.
+// splitNames cuts after each blank or hyphen. It returns at least one name, if only an empty one.
 func splitNames(firstNames string) (names []string) {
 	for _, word := range strings.SplitAfter(firstNames, " ") {
 		names = append(names, strings.SplitAfter(word, "-")...)
