@@ -9,6 +9,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
 	"ctapi/internal/t1"
 )
@@ -27,11 +28,7 @@ const (
 	openingLimit = 5 * time.Second
 )
 
-// rates are what the terminals' menus offer, the likeliest first.
-var rates = []int{9600, 115200, 19200, 38400, 57600}
-
-// Rates returns the values that Options.Baud takes, beside 0.
-func Rates() []int { return slices.Sorted(slices.Values(rates)) }
+var rates = agreed.BaudRates()
 
 // foundRates spares the search to hosts that open the terminal for each card.
 var foundRates = struct {

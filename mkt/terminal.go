@@ -30,7 +30,7 @@ type Options struct {
 	// COM port of Number, and Linux the one terminal that Attached lists.
 	Device string
 	Number uint16
-	// Baud is one of Rates. With 0 they are tried in turn, LikelyBaud first.
+	// Baud is 9600, 19200, 38400, 57600 or 115200. With 0 these are tried in turn, LikelyBaud first.
 	Baud, LikelyBaud int
 	// Mobile lets ERASE BINARY pass although the terminal answers RESET CT as a stationary one does.
 	Mobile bool

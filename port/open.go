@@ -39,6 +39,8 @@ type Request struct {
 	Number uint16
 	Module string
 	Log    *slog.Logger
+	// Baud is the rate that the host has set with CT_setbaud, or 0. It counts where the file names none.
+	Baud int
 	// Report, if set, is told of each mobile record that is not offered. So is the log.
 	Report func(error)
 	// Reserve, if set, may refuse the readers before any is touched.
@@ -56,7 +58,9 @@ type Port struct {
 	Terminal
 	// Slots are the slots beneath a terminal of our own.
 	Slots []icc.Slot
-	log   *slog.Logger
+	// Line is set in their place for a real terminal: the port and the rate at which it has answered.
+	Line *config.Line
+	log  *slog.Logger
 }
 
 var terminalTypes = map[config.Backend]string{config.PCSC: "PCSC", config.USB: "USB", config.Virtual: "VIRT", config.Mobile: "MOBIL"}
@@ -67,6 +71,9 @@ func Open(ctx context.Context, r Request) (*Port, error) {
 		r.Reserve = func([]string) error { return nil }
 	}
 	r.Log.Debug("port", slog.Int("pn", int(r.Number)), slog.String("backend", string(r.Backend)))
+	if r.Backend == config.Serial {
+		return r.openSerial(ctx)
+	}
 	options := ctbcs.Options{
 		Type: terminalTypes[r.Backend], DefaultWait: r.DefaultWait, BareStatus: r.BareStatus, Mobile: r.Backend == config.Mobile,
 	}

@@ -13,3 +13,6 @@ const DemoPrefix = "demo:"
 
 // Demos returns the names of the built-in cards.
 func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
+
+// BaudRates returns the rates that the menus of serial terminals offer, the likeliest first.
+func BaudRates() []int { return []int{9600, 115200, 19200, 38400, 57600} }

@@ -29,6 +29,7 @@ const (
 	USB     Backend = "usb"
 	Virtual Backend = "virtual"
 	Mobile  Backend = "mobile"
+	Serial  Backend = "serial"
 )
 
 // Port is the settings of one port number.
@@ -42,6 +43,8 @@ type Port struct {
 	BareStatus  bool
 
 	Store, Key, ApprovalNumber string
+
+	Line Line
 }
 
 // Log is the [log] section. Without a file there is no log.

@@ -21,6 +21,7 @@ var keysOf = map[Backend][]string{
 	USB:     {"reader", "slot", "dialect"},
 	Virtual: {"card", "slot"},
 	Mobile:  {"store", "key", "approval_number"},
+	Serial:  serialKeys,
 }
 
 var commonKeys = []string{"backend", "default_wait", "status_format"}
@@ -29,6 +30,7 @@ func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
 
 func portKeys() []string {
 	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "store", "key", "approval_number")
+	keys = append(keys, serialKeys...)
 	for n := 2; n <= agreed.MaxSlots; n++ {
 		keys = append(keys, slotKey(n))
 	}
@@ -142,7 +144,7 @@ func (c *Config) log(from section) {
 func (c *Config) port(from section) Port {
 	s := c.settings(from, portKeys())
 	p := Port{
-		Backend:     choice(s, "backend", PCSC, USB, Virtual, Mobile),
+		Backend:     choice(s, "backend", PCSC, USB, Virtual, Mobile, Serial),
 		Dialect:     choice(s, "dialect", memcard.Auto, memcard.Generic, memcard.ACS, memcard.OMNIKEY, memcard.Reiner, memcard.Alcor),
 		BareStatus:  choice(s, "status_format", "tlv", "bare") == "bare",
 		DefaultWait: s.defaultWait(),
@@ -160,6 +162,8 @@ func (c *Config) port(from section) Port {
 		p.Store, p.Key, p.ApprovalNumber = s.path("store"), s.path("key"), s.approvalNumber()
 		need("store", p.Store)
 		need("key", p.Key)
+	case Serial:
+		p.Line = s.line()
 	case PCSC, USB:
 		p.Slots = s.slots("reader", func(key string) string { return s.entries[key].value })
 		if p.Backend == PCSC && p.Dialect == memcard.Alcor {
@@ -168,7 +172,8 @@ func (c *Config) port(from section) Port {
 	}
 	for _, e := range from.entries {
 		kind := strings.TrimRight(e.key, "0123456789")
-		if s.entries[e.key] == e && !slices.Contains(commonKeys, kind) && !slices.Contains(keysOf[p.Backend], kind) {
+		common := kind == "backend" || slices.Contains(commonKeys, kind) && p.Backend != Serial // a real terminal has its own defaults
+		if s.entries[e.key] == e && !common && !slices.Contains(keysOf[p.Backend], kind) {
 			c.Unused = append(c.Unused, c.at(e.line, fmt.Sprintf("backend %s ignores the key %q", p.Backend, e.key)))
 		}
 	}

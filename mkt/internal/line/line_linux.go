@@ -5,6 +5,7 @@ import (
 	"os/user"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -31,6 +32,9 @@ func Canonical(name string) string {
 
 // Open takes a port for this process alone. SetBaud must follow.
 func Open(name string) (*Port, error) {
+	if strings.HasPrefix(name, "COM") {
+		return nil, phrase.Errorf("%w: only Windows has a port %s; set `device` to a path such as /dev/ttyACM0", icc.ErrReaderLost, name)
+	}
 	var status unix.Stat_t
 	if err := unix.Stat(name, &status); err == nil && status.Mode&unix.S_IFMT != unix.S_IFCHR {
 		return nil, errNotSerial(name)

@@ -81,6 +81,9 @@ func TestWhatIsNoSerialPort(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
+	if _, err := Open("COM4"); err == nil || !strings.Contains(err.Error(), "only Windows") {
+		t.Error(err)
+	}
 }
 
 // A pty drops the parity, so no model can check it.
