@@ -35,34 +35,6 @@ type Reader struct {
 	Card        phrase.Text     `json:"card"`
 }
 
-// Support says whether a reader reads a kind of card.
-type Support string
-
-// The degrees of support.
-const (
-	Yes     Support = "yes"
-	No      Support = "no"
-	Unknown Support = "unknown"
-)
-
-// withoutDialect are parts of the names of readers for which no way to a memory card is known.
-var withoutDialect = []string{
-	"scm micro", "scr3", "scr 3", "identiv", "utrust", "gemalto", "gemplus", "st-2", "alcor",
-	"cyberjack go", "cyberjack one", "rfid basis",
-}
-
-func memoryCardSupport(name string, configured memcard.Dialect) Support {
-	automatic := configured == memcard.Auto
-	switch {
-	case automatic && slices.ContainsFunc(withoutDialect, func(part string) bool { return strings.Contains(strings.ToLower(name), part) }):
-		return No
-	case configured.For(name) == memcard.Generic:
-		return Unknown
-	default:
-		return Yes
-	}
-}
-
 func (r *Report) examineDriver(ctx context.Context, c *config.Config, backend config.Backend, module string) Driver {
 	report := Driver{Readers: []Reader{}}
 	driver, err := port.NewDriver(backend, module)

@@ -67,7 +67,7 @@ func nameOr(name string, otherwise phrase.Label) phrase.Text {
 	return verbatim(name)
 }
 
-var supportNames = map[setup.Support]phrase.Label{setup.Yes: "yes", setup.No: "no", setup.Unknown: "unknown"}
+var supportNames = map[setup.Support]phrase.Label{setup.Yes: "yes", setup.No: "no", setup.Unlikely: "unlikely", setup.Unknown: "unknown"}
 
 func addDriver(s *sheet, title string, d setup.Driver) {
 	if !d.Available {

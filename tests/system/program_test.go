@@ -45,6 +45,15 @@ func TestProgramWithReaders(t *testing.T) {
 	expectRun(t, env, 0, "Zoë Testpatientin", "read")
 }
 
+func TestDoctorDoubtsTheOlderOMNIKEY(t *testing.T) {
+	t.Parallel()
+	reader := model.NewReader(t, model.Deaf)
+	daemon := lab.StartDriver(t, lab.Libccid, model.NewUSB(model.ProfileOf("OMNIKEY 3021"), reader))
+	env := []string{daemon.Env(), lab.Config(t, "")}
+	expectRun(t, env, 0, `CardMan 3121.*Dialect +omnikey\n +Memory cards +unlikely\n`, "doctor")
+	expectRun(t, env, 0, `"memory_cards": "unlikely"`, "doctor", "--json")
+}
+
 func TestDoctorPointsToARenamedLibrarysFile(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
