@@ -93,11 +93,24 @@ func (c *contact) chosenProtocol(ctx context.Context, p icc.Parameters, likely i
 }
 
 func (c *contact) agree(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
-	if !c.has(autoPPS) && !p.Specific && (fidi != icc.DefaultFiDi || protocol != p.Protocols[0]) {
-		if err := c.pps(ctx, protocol, fidi); err != nil {
-			return err
+	tellCard := func() error {
+		if c.has(autoPPS) || p.Specific || fidi == icc.DefaultFiDi && protocol == p.Protocols[0] {
+			return nil
 		}
+		return c.pps(ctx, protocol, fidi)
 	}
+	tellReader := func() error { return c.offerParameters(ctx, p, protocol, fidi) }
+	first, second := tellCard, tellReader
+	if c.parametersFirst {
+		first, second = tellReader, tellCard
+	}
+	if err := first(); err != nil {
+		return err
+	}
+	return second()
+}
+
+func (c *contact) offerParameters(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
 	err := c.setParameters(ctx, p, protocol, fidi)
 	// Readers refuse values that they take from the ATR by themselves. The rate is not among those.
 	var failed slotError
@@ -134,7 +147,7 @@ func (c *contact) setParameters(ctx context.Context, p icc.Parameters, protocol 
 		}
 		data = []byte{fidi, convention, p.GuardTime, p.BWICWI, 0, p.IFSC, 0}
 	}
-	if c.ownParameters {
+	if c.noConvention {
 		data[1] = 0
 	}
 	_, err := c.send(ctx, setParameters, [3]byte{byte(protocol)}, data)

@@ -44,6 +44,7 @@ func TestRateIsTheBestThatBothAccept(t *testing.T) {
 		"all refused in the reader's":  {profile: "ACR39U", offered: 0x97, refuses: every, want: 0x11, resetsAfterRefusal: 4},
 		"all refused in ours":          {profile: "Gemalto CT30", offered: 0x97, refuses: every, want: 0x11, resetsAfterRefusal: 3},
 		"a reader that chooses itself": {profile: "SpringCard CSB6", offered: 0x96, want: 0x96},
+		"the pinpad's true limit":      {profile: "cyberJack pinpad(a)", offered: 0x96, want: 0x95},
 		"a slow reader": {
 			profile: "Gemalto CT30", offered: 0x96, want: 0x93,
 			change: func(p *model.Profile) { p.MaxRate = 40_000 },

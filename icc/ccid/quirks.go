@@ -22,15 +22,19 @@ type quirk struct {
 	powerTimeout bool
 	// wholeAPDUs: it declares TPDU level and takes APDUs.
 	wholeAPDUs bool
-	// ownParameters: it makes the PPS itself, though it does not say so. Its SetParameters has no byte for checksum
-	// and convention, and a protocol 2 that tells how a memory card is addressed.
+	// ownParameters: it makes the PPS itself, though it does not say so, and SetParameters has a protocol 2 that
+	// tells how a memory card is addressed.
 	ownParameters bool
+	// noConvention: its own driver leaves the byte for checksum and convention in SetParameters at 0.
+	noConvention bool
+	// parametersFirst: its own driver sends SetParameters before the PPS.
+	parametersFirst bool
 }
 
 var (
 	classFF   = quirk{vendorClass: true}
 	noKeypad  = quirk{noKeypad: true}
-	cyberJack = quirk{vendorClass: true, powerTimeout: true, wholeAPDUs: true, ownParameters: true}
+	cyberJack = quirk{vendorClass: true, powerTimeout: true, wholeAPDUs: true, ownParameters: true, noConvention: true}
 )
 
 // A reader of class FF also needs a line in build/70-ctapi.rules.
@@ -56,9 +60,10 @@ var quirks = map[usbID]quirk{
 	0x08E6_1359: classFF, // Verisign storage token
 	0x08E6_2202: classFF, // Gemalto e-Seal Pro
 	0x08E6_ACE0: classFF, // Verisign token
-	0x0C4B_0300: classFF, // cyberJack pinpad(a)
 	0x413C_2100: classFF, // Dell keyboard SK-3106
 
+	// cyberJack pinpad(a)
+	0x0C4B_0300: {vendorClass: true, noConvention: true, parametersFirst: true, maxRate: 200_000},
 	0x0C4B_0400: cyberJack,
 	0x0C4B_0401: cyberJack,
 	0x0C4B_0412: cyberJack,

@@ -56,7 +56,7 @@ var Profiles = []Profile{
 		Clock: 3700, MaxRate: 688172, Rates: standardRates(3700),
 	},
 	{Name: "Gemalto CT30", ID: 0x08E63437, Features: 0x10230, MaxMessage: 271, IFSD: 254, MaxRate: 344086, Rates: standardRates(4000)},
-	{Name: "cyberJack pinpad(a)", ID: 0x0C4B0300, Features: 0x10030, MaxMessage: 270, IFSD: 254, VendorClass: true},
+	{Name: "cyberJack pinpad(a)", ID: 0x0C4B0300, Features: 0x10030, MaxMessage: 270, IFSD: 254, MaxRate: 250000, VendorClass: true},
 	{Name: "cyberJack RFID standard", ID: 0x0C4B0500, Family: Reiner, Features: 0x10030, MaxMessage: 5130, IFSD: 254, MaxRate: 250000, VendorClass: true},
 	{Name: "cyberJack one", ID: 0x0C4B0580, Features: 0x404B0, MaxMessage: 1014, IFSD: 254},
 	{Name: "SpringCard CSB6", ID: 0x1C347124, Features: 0x2047E, MaxMessage: 271, IFSD: 254, Clock: 3686},
@@ -93,8 +93,9 @@ func (p Profile) maxRate() int { return cmp.Or(p.MaxRate, 826_000) }
 
 // runsAt reports whether the reader manages a rate. Makers round the rates that they declare.
 func (p Profile) runsAt(rate int) bool {
-	const rounding, alcorLimit = 2, 200_000
-	if rate > p.maxRate()+rounding || p.ID == 0x058F9540 && rate > alcorLimit { // although its descriptor says more
+	const rounding, trueLimit, alcor = 2, 200_000, 0x058F9540
+	overstated := p.ID == alcor || p.firstCyberJack()
+	if rate > p.maxRate()+rounding || overstated && rate > trueLimit {
 		return false
 	}
 	// A descriptor that counts no rates promises every rate (CCID 5.1).
@@ -106,6 +107,9 @@ func (p Profile) runsAt(rate int) bool {
 
 // proprietary is the newer cyberJack, which takes whole APDUs and a time-out with IccPowerOn.
 func (p Profile) proprietary() bool { return p.ID == 0x0C4B0500 }
+
+// firstCyberJack is the pinpad(a), which works at TPDU level.
+func (p Profile) firstCyberJack() bool { return p.ID == 0x0C4B0300 }
 
 func (p Profile) tpdu() bool { return p.Features&0x70000 == 0x10000 && !p.proprietary() }
 

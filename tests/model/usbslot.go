@@ -172,8 +172,8 @@ func (s *usbSlot) negotiate(card *Card, offered byte) {
 func (s *usbSlot) setParameters(card *Card, protocol byte, data []byte) reply {
 	s.usb.parameters = append([]byte{protocol}, data...)
 	checksumAndConvention, makesPPS := byte(0x10), s.usb.Features&0x80 != 0
-	if s.usb.proprietary() {
-		checksumAndConvention, makesPPS = 0x00, true
+	if s.usb.proprietary() || s.usb.firstCyberJack() {
+		checksumAndConvention, makesPPS = 0x00, s.usb.proprietary()
 	}
 	switch {
 	case card.Memory != nil && s.usb.ID == 0x072F90CC:
@@ -209,6 +209,9 @@ func (s *usbSlot) transfer(card *Card, specific [3]byte, data []byte) reply {
 	case first && len(data) == 4 && data[0] == 0xFF && (s.usb.tpdu() || s.usb.Features&0xC0 == 0):
 		if s.usb.Features&0xC0 != 0 || !s.allows(card, data[2]) || data[0]^data[1]^data[2] != data[3] {
 			s.Violation("this PPS", data)
+		}
+		if s.usb.firstCyberJack() && s.readerRate != data[2] {
+			s.Violation("a PPS before its SetParameters", data)
 		}
 		if slices.Contains(s.usb.CardDeclines, data[2]) {
 			protocol := data[1] & 0x0F
