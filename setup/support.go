@@ -33,7 +33,7 @@ var knownReaders = []struct {
 		"scm micro", "scr3", "scr 3", "identiv", "utrust", "gemalto", "gemplus", "st-2", "[08e6:4433]",
 		"alcor", "[058f:9540]", "cyberjack go", "cyberjack one", "rfid basis",
 	}},
-	{support: Unknown, names: []string{"[0c4b:0300]"}},
+	{support: Unknown, names: []string{"cyberjack pp_a ", "[0c4b:0300]"}},
 	{support: Yes, names: []string{
 		"acr38", "acr 38", "acr39", "[072f:90cc]", "[072f:b100]",
 		"hid global omnikey 3x21", "cherry smartterminal xx44", "st-1144", "cherry kc 1000 sc",
