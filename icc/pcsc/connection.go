@@ -112,17 +112,34 @@ func (c *connection) disposition(context handle) dword {
 	}
 }
 
-// transmit runs on the caller's thread, and the driver's time-out bounds it.
-// A deadline of ours would cost more than the call, and SCardCancel does not end it.
 func (c *connection) transmit(ctx context.Context, command, response []byte) (int, error) {
 	if c.inTransaction() {
 		if err := c.session.within(ctx, statusPatience, c.stillThere); err != nil {
 			return 0, err
 		}
 	}
-	n, err := c.session.transmit(c.card, &c.transmission, command, response)
+	var n int
+	var err error
+	if c.slot.activating {
+		n, err = c.transmitInTime(ctx, command, response)
+	} else {
+		n, err = c.session.transmit(c.card, &c.transmission, command, response)
+	}
 	if err == nil && c.slot.quirks.isInvented(response[:n]) {
 		return 0, errInventedStatus
 	}
 	return n, err
+}
+
+// transmitInTime sends one of our own short reads, for which libccid would wait minutes on a silent reader.
+func (c *connection) transmitInTime(ctx context.Context, command, response []byte) (int, error) {
+	var n int
+	err := c.session.within(ctx, statusPatience, func(handle) (err error) {
+		n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return n, nil
 }

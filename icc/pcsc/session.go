@@ -71,7 +71,8 @@ func (s *session) run(calls func(context handle) error) (err error) {
 	return calls(handle(s.context.Load()))
 }
 
-// transmit runs on the caller's thread.
+// transmit runs on the caller's thread, and the driver's time-out bounds it.
+// A card may take minutes, and SCardCancel does not end the call.
 func (s *session) transmit(card handle, request *transmission, command, response []byte) (int, error) {
 	if s.ended.Load() {
 		return 0, errSessionEnded

@@ -26,8 +26,9 @@ type slot struct {
 	atr     icc.ATR // likewise
 	outages uint32  // the counter starts anew after each
 
-	active *connection
-	pad    *padInfo // nil until asked for
+	active     *connection
+	activating bool
+	pad        *padInfo // nil until asked for
 }
 
 func (s *slot) Name() string { return *s.name.Load() }

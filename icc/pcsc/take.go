@@ -26,6 +26,8 @@ func (s *slot) Request(ctx context.Context, deadline time.Time) (icc.Card, error
 }
 
 func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
+	s.activating = true
+	defer func() { s.activating = false }()
 	return s.dialect.Identify(ctx, s, func(ctx context.Context) (icc.Card, error) {
 		return s.activateByATR(ctx, rule, deadline)
 	})

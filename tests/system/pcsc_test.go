@@ -313,6 +313,23 @@ func TestFrozenServiceDoesNotHangTheHost(t *testing.T) {
 	read(r.Host, card)
 }
 
+func TestDriverThatHangsOnAMemoryCardDoesNotHangTheHost(t *testing.T) {
+	t.Parallel()
+	r := backends["pcsc"](t, model.NewReader(t, model.ACS))
+	card := model.Load(t, "demo:kvk")
+	r.insert(card)
+	resume := make(chan struct{})
+	r.reader.SetHook(func() model.Fault {
+		if len(r.reader.Commands()) > 0 { // after the choice of the card type
+			<-resume
+		}
+		return model.NoFault
+	})
+	r.Do("init 1 = 0\n" + requestICC + " = -10")
+	close(resume)
+	read(r.Host, card)
+}
+
 func TestRepluggedReaderIsFoundUnderItsNewNumber(t *testing.T) {
 	t.Parallel()
 	ours, other := model.NewReader(t, model.ACS), model.NewReader(t, model.ACS)
