@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"time"
 )
 
 // Results of a transfer, with libusb's numbers.
@@ -34,7 +35,7 @@ type USB struct {
 	CardDeclines []byte
 	// FiveVoltsFirst is the setting that a reader needs for memory cards if it chooses the voltage itself.
 	FiveVoltsFirst bool
-	// Unhurried keeps a slot empty after a removal until the host has asked for its status, since no hand is
+	// Unhurried keeps a slot empty after a removal until the host has dealt with it, since no hand is
 	// faster than pcscd. Insert then does not wait for the host.
 	Unhurried bool
 
@@ -88,7 +89,7 @@ func (u *USB) Claim(port byte) int {
 	u.released, u.last, u.listening = make(chan struct{}), nil, false
 	u.partial = nil
 	for _, s := range u.slots {
-		s.seen, s.removalUnseen = false, false
+		s.seen, s.removalUnseen, s.removalTold = false, false, false
 	}
 	return USBOK
 }
@@ -120,6 +121,9 @@ func (u *USB) claimed(port byte) <-chan struct{} {
 	return u.released
 }
 
+// driverPatience stands for a real driver's time-out when the reader is silent.
+const driverPatience = time.Second
+
 // Read is the bulk-in endpoint.
 func (u *USB) Read(ctx context.Context, port byte, room int) ([]byte, int) {
 	released := u.claimed(port)
@@ -128,6 +132,10 @@ func (u *USB) Read(ctx context.Context, port byte, room int) ([]byte, int) {
 	}
 	select {
 	case answer := <-u.answers:
+		if answer == nil { // a real driver would wait for minutes
+			time.Sleep(driverPatience)
+			return nil, USBTimeout
+		}
 		if len(answer) > room {
 			return nil, USBOverflow
 		}
@@ -211,6 +219,9 @@ func (u *USB) work(port byte, message []byte) {
 	fault := s.Step()
 	u.engine.Lock()
 	defer u.engine.Unlock()
+	if fault == Silent && u.Unhurried {
+		u.answers <- nil
+	}
 	if fault == Silent || u.claimed(port) == nil {
 		return
 	}

@@ -53,19 +53,46 @@ func (u *USB) noticed() bool {
 	return u.Unhurried || u.NoInterrupt || u.released == nil || u.listening && u.changed == 0
 }
 
-// look returns a slot's status for GetSlotStatus. A card that has waited for this look then goes in.
+// look returns a slot's status for GetSlotStatus.
 func (u *USB) look(slot int) byte {
 	s := u.slots[slot]
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	status := s.cardStatus()
 	s.seen = !s.removalUnseen || status == statusAbsent
-	s.removalUnseen = false
+	if s.removalUnseen && (u.NoInterrupt || u.proprietary()) { // pcscd polls these
+		u.endRemoval(slot)
+	}
 	if !s.seen {
-		u.announce(slot)
 		return statusAbsent
 	}
 	return status
+}
+
+// endRemoval lets the next card go in. The caller holds u.mu.
+func (u *USB) endRemoval(slot int) {
+	u.slots[slot].removalUnseen, u.slots[slot].removalTold = false, false
+	if u.slots[slot].cardStatus() != statusAbsent {
+		u.announce(slot)
+	}
+}
+
+// handTime lets a command that pcscd has already admitted fail on the empty slot.
+const handTime = 50 * time.Millisecond
+
+// listenAgain notes that pcscd's event thread has dealt with what it was told. A
+// look at the status is no sign of that, since the threads of its clients look too.
+func (u *USB) listenAgain() {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	for i, s := range u.slots {
+		if s.removalUnseen && s.removalTold && !u.proprietary() {
+			u.mu.Unlock()
+			time.Sleep(handTime)
+			u.mu.Lock()
+			u.endRemoval(i)
+		}
+	}
 }
 
 // Seen tells whether a card is in the first slot, and whether the host has asked for the status since that is so.
@@ -82,8 +109,12 @@ func (u *USB) Event(ctx context.Context, port byte) ([]byte, int) {
 	if released == nil {
 		return nil, USBNoDevice
 	}
+	u.listenAgain()
 	for {
 		u.mu.Lock()
+		for _, s := range u.slots {
+			s.removalTold = s.removalUnseen
+		}
 		changed := u.changed
 		u.changed, u.listening = 0, changed == 0
 		u.mu.Unlock()

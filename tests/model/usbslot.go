@@ -21,6 +21,7 @@ type usbSlot struct {
 	// Guarded by usb.mu.
 	seen          bool // the host has asked for the status since the last change
 	removalUnseen bool // see USB.Unhurried
+	removalTold   bool // at the interrupt endpoint
 }
 
 const (

@@ -4,6 +4,7 @@ package system
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -43,6 +44,26 @@ type trial struct {
 	t           *testing.T
 	card, other *model.Card // of one kind, for two patients
 	rival       *lab.Host
+	// rivalWaits is set while the card is held in a transaction, whose end pcscd makes another program wait for.
+	rivalWaits bool
+}
+
+func (x *trial) rivalDoes(word string) {
+	x.rival = startRival(x.t, x.rig)
+	x.rival.Start(word)
+	if !x.rivalWaits {
+		x.rival.Finish()
+	}
+}
+
+func (x *trial) dismissRival() {
+	if x.rival == nil {
+		return
+	}
+	if x.rivalWaits {
+		x.rival.Finish()
+	}
+	x.rival.Do("release")
 }
 
 type fault struct {
@@ -54,6 +75,8 @@ type fault struct {
 	strike          func(*trial) model.Fault
 	// outcomes are what a call may give in place of its answer, as docs/faults.md lists them.
 	outcomes []string
+	// libccidToo are the further outcomes under that driver.
+	libccidToo []string
 }
 
 func happening(do func(*trial)) func(*trial) model.Fault {
@@ -77,21 +100,21 @@ var faults = []fault{
 	{
 		// It works only while the card is not active. Windows' answer to a reset is tested under Wine.
 		name: "reset by another program", between: true, pcscOnly: true,
-		strike: happening(func(x *trial) { startRival(x.t, x.rig).Do("reset") }),
+		strike: happening(func(x *trial) { x.rivalDoes("reset") }),
+		mend:   (*trial).dismissRival,
 	},
 	{
 		name: "reset by the reader", between: true, during: true, outcomes: []string{"6400", "64A2", "6F00"},
-		strike: happening(func(x *trial) { x.reader.PowerOff() }),
+		strike:     happening(func(x *trial) { x.reader.PowerOff() }),
+		libccidToo: []string{"6200", "64A1"}, // it takes a card without power for a removed one
 	},
 	{
 		name: "reader unplugged", between: true, during: true, outcomes: []string{"-10", "64A2"},
-		strike: happening(func(x *trial) { x.reader.Plug(false) }),
+		strike:     happening(func(x *trial) { x.reader.Plug(false) }),
+		libccidToo: []string{"6200", "6400", "64A1", "6F00"}, // the card seems pulled until udev has told pcscd
 		mend: func(x *trial) {
-			for _, in := range []bool{false, true} {
-				if x.reader.Plug(in); x.pcscd != nil {
-					x.pcscd.Settle()
-				}
-			}
+			x.plug(false)
+			x.plug(true)
 		},
 	},
 	{
@@ -103,17 +126,12 @@ var faults = []fault{
 		name: "reader held", between: true, outcomes: []string{"-8", "64A2"},
 		strike: happening(func(x *trial) {
 			if x.pcscd != nil {
-				x.rival = startRival(x.t, x.rig)
-				x.rival.Do("hold")
+				x.rivalDoes("hold")
 			} else { // the claim is ours from CT_init on
 				lab.StartHost(x.t, x.env...).Do("init 1 = -127")
 			}
 		}),
-		mend: func(x *trial) {
-			if x.rival != nil {
-				x.rival.Do("release")
-			}
-		},
+		mend: (*trial).dismissRival,
 	},
 	{name: "short answer", during: true, strike: always(model.Short), outcomes: []string{"-10", "6400", "64A2", "6F00"}},
 	{name: "oversized answer", during: true, strike: always(model.Oversized), outcomes: []string{"-10", "6400", "64A2", "6F00"}},
@@ -131,14 +149,18 @@ const longestCall = 20 * time.Second
 
 func TestEveryFaultAtEveryStep(t *testing.T) {
 	t.Parallel()
-	for backend := range backends {
+	ways := maps.Clone(backends)
+	ways["libccid"] = func(t *testing.T, reader *model.Reader) *rig {
+		return overDriver(t, lab.Libccid, model.ProfileOf("ACR39U"), reader, "")
+	}
+	for backend, start := range ways {
 		for kind, names := range map[string][2]string{"KVK": {"demo:kvk", "demo:pkv"}, "eGK": {"demo:egk", "egk-8584"}} {
 			parallel(t, backend+"/"+kind, func(t *testing.T) {
 				if kind == "eGK" {
 					names[1] = model.Gematik(t, names[1])
 				}
 				begin := func(t *testing.T) *trial {
-					x := &trial{rig: backends[backend](t, model.NewReader(t, model.ACS)), t: t, card: model.Load(t, names[0]), other: model.Load(t, names[1])}
+					x := &trial{rig: start(t, model.NewReader(t, model.ACS)), t: t, card: model.Load(t, names[0]), other: model.Load(t, names[1])}
 					x.insert(x.card)
 					x.Do("init 1 = 0")
 					return x
@@ -146,8 +168,11 @@ func TestEveryFaultAtEveryStep(t *testing.T) {
 				clean := begin(t)
 				exchanges := clean.run(fault{}, -1, -1)
 				for _, f := range faults {
-					if f.pcscOnly && backend != "pcsc" {
+					if f.pcscOnly && clean.pcscd == nil {
 						continue
+					}
+					if backend == "libccid" {
+						f.outcomes = slices.Concat(f.outcomes, f.libccidToo)
 					}
 					for call := 0; f.between && call < len(stepsOf(clean.card)); call++ {
 						parallel(t, fmt.Sprint(f.name, " before call ", call), func(t *testing.T) { begin(t).run(f, call, -1) })
@@ -189,6 +214,8 @@ func (x *trial) run(f fault, call, exchange int) int {
 	expected, failed := x.card, false
 	for i := range stepsOf(x.card) {
 		if i == call {
+			// An ACR39U under libccid has a memory card in direct mode, from REQUEST ICC on.
+			x.rivalWaits = x.pcscd != nil && x.usb != nil && x.card.Memory != nil && i > 1
 			strike()
 		}
 		start := time.Now()
