@@ -7,19 +7,18 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"ctapi/cmd/ctapi/internal/speech"
-	"ctapi/internal/phrase"
 	"ctapi/internal/version"
 )
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	status := run(ctx, os.Args[1:])
+	a := &app{out: os.Stdout, messages: os.Stderr, language: speech.OfSystem()}
+	status := a.run(ctx, os.Args[1:])
 	stop()
 	os.Exit(status)
 }
@@ -34,8 +33,16 @@ type app struct {
 	reported      bool // the output already tells of the failure
 }
 
-func run(ctx context.Context, args []string) int {
-	a := &app{out: os.Stdout, messages: os.Stderr}
+// fresh returns what is shared by one more command of the same process.
+func (a *app) fresh() *app {
+	return &app{out: a.out, messages: a.messages, language: a.language}
+}
+
+// run carries out a command line, and returns its exit code.
+func (a *app) run(ctx context.Context, args []string) int {
+	if err := a.chooseLanguage(args); err != nil {
+		return a.report(err)
+	}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
@@ -43,7 +50,7 @@ func run(ctx context.Context, args []string) int {
 		return 0
 	}
 	if !a.started {
-		err = usage(phrase.Errorf("%s; see `%s --help`", strings.TrimSpace(err.Error()), command.CommandPath()))
+		err = explainParserFault(err, command)
 	}
 	if ctx.Err() != nil {
 		err = context.Canceled
@@ -64,11 +71,13 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetVersionTemplate("ctapi {{.Version}}\n")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, a.say("print JSON"))
 	root.PersistentFlags().StringVar(&a.configFile, "config", "", a.say("read this configuration `FILE`, as CTAPI_CONFIG does"))
+	root.PersistentFlags().String("lang", "", a.say("speak this `LANGUAGE`, de or en, and not the system's"))
 	root.AddCommand(
 		a.readCommand(), a.checkCommand(), a.doctorCommand(),
 		group("card", a.say("Make virtual cards"), a.cardNewCommand()),
 		group("mobile", a.say("Capture cards on a house call, for import in the practice"), a.mobileInitCommand(), a.mobileCaptureCommand(), a.mobileListCommand()),
 	)
+	a.ownHelp(root)
 	return root
 }
 
@@ -90,6 +99,3 @@ func (a *app) action(work func(ctx context.Context, args []string) error) func(*
 		return work(command.Context(), args)
 	}
 }
-
-// say gives a help text in the person's language.
-func (a *app) say(text phrase.Label) string { return a.language.Say(text.Text()) }

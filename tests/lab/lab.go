@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -61,7 +62,8 @@ func Command(t testing.TB, folder string, env []string, name string, args ...str
 	}
 	command := exec.Command(name, args...)
 	command.Dir = folder
-	command.Env = append(command.Environ(), env...)
+	// LANGUAGE has the program speak English on a German machine too.
+	command.Env = slices.Concat(command.Environ(), []string{"LANGUAGE=en"}, env)
 	return command
 }
 

@@ -1,0 +1,43 @@
+package speech
+
+// germanSystem has the commonest messages of Linux, Windows and Go, as Go words them.
+var germanSystem = map[string]string{
+	"context canceled":                  "abgebrochen",
+	"context deadline exceeded":         "die Zeit ist abgelaufen",
+	"device or resource busy":           "das Gerät oder die Datei ist belegt",
+	"directory not empty":               "der Ordner ist nicht leer",
+	"disk quota exceeded":               "das Speicherkontingent ist ausgeschöpft",
+	"EOF":                               "die Eingabe ist zu Ende",
+	"file already exists":               "die Datei ist schon vorhanden",
+	"file does not exist":               "die Datei ist nicht vorhanden",
+	"file exists":                       "die Datei ist schon vorhanden",
+	"file name too long":                "der Dateiname ist zu lang",
+	"inappropriate ioctl for device":    "das ist keine serielle Schnittstelle",
+	"input/output error":                "Ein- oder Ausgabefehler",
+	"invalid argument":                  "ungültige Angabe",
+	"is a directory":                    "das ist ein Ordner",
+	"no space left on device":           "der Datenträger ist voll",
+	"no such device":                    "das Gerät ist nicht vorhanden",
+	"no such device or address":         "das Gerät ist nicht vorhanden",
+	"no such file or directory":         "Datei oder Ordner nicht gefunden",
+	"not a directory":                   "das ist kein Ordner",
+	"operation not permitted":           "der Vorgang ist nicht erlaubt",
+	"permission denied":                 "keine Berechtigung",
+	"read-only file system":             "der Datenträger ist schreibgeschützt",
+	"too many levels of symbolic links": "die Verknüpfungen führen im Kreis",
+	"unexpected EOF":                    "die Daten enden zu früh",
+
+	"Access is denied.":                          "Zugriff verweigert",
+	"The device is not ready.":                   "das Gerät ist nicht bereit",
+	"The directory name is invalid.":             "der Ordnername ist ungültig",
+	"The file exists.":                           "die Datei ist schon vorhanden",
+	"The media is write protected.":              "der Datenträger ist schreibgeschützt",
+	"The network path was not found.":            "der Netzwerkpfad wurde nicht gefunden",
+	"The specified module could not be found.":   "die Bibliothek wurde nicht gefunden",
+	"The system cannot find the file specified.": "die Datei wurde nicht gefunden",
+	"The system cannot find the path specified.": "der Pfad wurde nicht gefunden",
+	"There is not enough space on the disk.":     "der Datenträger ist voll",
+
+	"The filename, directory name, or volume label syntax is incorrect.":              "der Datei- oder Ordnername ist ungültig",
+	"The process cannot access the file because it is being used by another process.": "die Datei wird von einem anderen Programm verwendet",
+}
