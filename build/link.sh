@@ -18,5 +18,5 @@ else
     set -- "$work/version.o" "build/exports-$GOARCH.def" -lntdll -static-libgcc -D_WIN32_WINNT=0x0A00 \
         -Wl,--no-insert-timestamp,--disable-auto-image-base,--dynamicbase,--nxcompat "$@"
 fi
-"${tools}gcc" -shared -O2 -Wall -Wextra -Werror -s -o "$library" "$entry/entry.c" "$entry"/*_"$GOOS".c \
-    "$entry/runtime/$GOOS.c" "$archive" "$@"
+"${tools}gcc" -shared -O2 -Wall -Wextra -Werror -s -o "$library" "$entry/entry.c" "$entry/stamp.c" "-DVERSION=\"$version\"" \
+    "$entry"/*_"$GOOS".c "$entry/runtime/$GOOS.c" "$archive" "$@"
