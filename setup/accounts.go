@@ -18,7 +18,9 @@ func (r *Report) examineLog(settings config.Log) {
 	}
 	r.noteOwner(settings.File)
 	file := port.LogFile(settings)
-	if err := port.ProbeLog(settings); err != nil {
+	err := port.ProbeLog(settings)
+	r.Configuration.LogWritable = err == nil
+	if err != nil {
 		r.fault(client.ErrConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", file, err))
 	} else if file != settings.File {
 		r.note(phrase.Of("this account may not write %s, so it logs to %s", settings.File, file))

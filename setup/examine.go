@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
@@ -21,6 +20,7 @@ import (
 // Report is the state of a workplace. Encoded as JSON, it is what `ctapi doctor --json` prints.
 type Report struct {
 	Version       string        `json:"version"`
+	Library       *Library      `json:"library,omitempty"` // from ExamineLibrary
 	Configuration Configuration `json:"configuration"`
 	PCSC          Driver        `json:"pcsc"`
 	USB           Driver        `json:"usb"`
@@ -37,12 +37,17 @@ type Configuration struct {
 	File     string   `json:"file,omitempty"`
 	Searched []string `json:"searched"`
 	Log      string   `json:"log,omitempty"`
+	// LogWritable is false without a log, too.
+	LogWritable bool `json:"log_writable"`
 }
 
 // Examine looks at the workplace as a library or program at this location finds it.
 // It resets the cards in the readers that are in use, unless another program holds them.
 func Examine(ctx context.Context, location config.Location) *Report {
-	c := config.Load(location)
+	return examine(ctx, config.Load(location), location)
+}
+
+func examine(ctx context.Context, c *config.Config, location config.Location) *Report {
 	r := &Report{
 		Version:       version.Number(),
 		Configuration: Configuration{File: c.Path, Searched: location.Candidates(), Log: c.Log.File},
@@ -56,7 +61,7 @@ func Examine(ctx context.Context, location config.Location) *Report {
 		r.examinePort(strconv.Itoa(int(number)), c.Ports[number], number)
 	}
 	if usesDefault(c) {
-		r.examinePort("default", c.Default, 1)
+		r.examinePort(defaultPort, c.Default, 1)
 	}
 	return r
 }
@@ -94,13 +99,16 @@ func (r *Report) noteOwnFiles(program config.Location) {
 	folder := filepath.Dir(program.Module)
 	files, _ := os.ReadDir(folder)
 	for _, file := range files {
-		name := strings.ToLower(file.Name())
-		if !strings.HasSuffix(name, ".dll") && !strings.HasSuffix(name, ".so") && !strings.Contains(name, ".so.") {
+		path := filepath.Join(folder, file.Name())
+		if !isLibraryName(path) {
 			continue
 		}
-		own := config.Location{Named: program.Named, Module: filepath.Join(folder, file.Name())}.Candidates()[0]
-		if _, err := os.Stat(own); err == nil && own != r.Configuration.File {
-			r.note(phrase.Of("if %s is this library, it reads %s instead; check that with --config", file.Name(), own))
+		own := config.Load(config.Location{Named: program.Named, Module: path}).Path
+		if own == r.Configuration.File {
+			continue
+		}
+		if library, err := inspect(path); err == nil && library.Ours {
+			r.note(phrase.Of("%s reads %s instead; check that with --library", file.Name(), own))
 		}
 	}
 }

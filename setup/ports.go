@@ -13,7 +13,12 @@ type Port struct {
 	Port    string         `json:"port"` // a number, or "default"
 	Backend config.Backend `json:"backend"`
 	State   phrase.Text    `json:"state"`
+
+	usable bool
 }
+
+// defaultPort stands for every number that the configuration does not name.
+const defaultPort = "default"
 
 func (r *Report) examinePort(name string, p config.Port, number uint16) {
 	var state phrase.Text
@@ -33,7 +38,7 @@ func (r *Report) examinePort(name string, p config.Port, number uint16) {
 		state = phrase.Of("cannot be used")
 		r.fault(client.ErrNoReader, phrase.Errorf("port %s: %w", name, err))
 	}
-	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state})
+	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state, usable: err == nil})
 }
 
 func examineVirtual(cards []string) (phrase.Text, error) {

@@ -13,15 +13,19 @@ import (
 )
 
 func (a *app) doctorCommand() *cobra.Command {
-	return &cobra.Command{
+	var library string
+	command := &cobra.Command{
 		Use:   "doctor",
 		Short: a.say("Find faults in the set-up"),
 		Long: a.say("Show the configuration in use, the state of PC/SC and libusb, and each reader with its card.\n" +
 			"Each fault comes with its remedy. The output has no patient data."),
-		Example: "  ctapi doctor\n  ctapi doctor --config ctorg32.ini",
+		Example: "  ctapi doctor\n" + `  ctapi doctor --library C:\Praxis\ctorg32.dll`,
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			report := setup.Examine(ctx, config.ForProgram(a.configFile))
+			report, err := a.examine(ctx, typedPath(library))
+			if err != nil {
+				return err
+			}
 			if err := show(a, report, doctorSheet(report)); err != nil {
 				return err
 			}
@@ -29,16 +33,30 @@ func (a *app) doctorCommand() *cobra.Command {
 			return report.Err()
 		}),
 	}
+	command.Flags().StringVar(&library, "library", "", a.say("see what the library at `PATH` sees, or the one in that folder"))
+	return command
+}
+
+func (a *app) examine(ctx context.Context, library string) (*setup.Report, error) {
+	program := config.ForProgram(a.configFile)
+	if library == "" {
+		return setup.Examine(ctx, program), nil
+	}
+	return setup.ExamineLibrary(ctx, library, program.Named)
 }
 
 func doctorSheet(r *setup.Report) *sheet {
 	s := new(sheet)
 	s.heading(verbatim("ctapi", r.Version))
+	if r.Library != nil {
+		s.row("Library", verbatim(r.Library.Path))
+		s.row("It is", r.Library.Describe())
+	}
 	s.row("Configuration", nameOr(r.Configuration.File, "none, so the defaults apply"))
 	if r.Configuration.File == "" {
 		s.row("Looked for", verbatim(strings.Join(r.Configuration.Searched, ", ")))
 	}
-	s.row("Log", nameOr(r.Configuration.Log, "off"))
+	s.row("Log", describeLog(r.Configuration))
 	addDriver(s, "PC/SC", r.PCSC)
 	addDriver(s, "libusb", r.USB)
 	s.heading(phrase.Of("Ports"))
@@ -51,12 +69,23 @@ func doctorSheet(r *setup.Report) *sheet {
 		s.heading(phrase.Count(len(r.Faults), "1 fault found:", "%d faults found:"))
 	}
 	for _, fault := range r.Faults {
-		s.text(phrase.Of("  - %v", fault))
+		s.item(fault)
 	}
 	for _, note := range r.Notes {
 		s.text(phrase.Of("Note: %v", note))
 	}
 	return s
+}
+
+func describeLog(c setup.Configuration) phrase.Text {
+	switch {
+	case c.Log == "":
+		return phrase.Of("off")
+	case c.LogWritable:
+		return phrase.Of("%s (can be written)", c.Log)
+	default:
+		return phrase.Of("%s (cannot be written)", c.Log)
+	}
 }
 
 // nameOr has words in the place of an empty name.

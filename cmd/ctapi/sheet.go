@@ -26,6 +26,9 @@ func (s *sheet) heading(text phrase.Text) {
 
 func (s *sheet) text(text phrase.Text) { s.lines = append(s.lines, sheetLine{text: text}) }
 
+// item is a line of a list.
+func (s *sheet) item(text phrase.Text) { s.text(phrase.Of("  - %v", text)) }
+
 // row adds nothing for an empty text.
 func (s *sheet) row(label phrase.Label, text phrase.Text) { s.entry(label.Text(), text) }
 

@@ -16,3 +16,6 @@ func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
 
 // BaudRates returns the rates that the menus of serial terminals offer, the likeliest first.
 func BaudRates() []int { return []int{9600, 115200, 19200, 38400, 57600} }
+
+// KeptSuffix ends the name under which `ctapi replace` keeps a vendor's file.
+const KeptSuffix = ".ctapi-original"

@@ -123,6 +123,9 @@ func Load(l Location) *Config {
 		if !named && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)) {
 			continue
 		}
+		if !named && isBeingSetAside(path, data) {
+			continue
+		}
 		c := Parse(path, data)
 		if err != nil && named {
 			c.Faults = []error{phrase.Errorf("%w; correct the file or the variable %s", err, Variable)}

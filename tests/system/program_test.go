@@ -58,15 +58,16 @@ func TestDoctorPointsToARenamedLibrarysFile(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	program := lab.Write(t, filepath.Join(folder, "ctapi"), lab.Read(t, lab.Program(t)))
-	for _, name := range []string{"libctorg.so.1", "libctorg.ini", "ctapi.ini"} {
+	for _, name := range []string{"libctorg.ini", "ctapi.ini"} {
 		lab.Write(t, filepath.Join(folder, name), []byte(virtualPort(1, "demo:kvk")))
 	}
+	lab.Write(t, filepath.Join(folder, "libctorg.so.1"), lab.Read(t, lab.Library(t)))
 	var output []byte
 	lab.Await(t, "the copy to be runnable", func() bool { // a parallel test's child may still hold it open
 		output, _ = lab.Command(t, "", []string{"CTAPI_CONFIG=", "PCSCLITE_CSOCK_NAME=" + folder + "/none"}, program, "doctor").Output()
 		return len(output) > 0
 	})
-	if !regexp.MustCompile(`Note: if libctorg.so.1 .*libctorg.ini instead`).Match(output) {
+	if !regexp.MustCompile(`Note: libctorg.so.1 .*libctorg.ini instead`).Match(output) {
 		t.Errorf("%s", output)
 	}
 }

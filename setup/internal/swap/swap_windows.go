@@ -1,0 +1,63 @@
+package swap
+
+import (
+	"io/fs"
+	"os"
+
+	"golang.org/x/sys/windows"
+
+	"ctapi/internal/held"
+	"ctapi/internal/phrase"
+)
+
+var (
+	inUse    = []error{windows.ERROR_SHARING_VIOLATION, windows.ERROR_LOCK_VIOLATION, windows.ERROR_USER_MAPPED_FILE}
+	diskFull = []error{windows.ERROR_DISK_FULL, windows.ERROR_HANDLE_DISK_FULL, windows.ERROR_DISK_QUOTA_EXCEEDED}
+	readOnly = []error{windows.ERROR_WRITE_PROTECT}
+)
+
+const gainRights phrase.Label = `right-click ctapi.exe and choose "Run as administrator"`
+
+// Move renames a file, over another if there is one.
+func Move(from, to string) error {
+	return writable(to, func() error {
+		return held.Change(func() error { return os.Rename(from, to) })
+	})
+}
+
+// CheckFree reports that a program has loaded the library. Replacing it would
+// fail with "access denied", which looks like a want of rights.
+func CheckFree(path string) error {
+	err := held.Open(func() error {
+		file, err := os.OpenFile(path, os.O_WRONLY, 0)
+		if err == nil {
+			return file.Close()
+		}
+		return err
+	})
+	if isAny(err, inUse) {
+		return err
+	}
+	return nil
+}
+
+// writable takes the read-only attribute off for a change, and puts it back if that fails.
+func writable(path string, change func() error) error {
+	info, err := os.Lstat(path)
+	if err != nil || info.Mode().Perm()&0o200 != 0 {
+		return change()
+	}
+	if err := os.Chmod(path, 0o666); err != nil {
+		return err
+	}
+	if err = CheckFree(path); err == nil {
+		err = change()
+	}
+	if err != nil {
+		_ = os.Chmod(path, info.Mode().Perm())
+	}
+	return err
+}
+
+// takeOwner does nothing: a new file has the rights of its folder, as the old one had.
+func takeOwner(string, fs.FileInfo) {}

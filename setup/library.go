@@ -1,0 +1,122 @@
+package setup
+
+import (
+	"bytes"
+	"cmp"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+
+	"ctapi/internal/phrase"
+	"ctapi/setup/internal/executable"
+)
+
+// Library is a CT-API library, as its file describes it.
+type Library struct {
+	Path string `json:"path"`
+	// Ours is true for a copy of this project's library, under whatever name.
+	Ours bool `json:"ours"`
+	// Maker is a vendor's name, if the file states one.
+	Maker   string `json:"maker,omitempty"`
+	Version string `json:"version,omitempty"`
+	System  string `json:"system"` // "windows" or "linux"
+	Bits    int    `json:"bits"`
+
+	machine string
+	exports []string
+}
+
+var errNotCTAPI = phrase.Errorf("it does not export CT_init, CT_data and CT_close, so it is no CT-API library")
+
+// ourMark is in the build information of every release. ourStamp is entry/stamp.c, which the first release lacked.
+var (
+	ourMark  = []byte("path\tctapi\nmod\tctapi\t")
+	ourStamp = regexp.MustCompile(`@\(#\)ctapi (\d[\w.-]*)\x00`)
+)
+
+const (
+	firstRelease = "1.0.0"
+	// largestOfOurs spares us reading a huge file to learn that it is another's.
+	largestOfOurs = 64 << 20
+)
+
+// inspect does not load the library, so it works for either bitness and runs none of a vendor's code.
+func inspect(path string) (Library, error) {
+	file, err := executable.Read(path)
+	if err != nil {
+		return Library{}, err
+	}
+	if !file.Library || !isCTAPI(file.Exports) {
+		return Library{}, errNotCTAPI
+	}
+	library := Library{Path: path, System: file.System, Bits: file.Bits, machine: file.Machine, exports: file.Exports}
+	if library.Version, err = ourVersion(path); err != nil {
+		return Library{}, err
+	}
+	library.Ours = library.Version != ""
+	if !library.Ours {
+		library.Maker = cmp.Or(file.Company, file.Product)
+		library.Version = file.Version
+	}
+	return library, nil
+}
+
+// ourVersion is empty for a file that is not our library.
+func ourVersion(path string) (string, error) {
+	if info, err := os.Stat(path); err != nil || info.Size() > largestOfOurs {
+		return "", err
+	}
+	data, err := os.ReadFile(path)
+	if err != nil || !bytes.Contains(data, ourMark) {
+		return "", err
+	}
+	if stamp := ourStamp.FindSubmatch(data); stamp != nil {
+		return string(stamp[1]), nil
+	}
+	return firstRelease, nil
+}
+
+func isCTAPI(exports []string) bool {
+	for _, function := range []string{"ct_init", "ct_data", "ct_close"} {
+		if !slices.ContainsFunc(exports, func(name string) bool { return undecorated(name) == function }) {
+			return false
+		}
+	}
+	return true
+}
+
+// undecorated gives "ct_init" for _CT_init@8 and for CT_INIT.
+func undecorated(name string) string {
+	name, _, _ = strings.Cut(strings.TrimLeft(name, "_"), "@")
+	return strings.ToLower(name)
+}
+
+// toolExports are what compilers add to a library, and no host calls.
+var toolExports = []string{
+	"init", "fini", "dllmain", "dllmaincrtstartup", "cppdebughook", "getexceptdllinfo",
+	"dbk_fcall_wrapper", "dbkfcallwrapperaddr", "tmethodimplementationintercept",
+}
+
+// lacks returns the other library's functions that this one does not export under the same name.
+func (l Library) lacks(other Library) (missing []string) {
+	for _, name := range other.exports {
+		if !slices.Contains(l.exports, name) && !slices.Contains(toolExports, undecorated(name)) {
+			missing = append(missing, name)
+		}
+	}
+	slices.Sort(missing)
+	return missing
+}
+
+// Describe says in a few words whose library this is, and its bitness.
+func (l Library) Describe() phrase.Text {
+	whose := phrase.Verbatim(strings.TrimSpace(l.Maker + " " + l.Version))
+	switch {
+	case l.Ours:
+		whose = phrase.Verbatim("ctapi " + l.Version)
+	case l.Maker == "":
+		whose = phrase.Join(" ", phrase.Of("another maker's library"), whose)
+	}
+	return phrase.Of("%v, %d-bit", whose, l.Bits)
+}

@@ -1,0 +1,89 @@
+package setup
+
+import (
+	"slices"
+	"strconv"
+
+	"ctapi/internal/phrase"
+	"ctapi/port/config"
+)
+
+// Prospect is what will be read on a port once our library is in place.
+type Prospect struct {
+	// Configuration is the file that the library will read, if there is one.
+	Configuration string `json:"configuration,omitempty"`
+	// Port is a number, or "default" for every number that the configuration does not name.
+	Port        string      `json:"port"`
+	Device      phrase.Text `json:"device"`
+	EGK         Support     `json:"egk"`
+	MemoryCards Support     `json:"memory_cards"`
+}
+
+// Describe names the port.
+func (p Prospect) Describe() phrase.Text {
+	port := phrase.Of("port %s", p.Port)
+	if p.Port == defaultPort {
+		port = phrase.Of("any port number")
+	}
+	if p.Configuration == "" {
+		return port
+	}
+	return phrase.Of("%v, as %s has it", port, p.Configuration)
+}
+
+// foresee adds what a library will read with the configuration that the report is of.
+func (p *Plan) foresee(c *config.Config, r *Report) {
+	for _, port := range r.Ports {
+		for _, prospect := range r.prospects(c, port) {
+			prospect.Configuration = c.Path
+			if len(c.Faults) > 0 { // then no port opens
+				prospect.EGK = No
+				prospect.MemoryCards = No
+			}
+			p.Afterwards = append(p.Afterwards, prospect)
+			p.warnOfLoss(prospect)
+		}
+		if port.Backend == config.Virtual {
+			p.warn(phrase.Of("%s makes port %s virtual, so the software would get invented patients there.", c.Path, port.Port))
+		}
+	}
+	for _, fault := range r.Faults {
+		p.warn(fault)
+	}
+}
+
+func (r *Report) prospects(c *config.Config, port Port) []Prospect {
+	driver, hasReaders := map[config.Backend]Driver{config.PCSC: r.PCSC, config.USB: r.USB}[port.Backend]
+	switch {
+	case !port.usable:
+		return []Prospect{{Port: port.Port, Device: phrase.Of("none"), EGK: No, MemoryCards: No}}
+	case !hasReaders:
+		return []Prospect{{Port: port.Port, Device: port.State, EGK: Yes, MemoryCards: Yes}}
+	}
+	isMeant := func(number uint16) bool {
+		_, named := c.Ports[number]
+		return strconv.Itoa(int(number)) == port.Port || port.Port == defaultPort && !named
+	}
+	var prospects []Prospect
+	for _, reader := range driver.Readers {
+		if at := slices.IndexFunc(reader.Ports, isMeant); at >= 0 {
+			number := strconv.Itoa(int(reader.Ports[at]))
+			prospects = append(prospects, Prospect{Port: number, Device: phrase.Verbatim(reader.Name), EGK: Yes, MemoryCards: reader.MemoryCards})
+		}
+	}
+	if len(prospects) == 1 {
+		prospects[0].Port = port.Port
+	}
+	return prospects
+}
+
+func (p *Plan) warnOfLoss(prospect Prospect) {
+	switch {
+	case prospect.EGK == No:
+		p.warn(phrase.Of("As things stand, NO card will be read on %v.", prospect.Describe()))
+	case prospect.MemoryCards == No:
+		p.warn(phrase.Of("KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail.", prospect.Device))
+	case prospect.MemoryCards != Yes:
+		p.warn(phrase.Of("KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.", prospect.Device))
+	}
+}
