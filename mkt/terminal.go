@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sync"
 	"time"
 
 	"ctapi/ctbcs"
@@ -45,8 +44,8 @@ type Terminal struct {
 	life     context.Context
 	end      context.CancelFunc
 
-	turn   sync.Mutex // held while a command runs
-	link   *link      // nil while the port is gone
+	turn   chan struct{} // full while a command runs
+	link   *link         // nil while the port is gone
 	writes writeGuard
 }
 
@@ -66,7 +65,7 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 	if err != nil {
 		return nil, err
 	}
-	t := &Terminal{options: options, openPort: openPort, writes: writeGuard{mobile: options.Mobile}}
+	t := &Terminal{options: options, openPort: openPort, turn: make(chan struct{}, 1), writes: writeGuard{mobile: options.Mobile}}
 	if err := t.connect(ctx, device); err != nil {
 		return nil, err
 	}
@@ -77,6 +76,11 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 	t.life, t.end = context.WithCancel(context.Background())
 	return t, nil
 }
+
+// takeTurn uses no mutex, since waiting for one stops the clock of testing/synctest.
+func (t *Terminal) takeTurn() { t.turn <- struct{}{} }
+
+func (t *Terminal) endTurn() { <-t.turn }
 
 func (t *Terminal) connect(ctx context.Context, device string) error {
 	port, err := t.openPort(device)
@@ -99,8 +103,8 @@ func (t *Terminal) disconnect() {
 
 // Line returns the port and the rate at which the terminal has answered, or nothing while the port is gone.
 func (t *Terminal) Line() (device string, baud int) {
-	t.turn.Lock()
-	defer t.turn.Unlock()
+	t.takeTurn()
+	defer t.endTurn()
 	if t.link == nil {
 		return "", 0
 	}
@@ -118,8 +122,8 @@ func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 	if len(buffer) < 2 {
 		return ctbcs.Result{}, icc.ErrShortBuffer
 	}
-	t.turn.Lock()
-	defer t.turn.Unlock()
+	t.takeTurn()
+	defer t.endTurn()
 	if t.life.Err() != nil {
 		return ctbcs.Result{}, ctbcs.ErrClosed
 	}
@@ -190,8 +194,8 @@ func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
 func (t *Terminal) Close() {
 	t.end()
 	done := guard.Spawn(func() {
-		t.turn.Lock()
-		defer t.turn.Unlock()
+		t.takeTurn()
+		defer t.endTurn()
 		t.disconnect()
 	})
 	select {
