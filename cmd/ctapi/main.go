@@ -17,7 +17,7 @@ import (
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	a := &app{out: os.Stdout, messages: os.Stderr, language: speech.OfSystem()}
+	a := &app{out: os.Stdout, messages: os.Stderr, keyboard: newKeyboard(os.Stdin), language: speech.OfSystem()}
 	status := a.run(ctx, os.Args[1:])
 	stop()
 	os.Exit(status)
@@ -26,6 +26,8 @@ func main() {
 // app is what all commands share.
 type app struct {
 	out, messages io.Writer
+	keyboard      *keyboard
+	interrupted   <-chan struct{} // closed by Ctrl+C
 	language      speech.Language
 	json          bool
 	configFile    string
@@ -35,11 +37,12 @@ type app struct {
 
 // fresh returns what is shared by one more command of the same process.
 func (a *app) fresh() *app {
-	return &app{out: a.out, messages: a.messages, language: a.language}
+	return &app{out: a.out, messages: a.messages, keyboard: a.keyboard, interrupted: a.interrupted, language: a.language}
 }
 
 // run carries out a command line, and returns its exit code.
 func (a *app) run(ctx context.Context, args []string) int {
+	a.interrupted = ctx.Done()
 	if err := a.chooseLanguage(args); err != nil {
 		return a.report(err)
 	}
@@ -75,7 +78,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.readCommand(), a.checkCommand(), a.doctorCommand(),
 		group("card", a.say("Make virtual cards"), a.cardNewCommand()),
-		group("mobile", a.say("Capture cards on a house call, for import in the practice"), a.mobileInitCommand(), a.mobileCaptureCommand(), a.mobileListCommand()),
+		a.mobileCommand(),
 	)
 	a.ownHelp(root)
 	return root

@@ -13,6 +13,11 @@ import (
 	"ctapi/mobile"
 )
 
+func (a *app) mobileCommand() *cobra.Command {
+	return group("mobile", a.say("Capture cards on a house call, for import in the practice"),
+		a.mobileInitCommand(), a.mobileCaptureCommand(), a.mobileListCommand())
+}
+
 func (a *app) addStoreFlag(command *cobra.Command, folder *string) {
 	command.Flags().StringVar(folder, "store", "", a.say("the store's folder, `DIR`"))
 	cobra.CheckErr(errors.Join(command.MarkFlagRequired("store"), command.MarkFlagDirname("store")))
