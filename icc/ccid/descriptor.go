@@ -87,7 +87,7 @@ func parseDescriptor(a attachment) (descriptor, error) {
 	}
 	d.level = level(d.features >> 16 & 7)
 	d.chains = d.level != levelTPDU
-	d.quirk.apply(&d, a.firmware)
+	d.applyQuirk(a.firmware)
 	d.ifsd = min(d.ifsd, maxBlockSize, d.maxPayload-t1Framing)
 	switch {
 	case d.level == levelCharacter:

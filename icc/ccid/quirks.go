@@ -92,26 +92,26 @@ func isReader(id usbID, class byte) bool {
 	return class == classSmartCard || class == classVendor && quirks[id].vendorClass
 }
 
-// apply corrects what a reader with this firmware says of itself.
-func (q quirk) apply(d *descriptor, firmware uint16) {
+// applyQuirk corrects what a reader with this firmware says of itself.
+func (d *descriptor) applyQuirk(firmware uint16) {
 	const class5, bothProtocols, onePacket = 0x01, 0x03, 48
-	if q.shiftedDescriptor {
+	if d.shiftedDescriptor {
 		d.voltages, d.protocols, d.clock, d.rateCount, d.ifsd = class5, bothProtocols, 4000, 0, maxBlockSize
 	}
 	// The SCR335 v2.0 has the old id and numbers its firmware anew. Only it offers lower voltages.
-	if firmware < q.onePacketBefore && d.voltages == class5 {
+	if firmware < d.onePacketBefore && d.voltages == class5 {
 		d.ifsd = min(d.ifsd, onePacket)
 	}
-	if q.maxRate > 0 {
-		d.rate = min(d.rate, q.maxRate)
+	if d.maxRate > 0 {
+		d.rate = min(d.rate, d.maxRate)
 	}
-	if q.wholeAPDUs {
+	if d.wholeAPDUs {
 		d.level = levelShortAPDU
 	}
-	if q.ownParameters {
+	if d.ownParameters {
 		d.features |= autoPPS
 	}
-	if q.noKeypad {
+	if d.noKeypad {
 		d.verifyPIN, d.modifyPIN = false, false
 	}
 }

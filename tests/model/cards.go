@@ -91,10 +91,9 @@ const (
 // Card is a memory card or a processor card.
 type Card struct {
 	virtual.Contents
-	ATR        []byte // of a processor card
-	RefusesPPS bool
-	MuteAtFF   bool   // a processor card that falls silent at class FF, whereupon the reader cuts its power
-	MadeUpATR  []byte // what any reader reports for this memory card, in place of its family's ATR
+	ATR       []byte // of a processor card
+	MuteAtFF  bool   // a processor card that falls silent at class FF, whereupon the reader cuts its power
+	MadeUpATR []byte // what any reader reports for this memory card, in place of its family's ATR
 }
 
 // Load returns a virtual card, such as demo:kvk, as a model.

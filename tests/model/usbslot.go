@@ -60,20 +60,6 @@ func (s *usbSlot) status() byte {
 	return s.cardStatus()
 }
 
-// Parameters returns the protocol and the data of the last SetParameters.
-func (u *USB) Parameters() []byte {
-	u.engine.Lock()
-	defer u.engine.Unlock()
-	return u.parameters
-}
-
-// Rate returns the FiDi that card and reader last agreed on in the first slot.
-func (u *USB) Rate() byte {
-	u.engine.Lock()
-	defer u.engine.Unlock()
-	return u.slots[0].cardRate
-}
-
 func (s *usbSlot) perform(kind byte, specific [3]byte, data []byte) reply {
 	if wantData := s.usb.proprietary(); (kind == 0x62 || kind == 0x63) && wantData != (len(data) == 4) {
 		s.Violation("this length of a power message", data)
@@ -135,69 +121,6 @@ func (s *usbSlot) powerOn(voltage byte) reply {
 	return reply{kind: 0x80, data: atr}
 }
 
-// allows reports whether a rate is within the card's and the reader's.
-func (s *usbSlot) allows(card *Card, fidi byte) bool {
-	p, _ := icc.ATR(card.ATR).Parse()
-	if fidi == icc.DefaultFiDi {
-		return true
-	}
-	withinCard := fidi>>4 == p.FiDi>>4 && rateFactors[fidi&0x0F] <= rateFactors[p.FiDi&0x0F]
-	return withinCard && s.usb.runsAt(s.usb.rateOf(fidi))
-}
-
-// propose is a PPS exchange. A card that refuses stays silent until the next reset.
-func (s *usbSlot) propose(card *Card, fidi byte) (accepted bool) {
-	const ppsLength = 4
-	s.spend(ppsLength)
-	if card.RefusesPPS || slices.Contains(s.usb.CardRefuses, fidi) {
-		s.waitInVain()
-		s.cardRate = 0
-		return false
-	}
-	s.spend(ppsLength)
-	s.cardRate = fidi
-	return true
-}
-
-// negotiate is what a reader does that chooses the rate itself.
-func (s *usbSlot) negotiate(card *Card, offered byte) {
-	for fidi := offered; fidi&0x0F > 1 && !card.RefusesPPS; fidi-- {
-		if s.allows(card, fidi) && !slices.Contains(s.usb.CardRefuses, fidi) {
-			s.propose(card, fidi)
-			break
-		}
-	}
-	s.readerRate = s.cardRate
-}
-
-func (s *usbSlot) setParameters(card *Card, protocol byte, data []byte) reply {
-	s.usb.parameters = append([]byte{protocol}, data...)
-	checksumAndConvention, makesPPS := byte(0x10), s.usb.Features&0x80 != 0
-	if s.usb.proprietary() || s.usb.firstCyberJack() {
-		checksumAndConvention, makesPPS = 0x00, s.usb.proprietary()
-	}
-	switch {
-	case card.Memory != nil && s.usb.ID == 0x072F90CC:
-		return failure(0x82, codeUnsupported)
-	case card.Memory != nil && s.Family == ACS:
-		return failure(0x82, codeMute)
-	case card.Memory != nil && s.usb.proprietary():
-		return s.cyberJackBus(card, protocol, data)
-	case card.Memory != nil:
-		return reply{kind: 0x82, data: data}
-	case (protocol == 0) != card.speaksT0() || len(data) != 5+2*int(protocol) || !s.allows(card, data[0]):
-		s.Violation("these parameters", data)
-		return failure(0x82, 0x0A)
-	case protocol == 1 && (data[1] != checksumAndConvention || int(data[5]) != s.blocks.IFSC):
-		s.Violation("T=1 parameters that are not the ATR's", data)
-	case makesPPS && data[0] != s.cardRate && !s.propose(card, data[0]):
-		s.PowerOff()
-		return failure(0x82, codeMute)
-	}
-	s.readerRate = data[0]
-	return reply{kind: 0x82, last: protocol, data: data}
-}
-
 func (s *usbSlot) transfer(card *Card, specific [3]byte, data []byte) reply {
 	first := s.negotiable
 	s.negotiable = false
@@ -218,7 +141,7 @@ func (s *usbSlot) transfer(card *Card, specific [3]byte, data []byte) reply {
 			protocol := data[1] & 0x0F
 			return reply{kind: 0x80, data: []byte{0xFF, protocol, 0xFF ^ protocol}}
 		}
-		if !s.propose(card, data[2]) {
+		if !s.propose(data[2]) {
 			return failure(0x80, codeMute)
 		}
 		return reply{kind: 0x80, data: data}
