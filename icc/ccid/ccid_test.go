@@ -196,6 +196,18 @@ func TestListenerEndsBeforeTheRelease(t *testing.T) {
 	}
 }
 
+func TestListenerIsQuickToEndOnlyAroundAUse(t *testing.T) {
+	dev := newDevice(nil, descriptor{})
+	dev.lag, dev.opened = 46*time.Millisecond, time.Now().Add(-time.Hour)
+	if got := dev.listeningTime(); got != idleListening {
+		t.Errorf("idle: %v", got)
+	}
+	dev.lastUse.Store(int64(2 * time.Hour)) // so that a busy machine cannot make it a past one
+	if got := dev.listeningTime(); got != dev.lag {
+		t.Errorf("in use: %v", got)
+	}
+}
+
 func TestFirstMessageMayBeLost(t *testing.T) {
 	usb, reader := withCard(t, "ACR39U", model.Load(t, "demo:egk"))
 	reader.SetHook(func() model.Fault {

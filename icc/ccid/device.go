@@ -12,8 +12,8 @@ import (
 const (
 	eventTimeout  = 2 * time.Second
 	pollInterval  = 250 * time.Millisecond
-	idleListening = 500 * time.Millisecond
-	idleAfter     = 2 * time.Second
+	idleListening = time.Second
+	idleAfter     = 400 * time.Millisecond
 
 	notifySlotChange = 0x50
 	hardwareError    = 0x51
@@ -28,12 +28,13 @@ type device struct {
 	stop    func() <-chan struct{}
 	present []atomic.Bool
 	events  []atomic.Uint32
-	lastUse atomic.Pointer[time.Time]
+	opened  time.Time
+	lastUse atomic.Int64 // as the time since opened
 }
 
 func newDevice(p pipes, d descriptor) *device {
 	return &device{
-		link: newLink(p, d), changed: make(chan struct{}, 1),
+		link: newLink(p, d), changed: make(chan struct{}, 1), opened: time.Now(),
 		events: make([]atomic.Uint32, d.slots), present: make([]atomic.Bool, d.slots),
 	}
 }
@@ -94,16 +95,13 @@ func (d *device) listen(ctx context.Context) {
 // listeningTime is the time-out of one interrupt transfer. That cannot be cancelled, and so close waits for it: it is
 // short while a host is at work and about to close, and long in between, where it would cost CPU time.
 func (d *device) listeningTime() time.Duration {
-	if time.Since(*d.lastUse.Load()) < idleAfter {
+	if time.Since(d.opened)-time.Duration(d.lastUse.Load()) < idleAfter {
 		return d.lag
 	}
 	return idleListening
 }
 
-func (d *device) noteUse() {
-	now := time.Now()
-	d.lastUse.Store(&now)
-}
+func (d *device) noteUse() { d.lastUse.Store(int64(time.Since(d.opened))) }
 
 // notified takes a message of the interrupt endpoint (CCID 6.3).
 func (d *device) notified(m []byte) {

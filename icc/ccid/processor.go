@@ -43,6 +43,7 @@ func (c *processorCard) Transmit(ctx context.Context, command, response []byte) 
 	}
 	answer, err := c.carry(ctx, command)
 	defer clear(answer)
+	c.noteUse()
 	switch {
 	case err != nil:
 		return 0, err
