@@ -68,7 +68,7 @@ func (c *Card) Record() (mobile.Record, error) {
 func (c *Card) Release() {
 	if c.current() {
 		c.terminal.card = nil
-		_, _ = c.terminal.toTerminal(insEject) // a card or a reader that is gone needs no release
+		_, _ = c.terminal.toTerminal(insEject, c.terminal.briefly()...) // a card or a reader that is gone needs no release
 	}
 }
 
@@ -115,8 +115,12 @@ func (c *Card) readTemplate() ([]byte, error) {
 	if err == nil && response.Status == icc.Success {
 		response, err = c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes())
 	}
-	if err == nil && response.Cause != nil {
+	switch {
+	case err != nil:
+	case response.Cause != nil:
 		err = phrase.Errorf("%w: %w; `ctapi check` lists every fault", ErrRefused, response.Cause)
+	case response.Status != icc.Success && response.Status != icc.EndOfFile:
+		err = phrase.Errorf("%w: the terminal answers %v, so it is no KVK or PKV-Card, or a damaged one", ErrRefused, response.Status)
 	}
 	return response.Data, err
 }
@@ -129,6 +133,9 @@ func (c *Card) send(command []byte) (icc.Response, error) {
 	address := ctbcs.Address(c.terminal.slot)
 	if c.terminal.slot == 1 {
 		address = ctbcs.FirstSlot
+	}
+	if c.terminal.isReal() {
+		return c.terminal.toRealCard(address, command)
 	}
 	response, err := c.terminal.sendBytes(address, command, icc.MaxExtended)
 	if errors.Is(response.Cause, mobile.ErrLocked) {

@@ -24,6 +24,9 @@ func (c *Card) Check(ctx context.Context) (Verdict, error) {
 	if !c.memoryCard || t.mobile {
 		return Verdict{}, errNoMemoryCard
 	}
+	if t.isReal() {
+		return Verdict{}, phrase.Errorf("%w: a terminal on a serial line checks the card itself and tells no details; use `ctapi read`, or a card reader", ErrWrongKind)
+	}
 	if !c.current() {
 		return Verdict{}, classify(errReleased)
 	}

@@ -30,7 +30,7 @@ var (
 	ErrRefused = phrase.Errorf("the card is refused")
 	// ErrWrongKind means that the method is not for this kind of card.
 	ErrWrongKind = phrase.Errorf("this is the wrong kind of card")
-	// ErrLocked means that the key of a mobile store is absent or wrong.
+	// ErrLocked means that the key of a mobile store is absent or wrong, or that a mobile terminal waits for its PIN.
 	ErrLocked = mobile.ErrLocked
 )
 

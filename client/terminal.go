@@ -115,16 +115,20 @@ func (o Options) CheckCard() error {
 
 // reset learns what kind of terminal this is.
 func (t *Terminal) reset() error {
-	if slots := len(t.port.Slots); int(t.slot) > slots {
+	if slots := len(t.port.Slots); int(t.slot) > slots && !t.isReal() {
 		missing := phrase.Errorf("there is no slot %d; this port has %v", t.slot, phrase.Count(slots, "1 slot", "%d slots"))
 		return phrase.Mark(ErrOptions, missing)
 	}
-	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset})
-	t.mobile = response.Status == ctbcs.MobileTerminal
+	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset, Ne: icc.MaxShort})
+	if err == nil && response.Status != icc.Success && response.Status != ctbcs.MobileTerminal {
+		return phrase.Errorf("%w: the terminal answers RESET CT with %v; switch it off and on", icc.ErrReaderLost, response.Status)
+	}
+	t.mobile = response.Status == ctbcs.MobileTerminal || t.isReal() && t.port.Line.Mobile
 	return err
 }
 
-// Close ends a wait, deactivates the card and frees the reader.
+// Close ends a wait, deactivates the card and frees the reader. A terminal on
+// a serial line gets no command, so its card stays active unless it was released.
 func (t *Terminal) Close() { t.port.Close() }
 
 // Mobile reports whether this is a mobile terminal, whose cards are records that it stored earlier.
@@ -151,14 +155,19 @@ func (t *Terminal) send(to ctbcs.Address, command icc.Command) (icc.Response, er
 }
 
 func (t *Terminal) sendBytes(to ctbcs.Address, command []byte, room int) (icc.Response, error) {
+	response, source, err := t.exchange(to, command, room)
+	if err == nil && to != ctbcs.CardTerminal && source == ctbcs.CardTerminal {
+		return icc.Response{}, phrase.Errorf("%w (%w); insert it again", icc.ErrCardLost, response.Cause)
+	}
+	return response, err
+}
+
+func (t *Terminal) exchange(to ctbcs.Address, command []byte, room int) (icc.Response, ctbcs.Address, error) {
 	const statusWord = 2
 	buffer := make([]byte, room+statusWord)
 	result, err := t.port.Send(to, command, buffer)
 	if err != nil {
-		return icc.Response{}, err
+		return icc.Response{}, 0, err
 	}
-	if to != ctbcs.CardTerminal && result.Source == ctbcs.CardTerminal {
-		return icc.Response{}, phrase.Errorf("%w (%w); insert it again", icc.ErrCardLost, result.Cause)
-	}
-	return icc.Response{Data: slices.Clone(buffer[:result.Length-statusWord]), Status: result.Status, Cause: result.Cause}, nil
+	return icc.Response{Data: slices.Clone(buffer[:result.Length-statusWord]), Status: result.Status, Cause: result.Cause}, result.Source, nil
 }

@@ -16,6 +16,9 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 	t.settle()
 	response, err := t.requestAfresh()
 	if err == nil && response.Status == ctbcs.TimeIsUp && t.mobile {
+		if t.isReal() {
+			return nil, phrase.Errorf("%w is stored in this mobile terminal, or it is still locked", ErrNoCard)
+		}
 		return nil, phrase.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", ErrNoCard)
 	}
 	for err == nil && response.Status == ctbcs.TimeIsUp {
@@ -29,20 +32,23 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 	case response.Cause != nil:
 		return nil, classify(response.Cause)
 	}
+	if err := t.activationFault(response.Status); err != nil {
+		return nil, classify(err)
+	}
 	t.card = &Card{terminal: t, memoryCard: response.Status == ctbcs.MemoryCardReady}
 	return t.card, nil
 }
 
 // requestAfresh also takes a card that is still active from an earlier call.
 func (t *Terminal) requestAfresh() (icc.Response, error) {
-	response, err := t.toTerminal(insRequest, 0)
+	response, err := t.toTerminal(insRequest, t.briefly(0)...)
 	if err != nil || response.Status != ctbcs.AlreadyActive {
 		return response, err
 	}
-	if _, err := t.toTerminal(insEject); err != nil {
+	if _, err := t.toTerminal(insEject, t.briefly()...); err != nil {
 		return icc.Response{}, err
 	}
-	return t.toTerminal(insRequest, 0)
+	return t.toTerminal(insRequest, t.briefly(0)...)
 }
 
 // WaitForRemoval deactivates the card, and returns when it has left the slot or ctx has ended.
@@ -50,6 +56,9 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	t.settle()
 	for {
 		response, err := t.waitOneSecond(ctx, insEject)
+		if err == nil && t.isReal() && !t.mobile && response.Status != ctbcs.TimeIsUp && response.Status != ctbcs.CardTaken {
+			return classify(t.awaitEmptySlot(ctx))
+		}
 		if err != nil || response.Status != ctbcs.TimeIsUp {
 			return classify(err)
 		}

@@ -149,7 +149,7 @@ func (h host) expectError(command string, want error) {
 
 const (
 	resetCT    = "01 20 11 00 00 00"
-	requestICC = "01 20 12 01 00 01 00"
+	requestICC = "01 20 12 01 00 01 01"
 	selectKVK  = "00 00 A4 04 00 06 D27600000101"
 	selectHCA  = "00 00 A4 04 0C 06 D27600000102"
 	erase      = "00 00 0E 00 00"

@@ -23,6 +23,9 @@ type Device struct {
 	USBID string // such as 0780:1202
 }
 
+// Is reports whether a name, which may be a link, stands for the device's port.
+func (d Device) Is(name string) bool { return line.Canonical(name) == line.Canonical(d.Name) }
+
 // Attached lists the terminals that are known by their USB ids. It opens no port.
 func Attached() []Device { return known(line.USBPorts()) }
 

@@ -57,9 +57,9 @@ func (g *writeGuard) check(to ctbcs.Address, command []byte) error {
 func (g *writeGuard) forgetCards() { clear(g.processor[:]) }
 
 // learn takes note of a command's answer.
-func (g *writeGuard) learn(to ctbcs.Address, command []byte, answer icc.Response, source ctbcs.Address) {
+func (g *writeGuard) learn(to ctbcs.Address, command []byte, answer icc.Response) {
 	if to != ctbcs.CardTerminal {
-		if source == ctbcs.CardTerminal && answer.Status != icc.Success || answer.Status == ctbcs.SlotEmpty || answer.Status == ctbcs.NotActivated {
+		if answer.Status == ctbcs.CardLost || answer.Status == ctbcs.SlotEmpty || answer.Status == ctbcs.NotActivated {
 			g.processor[slotAt(to)] = false
 		}
 		return

@@ -155,7 +155,7 @@ func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response,
 		}
 		return icc.Response{}, 0, err
 	}
-	t.writes.learn(to, command, answer, source)
+	t.writes.learn(to, command, answer)
 	return answer, source, nil
 }
 

@@ -61,6 +61,7 @@ func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal,
 	if err != nil {
 		return err
 	}
+	defer card.Release() // closing leaves a real terminal's card active
 	return use(terminal, card)
 }
 

@@ -17,6 +17,9 @@ type Habits struct {
 	Mobile       bool
 	// PosesAsStationary has a mobile terminal answer RESET CT with 9000.
 	PosesAsStationary bool
+	ShortOnly         bool // it refuses extended lengths
+	EjectsAtOnce      bool // it does not wait for the card to be taken
+	AnswersForCards   bool // every answer has the terminal's address
 }
 
 // The habits of real terminals.
@@ -145,7 +148,7 @@ func (m *Terminal) take(nad, pcb byte, info []byte) []byte {
 	}
 	m.answer, m.answerNAD = m.perform(to, m.command), back
 	m.command = nil
-	if len(m.answer) == 2 && m.answer[0] == 0x64 && m.answer[1]&0xF0 == 0xA0 {
+	if m.AnswersForCards || len(m.answer) == 2 && m.answer[0] == 0x64 && m.answer[1]&0xF0 == 0xA0 {
 		m.answerNAD = back&0xF0 | 1 // the terminal answers in place of the card
 	}
 	if m.IFS && !m.announced {

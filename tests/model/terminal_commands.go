@@ -90,6 +90,8 @@ func (m *Terminal) perform(to byte, command []byte) []byte {
 		return Hex("64 A1")
 	case !s.active:
 		return Hex("64 A2")
+	case m.ShortOnly && len(command) > 5 && command[4] == 0:
+		return Hex("67 00")
 	case m.Mobile:
 		return m.recordCommand(s, command)
 	case s.processor != nil:
@@ -122,6 +124,9 @@ func (m *Terminal) terminalCommand(command []byte) []byte {
 	case c.P1 != 1 && c.P1 != 2, c.INS != 0x15 && c.P2 > 2:
 		return Hex("6A 00")
 	}
+	if m.Mobile && (c.INS == 0x12 || c.INS == 0x15) && !bytes.Equal(c.Data, []byte{1}) {
+		return Hex("67 00") // the guide's table 12 demands a time of 1 s
+	}
 	s := &m.slots[c.P1-1]
 	switch c.INS {
 	case 0x11:
@@ -132,7 +137,7 @@ func (m *Terminal) terminalCommand(command []byte) []byte {
 		return m.activate(s, c, Hex("62 00"))
 	case 0x15:
 		*s = terminalSlot{card: s.card}
-		if m.Mobile || len(c.Data) != 1 || c.Data[0] == 0 {
+		if m.Mobile || m.EjectsAtOnce || len(c.Data) != 1 || c.Data[0] == 0 {
 			return success
 		}
 		if card := s.card; m.await(c, func() bool { return card == nil || s.card != card }) {

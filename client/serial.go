@@ -1,0 +1,108 @@
+package client
+
+import (
+	"context"
+	"time"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+)
+
+// A real terminal gives a bare status word where ours also gives the cause, and has habits of its own.
+
+const (
+	insGetStatus = 0x13
+	tagCards     = 0x80
+	cardPresent  = 0x01
+
+	// shortRead is a length that a real ORGA is known to carry.
+	shortRead = 250
+	// removalPause is the time between two looks at a slot.
+	removalPause = 250 * time.Millisecond
+)
+
+var errTerminalLocked = phrase.Mark(ErrLocked, phrase.Errorf("the mobile terminal is locked; enter its PIN on its keypad"))
+
+func (t *Terminal) isReal() bool { return t.port.Line != nil }
+
+// briefly is the data of a REQUEST ICC or EJECT ICC that is not meant to wait.
+// Real mobile terminals must be given 1 s (gematik's implementation guide, table 12).
+func (t *Terminal) briefly(otherwise ...byte) []byte {
+	if t.isReal() && t.mobile {
+		return []byte{1}
+	}
+	return otherwise
+}
+
+// activationFault says what a real terminal's answer to REQUEST ICC means, or nil if a card is active.
+func (t *Terminal) activationFault(status icc.StatusWord) error {
+	switch {
+	case status == ctbcs.MemoryCardReady, status == ctbcs.ProcessorCardReady:
+		return nil
+	case status == ctbcs.ResetFailed:
+		return phrase.Errorf("%w; insert it the right way round, and clean its contacts", icc.ErrMute)
+	case status == icc.NotAllowed && t.mobile:
+		return errTerminalLocked
+	case status == icc.WrongParameters && t.slot > 1:
+		return phrase.Mark(ErrOptions, phrase.Errorf("there is no slot %d in this terminal", t.slot))
+	}
+	return phrase.Errorf("%w: the terminal answers %v; take the card out, and insert it again", icc.ErrMute, status)
+}
+
+// toRealCard sends a card command. The answer may come from the terminal's address even if all is well.
+func (t *Terminal) toRealCard(to ctbcs.Address, command []byte) (icc.Response, error) {
+	response, _, err := t.exchange(to, command, icc.MaxExtended)
+	switch status := response.Status; {
+	case err != nil:
+		return icc.Response{}, err
+	case status == ctbcs.SlotEmpty, status == ctbcs.NotActivated, status == ctbcs.CardLost:
+		return icc.Response{}, phrase.Errorf("%w (the terminal answers %v); insert it again", icc.ErrCardLost, status)
+	case status == icc.NotAllowed && t.mobile && response.Cause == nil:
+		return icc.Response{}, errTerminalLocked
+	}
+	if read, _ := icc.ParseCommand(command); response.Status == icc.WrongLength && read.Extended && !t.mobile {
+		return t.readInParts(to, read)
+	}
+	return response, nil
+}
+
+// readInParts does a READ BINARY whose extended length the terminal has refused.
+func (t *Terminal) readInParts(to ctbcs.Address, whole icc.Command) (icc.Response, error) {
+	_, start := whole.Target()
+	part := icc.Command{INS: whole.INS, P1: whole.P1, P2: whole.P2}
+	var data []byte
+	for {
+		part.Ne = min(whole.Ne-len(data), shortRead)
+		response, err := t.toRealCard(to, part.Bytes())
+		if err != nil {
+			return icc.Response{}, err
+		}
+		data = append(data, response.Data...)
+		if response.Status != icc.Success || len(response.Data) != part.Ne || len(data) == whole.Ne {
+			return icc.Response{Data: data, Status: response.Status}, nil
+		}
+		part.P1, part.P2 = byte((start+len(data))>>8), byte(start+len(data))
+	}
+}
+
+// awaitEmptySlot is for a terminal that ejects without waiting. The card would otherwise be read again and again.
+func (t *Terminal) awaitEmptySlot(ctx context.Context) error {
+	for ; ctx.Err() == nil; pause(ctx, removalPause) {
+		response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insGetStatus, P2: tagCards, Ne: icc.MaxShort})
+		if err != nil {
+			return err
+		}
+		states := response.Data
+		if len(states) > 2 && states[0] == tagCards { // no slot's state is 80
+			states = states[2:]
+		}
+		if len(states) < int(t.slot) {
+			return phrase.Errorf("the terminal does not tell whether the card was taken out (status word %v); read one card at a time", response.Status)
+		}
+		if states[t.slot-1]&cardPresent == 0 {
+			return nil
+		}
+	}
+	return ctx.Err()
+}
