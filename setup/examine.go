@@ -24,6 +24,7 @@ type Report struct {
 	Configuration Configuration `json:"configuration"`
 	PCSC          Driver        `json:"pcsc"`
 	USB           Driver        `json:"usb"`
+	Terminals     []Terminal    `json:"terminals"`
 	Ports         []Port        `json:"ports"`
 	Notes         []phrase.Text `json:"notes"`
 	// Faults each name their remedy.
@@ -58,11 +59,12 @@ func examine(ctx context.Context, c *config.Config, location config.Location) *R
 	r.PCSC = r.examineDriver(ctx, c, config.PCSC, location.Module)
 	r.USB = r.examineDriver(ctx, c, config.USB, location.Module)
 	for _, number := range slices.Sorted(maps.Keys(c.Ports)) {
-		r.examinePort(strconv.Itoa(int(number)), c.Ports[number], number)
+		r.examinePort(ctx, c, strconv.Itoa(int(number)), c.Ports[number], number)
 	}
 	if usesDefault(c) {
-		r.examinePort(defaultPort, c.Default, 1)
+		r.examinePort(ctx, c, defaultPort, c.Default, 1)
 	}
+	r.listTerminals(c)
 	return r
 }
 

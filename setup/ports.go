@@ -1,6 +1,8 @@
 package setup
 
 import (
+	"context"
+
 	"ctapi/client"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
@@ -15,12 +17,13 @@ type Port struct {
 	State   phrase.Text    `json:"state"`
 
 	usable bool
+	device string // as the configuration names it
 }
 
 // defaultPort stands for every number that the configuration does not name.
 const defaultPort = "default"
 
-func (r *Report) examinePort(name string, p config.Port, number uint16) {
+func (r *Report) examinePort(ctx context.Context, c *config.Config, name string, p config.Port, number uint16) {
 	var state phrase.Text
 	var err error
 	switch p.Backend {
@@ -29,6 +32,8 @@ func (r *Report) examinePort(name string, p config.Port, number uint16) {
 		r.note(phrase.Of("port %s is virtual: its patients are not real", name))
 	case config.Mobile:
 		state, err = r.examineStore(p)
+	case config.Serial:
+		state, err = examineTerminal(ctx, c, name, p, number)
 	case config.PCSC:
 		state, err = r.PCSC.resolve(p, number)
 	case config.USB:
@@ -38,7 +43,7 @@ func (r *Report) examinePort(name string, p config.Port, number uint16) {
 		state = phrase.Of("cannot be used")
 		r.fault(client.ErrNoReader, phrase.Errorf("port %s: %w", name, err))
 	}
-	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state, usable: err == nil})
+	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state, usable: err == nil, device: p.Line.Device})
 }
 
 func examineVirtual(cards []string) (phrase.Text, error) {

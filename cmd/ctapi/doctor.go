@@ -59,6 +59,7 @@ func doctorSheet(r *setup.Report) *sheet {
 	s.row("Log", describeLog(r.Configuration))
 	addDriver(s, "PC/SC", r.PCSC)
 	addDriver(s, "libusb", r.USB)
+	addTerminals(s, r.Terminals)
 	s.heading(phrase.Of("Ports"))
 	for _, p := range r.Ports {
 		s.entry(verbatim(p.Port), phrase.Of("%s: %v", p.Backend, p.State))
