@@ -44,9 +44,9 @@ last=$(symbol '_?runtime.etext' go.o)
 set -- "$@" --redefine-sym "$first=${underscore}go_code_start" --globalize-symbol "${underscore}go_code_start" \
     --redefine-sym "$last=${underscore}go_code_end" --globalize-symbol "${underscore}go_code_end"
 
-for function in AddVectoredContinueHandler AddVectoredExceptionHandler FreeEnvironmentStringsW GetEnvironmentStringsW \
-    LoadLibraryExW SetConsoleCtrlHandler SetErrorMode SetProcessPriorityBoost SetUnhandledExceptionFilter TlsAlloc \
-    VirtualAlloc VirtualQuery WerSetFlags; do
+for function in AddVectoredContinueHandler AddVectoredExceptionHandler CreateThread FreeEnvironmentStringsW \
+    GetEnvironmentStringsW LoadLibraryExW SetConsoleCtrlHandler SetErrorMode SetProcessPriorityBoost \
+    SetUnhandledExceptionFilter TlsAlloc VirtualAlloc VirtualQuery WerSetFlags; do
     # Each bitness uses only one of these two.
     case $GOARCH-$function in 386-AddVectoredContinueHandler | amd64-SetUnhandledExceptionFilter) continue ;; esac
     import=$(symbol "$underscore$function" go.o)
@@ -54,8 +54,8 @@ for function in AddVectoredContinueHandler AddVectoredExceptionHandler FreeEnvir
 done
 "${tools}objcopy" "$@" go.o
 
-# The section .drectve asks the linker to export cgo's own names.
-import=$(symbol "__imp_${underscore}CreateThread" 0*.o)
+# Up to Go 1.26, cgo's C files make the threads. The section .drectve asks the linker to export cgo's own names.
+import=__imp_$(symbol "${underscore}go_CreateThread" go.o | sed s/go_//)
 for object in 0*.o; do
     "${tools}objcopy" --remove-section .drectve --redefine-sym "$import=${underscore}go_import_CreateThread" "$object"
 done

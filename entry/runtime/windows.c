@@ -32,7 +32,7 @@ HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHR
     return CreateThread(security, stack, run, argument, flags | STACK_SIZE_PARAM_IS_A_RESERVATION, id);
 }
 
-/* Go's threads are made by C code, which calls through the import table. */
+/* cgo's C files call it through the import table. */
 __typeof__(go_CreateThread) *const go_import_CreateThread = go_CreateThread;
 
 /* Go asks only where its thread's stack ends, and ends the process if that is over 64 MB away. */
