@@ -17,10 +17,15 @@ extern void (*const go_constructor)(int argc, char **argv);
 /*
  * The runtime's whole environment, so that variables meant for the host cannot make it print.
  * Preemption interrupts threads with signals, or with SetThreadContext, which .NET does not
- * survive under hardware stack protection. Four processors are plenty.
+ * survive under hardware stack protection. Four processors are plenty, and on 32 bits two
+ * spare the address space some threads.
  */
 #define GO_DEBUG "GODEBUG=asyncpreemptoff=1"
+#ifdef __i386__
+#define GO_PROCESSORS "GOMAXPROCS=2"
+#else
 #define GO_PROCESSORS "GOMAXPROCS=4"
+#endif
 
 #ifdef _WIN32
 #include <windows.h>

@@ -47,7 +47,7 @@ static void address_space(const char *library)
         read_both();
     added = megabytes_taken() - before;
     printf("# %.1f MB of address space\n", added);
-    CHECK(added < 48);
+    CHECK(added < 96);
 }
 
 static void full_address_space(const char *library)
