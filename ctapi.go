@@ -65,3 +65,10 @@ func ctapiGoClose(ctn C.uint16_t) (code C.int) {
 	defer failSafe(&code)
 	return C.int(terminals.close(uint16(ctn)))
 }
+
+//export ctapiGoSetBaud
+func ctapiGoSetBaud(ctn C.uint16_t, baud C.int) (code C.int) {
+	defer failSafe(&code)
+	terminals.setBaud(uint16(ctn), int(baud))
+	return C.int(codeOK)
+}

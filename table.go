@@ -19,7 +19,8 @@ import (
 type table struct {
 	mu      sync.Mutex
 	entries map[uint16]*entry
-	log     *slog.Logger // of the last CT_init, for calls with an unknown ctn
+	bauds   map[uint16]int // from CT_setbaud; they outlast CT_close
+	log     *slog.Logger   // of the last CT_init, for calls with an unknown ctn
 }
 
 type entry struct {
@@ -39,13 +40,29 @@ func (t *table) open(ctn, number uint16, location config.Location) returnCode {
 	line.Number("pn", int(number))
 	ctx, cancel := context.WithCancel(context.Background())
 	e := &entry{log: log, cancel: cancel, opened: make(chan struct{})}
-	request := port.Request{Port: c.Port(number), Number: number, Module: location.Module, Log: log}
+	request := port.Request{Port: c.Port(number), Number: number, Module: location.Module, Log: log, Baud: t.baud(ctn)}
 	err := t.enter(ctx, ctn, e, c, request)
 	code := codeHost
 	if err == nil || errors.Is(err, errHeld) || errors.Is(err, guard.ErrPanic) {
 		code = codeOf(err)
 	}
 	return finish(line, code, err)
+}
+
+// setBaud notes the rate for each later CT_init of ctn.
+func (t *table) setBaud(ctn uint16, baud int) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.bauds == nil {
+		t.bauds = map[uint16]int{}
+	}
+	t.bauds[ctn] = baud
+}
+
+func (t *table) baud(ctn uint16) int {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return t.bauds[ctn]
 }
 
 // finish ends a call's line in the log with its return code.

@@ -2,7 +2,7 @@
  * The exports. They are in C because cgo's exports are cdecl, and because
  * some things must happen before Go is entered.
  *
- * ctapi.h declares them as returning int8_t. They are defined with int, which
+ * ctapi.h declares them as returning one byte. They are defined with int, which
  * extends the sign for callers that read more of the register.
  */
 #include "fpu.h"
@@ -42,6 +42,13 @@ int CALL CT_close(uint16_t ctn)
     return enter(&(struct call){.function = CLOSE, .ctn = ctn});
 }
 
+#ifndef _WIN32
+int CT_setbaud(uint16_t ctn, int baud)
+{
+    return enter(&(struct call){.function = SET_BAUD, .ctn = ctn, .baud = baud});
+}
+#endif
+
 int go_call(const struct call *call)
 {
     switch (call->function) {
@@ -51,6 +58,8 @@ int go_call(const struct call *call)
         return ctapiGoData(call->ctn, call->dad, call->sad, call->lenc, call->command, call->lenr, call->response);
     case CLOSE:
         return ctapiGoClose(call->ctn);
+    case SET_BAUD:
+        return ctapiGoSetBaud(call->ctn, call->baud);
     }
     return ERR_HTSI;
 }

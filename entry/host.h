@@ -14,10 +14,11 @@ enum { STACK_NEEDED = 128 << 10 };
 
 /* An export with its arguments, so that another thread can carry it out. */
 struct call {
-    enum { INIT, DATA, CLOSE } function;
+    enum { INIT, DATA, CLOSE, SET_BAUD } function;
     uint16_t ctn, pn, lenc;
     uint8_t *dad, *sad, *command, *response;
     uint16_t *lenr;
+    int baud;
 };
 
 /* Carries out a call on a thread where that is safe, and starts the runtime if need be. */
@@ -40,5 +41,6 @@ int ctapiGoInit(uint16_t ctn, uint16_t pn, const char *named, const char *module
 int ctapiGoData(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc, uint8_t *command,
                 uint16_t *lenr, uint8_t *response);
 int ctapiGoClose(uint16_t ctn);
+int ctapiGoSetBaud(uint16_t ctn, int baud);
 
 #endif

@@ -87,6 +87,16 @@ int8_t CTAPI_CALL CT_data(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t len
  */
 int8_t CTAPI_CALL CT_close(uint16_t ctn);
 
+#ifndef _WIN32
+/*
+ * This is no part of CT-API, but programs for ORGA's Linux library call it.
+ * It gives OK for any ctn and rate, and may come before CT_init. Each later
+ * CT_init of ctn tries that rate first on a serial terminal whose rate the
+ * configuration leaves open. Other readers ignore it.
+ */
+char CT_setbaud(unsigned short ctn, int baud);
+#endif
+
 #ifdef __cplusplus
 }
 #endif

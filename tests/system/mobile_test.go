@@ -46,6 +46,7 @@ func mktlin(t *testing.T) func(env []string, args ...string) (folder string, err
 	home := t.TempDir()
 	lab.Run(t, home, nil, "gcc", "-w", "-o", "mktlin", source, "-ldl")
 	lab.Must(t, os.Symlink(lab.Library(t), filepath.Join(home, "libctapi-mkt.so.1")))
+	lab.Must(t, os.Symlink(lab.Library(t), filepath.Join(home, "libCTORGT1.so.1")))
 	return func(env []string, args ...string) (string, error) {
 		folder := t.TempDir()
 		return folder, lab.Command(t, folder, append(env, "LD_LIBRARY_PATH="+home), filepath.Join(home, "mktlin"), args...).Run()

@@ -90,7 +90,8 @@ func TestExportsAndDependencies(t *testing.T) {
 	lab.Run(t, "", nil, "gcc", "-std=c89", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-xc", header)
 	lab.Run(t, "", nil, "g++", "-pedantic", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-xc++", header)
 
-	expect("exports", matches(`(?m) (\S+)$`, lab.Run(t, "", nil, "nm", "-D", "--defined-only", lab.Library(t))), exports)
+	linuxExports := append(slices.Clone(exports), "CT_setbaud")
+	expect("exports", matches(`(?m) (\S+)$`, lab.Run(t, "", nil, "nm", "-D", "--defined-only", lab.Library(t))), linuxExports)
 	expect("dependencies", matches(`NEEDED +(\S+)`, lab.Run(t, "", nil, "objdump", "-p", lab.Library(t))), []string{"libc.so.6"})
 
 	for target, compiler := range lab.Compilers {
