@@ -3,6 +3,7 @@
 package insured
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -39,8 +40,10 @@ type Data struct {
 	// NotForUse has the JSON paths of the fields that gematik forbids evaluating. It is nil for a memory card.
 	NotForUse []string `json:"not_for_use,omitzero"`
 	// Expired is judged for today, or for the day on which a mobile terminal read the card.
-	Expired bool   `json:"expired"`
-	Mobile  *Stamp `json:"mobile,omitempty"`
+	Expired bool `json:"expired"`
+	// NotYetValid means that the cover begins after that day.
+	NotYetValid bool   `json:"not_yet_valid,omitempty"`
+	Mobile      *Stamp `json:"mobile,omitempty"`
 }
 
 // Card describes an eGK itself.
@@ -111,7 +114,17 @@ func (d *Data) Recorded(readOn time.Time, approvalNumber string) {
 
 func (d *Data) judge(moment time.Time) {
 	day := moment.Format(time.DateOnly)
-	end := d.Insurance.End
-	_, isDate := end.Digits()
-	d.Expired = isDate && string(end) < day[:len(end)]
+	d.Expired = compare(d.Insurance.End, day) < 0
+	d.NotYetValid = compare(d.Insurance.Start, day) > 0
+}
+
+// dateForm also fits the days that the schema allows and the calendar lacks, such as 30 February.
+var dateForm = regexp.MustCompile(`^\d{4}(-\d\d){0,2}$`)
+
+// compare is 0 for a date that includes the day, and for what is no date.
+func compare(date Date, day string) int {
+	if !dateForm.MatchString(string(date)) {
+		return 0
+	}
+	return strings.Compare(string(date), day[:len(date)])
 }

@@ -34,3 +34,25 @@ func TestACardIsValidThroughItsLastMonth(t *testing.T) {
 		}
 	}
 }
+
+func TestCoverIsJudgedForTheDayOfReading(t *testing.T) {
+	for _, c := range []struct {
+		start, end           insured.Date
+		notYetValid, expired bool
+	}{
+		{start: "2030-03-15", end: "2030-03-15"},
+		{start: "2030-03-16", notYetValid: true},
+		{start: "2030-03", end: "2030"},
+		{start: "2030-04", notYetValid: true},
+		{start: "2031", notYetValid: true},
+		{end: "2030-02-30", expired: true},
+		{start: "31122099", end: "01131999"},
+		{},
+	} {
+		data := insured.Data{Insurance: insured.Insurance{Start: c.start, End: c.end}}
+		data.Recorded(time.Date(2030, time.March, 15, 23, 59, 0, 0, time.UTC), "")
+		if data.NotYetValid != c.notYetValid || data.Expired != c.expired {
+			t.Errorf("%+v: got %v and %v", c, data.NotYetValid, data.Expired)
+		}
+	}
+}

@@ -41,6 +41,9 @@ func notesOn(data *insured.Data) (notes []phrase.Text) {
 	if data.Expired {
 		notes = append(notes, phrase.Of("Note: the card has expired."))
 	}
+	if data.NotYetValid {
+		notes = append(notes, phrase.Of("Note: the cover has not begun. It begins on %v.", data.Insurance.Start))
+	}
 	return notes
 }
 
