@@ -21,14 +21,10 @@ type Prospect struct {
 
 // Describe names the port.
 func (p Prospect) Describe() phrase.Text {
-	port := phrase.Of("port %s", p.Port)
 	if p.Port == defaultPort {
-		port = phrase.Of("any port number")
+		return phrase.Of("any port number")
 	}
-	if p.Configuration == "" {
-		return port
-	}
-	return phrase.Of("%v, as %s has it", port, p.Configuration)
+	return phrase.Of("port %s", p.Port)
 }
 
 // foresee adds what a library will read with the configuration that the report is of.
@@ -57,6 +53,8 @@ func (r *Report) prospects(c *config.Config, port Port) []Prospect {
 	switch {
 	case !port.usable:
 		return []Prospect{{Port: port.Port, Device: phrase.Of("none"), EGK: No, MemoryCards: No}}
+	case port.Backend == config.Serial && port.device == "" && len(r.Terminals) == 0: // a COM port that only the software knows
+		return []Prospect{{Port: port.Port, Device: port.State, EGK: Unknown, MemoryCards: Unknown}}
 	case !hasReaders:
 		return []Prospect{{Port: port.Port, Device: port.State, EGK: Yes, MemoryCards: Yes}}
 	}
@@ -81,6 +79,8 @@ func (p *Plan) warnOfLoss(prospect Prospect) {
 	switch {
 	case prospect.EGK == No:
 		p.warn(phrase.Of("As things stand, NO card will be read on %v.", prospect.Describe()))
+	case prospect.EGK != Yes:
+		p.warn(phrase.Of("No known terminal is attached, so it is not certain that any card will be read on %v.", prospect.Describe()))
 	case prospect.MemoryCards == No:
 		p.warn(phrase.Of("KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail.", prospect.Device))
 	case prospect.MemoryCards != Yes:

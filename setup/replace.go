@@ -94,8 +94,8 @@ func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library) err
 	p.Libraries = append(p.Libraries, old)
 	switch {
 	case !old.Ours:
-		p.keep(old.Path)
 		p.step(phrase.Of("Put ctapi %s (%d-bit) in the place of %s.", ours.Version, ours.Bits, old.Path))
+		p.keep(old.Path)
 		p.install(ours, old.Path)
 		p.warnOfLackingFunctions(ours, old)
 	case !hasSameBytes(ours.Path, old.Path):
@@ -135,10 +135,10 @@ func (p *Plan) keep(path string) {
 	kept := path + keptSuffix
 	if swap.Exists(kept) && !swap.Same(path, kept) { // an update of the software has put a vendor's file back
 		older := freeOlderName(path)
-		p.step(phrase.Of("Keep the earlier original as %s.", older))
+		p.step(phrase.Of("Keep the earlier original as %s.", filepath.Base(older)))
 		p.prepare = append(p.prepare, preparation{path: kept, make: func() error { return swap.Move(kept, older) }})
 	}
-	p.step(phrase.Of("Keep the original as %s.", kept))
+	p.step(phrase.Of("Keep the original as %s.", filepath.Base(kept)))
 	if !swap.Same(path, kept) {
 		p.copyFirst(path, kept)
 	}

@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -51,7 +52,7 @@ func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string
 		p.warn(phrase.Of("The library reads %s only if the practice software is started with %s set to it.", c.Path, config.Variable))
 	}
 	report := examine(ctx, c, location)
-	terminals := attachedTerminals()
+	terminals := report.Terminals
 	// ORGA's libraries drive nothing but its terminals.
 	wantsTerminal := len(port.Readers(report.PCSC.attached)) == 0 || strings.Contains(strings.ToLower(filepath.Base(path)), "ctorg")
 	if c.Path == "" && len(terminals) == 1 && wantsTerminal && !swap.Exists(sharedConfiguration(path)) {
@@ -59,9 +60,11 @@ func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string
 		return
 	}
 	p.foresee(c, report)
-	if len(terminals) > 0 && !slices.ContainsFunc(report.Ports, func(p Port) bool { return p.Backend == config.Serial }) {
-		p.warn(phrase.Of("The terminal %s on %s will NOT be used. `ctapi doctor` shows the lines to put into %s for it.",
-			terminals[0].Model, terminals[0].Name, sharedConfiguration(path)))
+	for _, terminal := range terminals {
+		if len(terminal.Ports) == 0 {
+			p.warn(phrase.Of("The terminal %s on %s will NOT be used. To use it, put these lines into %s: %s",
+				terminal.Model, terminal.Device, cmp.Or(c.Path, sharedConfiguration(path)), strings.Join(terminal.Lines, " / ")))
+		}
 	}
 }
 
@@ -80,15 +83,15 @@ func (p *Plan) setVendorsFileAside(library string, isNew bool) bool {
 }
 
 // configureTerminal opens no port: the person has not yet agreed to use this one.
-func (p *Plan) configureTerminal(library string, terminal mkt.Device) {
+func (p *Plan) configureTerminal(library string, terminal Terminal) {
 	file := sharedConfiguration(library)
 	settings := "[default]\nbackend = serial\n" // Linux finds the terminal by its USB id, whatever number it gets
 	if runtime.GOOS == executable.Windows {
-		settings = fmt.Sprintf("[default]\r\nbackend = serial\r\ndevice = %s\r\n", terminal.Name)
+		settings = fmt.Sprintf("[default]\r\nbackend = serial\r\ndevice = %s\r\n", terminal.Device)
 	}
-	p.step(phrase.Of("Write %s, which tells ctapi to use the terminal on %s.", file, terminal.Name))
+	p.step(phrase.Of("Write %s, which tells ctapi to use the terminal on %s.", file, terminal.Device))
 	p.writeFirst(file+addedSuffix, []byte(settings))
 	p.writeFirst(file, []byte(settings))
-	device := phrase.Of("%s on %s", terminal.Model, terminal.Name)
+	device := phrase.Of("%s on %s", terminal.Model, terminal.Device)
 	p.Afterwards = append(p.Afterwards, Prospect{Configuration: file, Port: defaultPort, Device: device, EGK: Yes, MemoryCards: Yes})
 }

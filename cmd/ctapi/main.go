@@ -1,5 +1,5 @@
 // Command ctapi reads health insurance cards, explains refusals, finds set-up
-// faults, makes test cards and keeps a mobile store.
+// faults, replaces a vendor's library, makes test cards and keeps a mobile store.
 package main
 
 import (
@@ -9,6 +9,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/inconshreveable/mousetrap"
 	"github.com/spf13/cobra"
 
 	"ctapi/cmd/ctapi/internal/speech"
@@ -18,7 +19,12 @@ import (
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	a := &app{out: os.Stdout, messages: os.Stderr, keyboard: newKeyboard(os.Stdin), language: speech.OfSystem()}
-	status := a.run(ctx, os.Args[1:])
+	args := os.Args[1:]
+	cobra.MousetrapHelpText = "" // or cobra would refuse to be started by a click
+	if len(args) == 0 && mousetrap.StartedByExplorer() {
+		args = []string{"menu"}
+	}
+	status := a.run(ctx, args)
 	stop()
 	os.Exit(status)
 }
@@ -66,7 +72,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Use:           "ctapi",
 		Short:         a.say("Read German health insurance cards, and find out why one cannot be read"),
 		Long:          a.say("ctapi reads a KVK, a PKV-Card or an eGK with the same code and configuration as the CT-API library.") + "\n\n" + a.say(exitCodeHelp),
-		Example:       "  ctapi doctor\n  ctapi read\n  ctapi read --card demo:egk --json",
+		Example:       "  ctapi doctor\n  ctapi read\n  ctapi replace C:\\Praxis\n  ctapi menu",
 		Version:       version.Number(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -76,7 +82,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.PersistentFlags().StringVar(&a.configFile, "config", "", a.say("read this configuration `FILE`, as CTAPI_CONFIG does"))
 	root.PersistentFlags().String("lang", "", a.say("speak this `LANGUAGE`, de or en, and not the system's"))
 	root.AddCommand(
-		a.readCommand(), a.checkCommand(), a.doctorCommand(),
+		a.readCommand(), a.checkCommand(), a.doctorCommand(), a.replaceCommand(), a.menuCommand(),
 		group("card", a.say("Make virtual cards"), a.cardNewCommand()),
 		a.mobileCommand(),
 	)

@@ -1,0 +1,47 @@
+package setup
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"ctapi/mkt"
+	"ctapi/port/config"
+)
+
+func TestReplacementTakesAnAttachedTerminal(t *testing.T) {
+	t.Setenv("PCSCLITE_CSOCK_NAME", filepath.Join(t.TempDir(), "no-service"))
+	attachedTerminals = func() []mkt.Device { return []mkt.Device{{Name: "absent-port", Model: "ORGA 900"}} }
+	t.Cleanup(func() { attachedTerminals = mkt.Attached })
+	folder := t.TempDir()
+	library, settings := filepath.Join(folder, "ctorg32.dll"), filepath.Join(folder, "ctapi.ini")
+	plan := func() *Plan {
+		p := newPlan()
+		Replacement{}.planConfiguration(t.Context(), p, library, true)
+		return p
+	}
+
+	p := plan()
+	if err := p.Apply(); err != nil || len(p.Warnings) > 0 || p.Afterwards[0].MemoryCards != Yes {
+		t.Fatalf("%v: %+v", err, p)
+	}
+	if c := config.Load(config.Location{Module: library}); c.Port(4).Backend != config.Serial || len(c.Faults) > 0 {
+		t.Errorf("the library reads %+v", c)
+	}
+	undo, err := Replacement{Path: folder}.PlanUndo()
+	if err == nil {
+		err = undo.Apply()
+	}
+	if left, _ := os.ReadDir(folder); err != nil || len(left) > 0 {
+		t.Errorf("undoing left %v, %v", left, err)
+	}
+
+	if err := os.WriteFile(settings, []byte("[default]\nreader = Cherry\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if p := plan(); len(p.Steps) > 0 || !strings.Contains(fmt.Sprint(p.Warnings), "ORGA 900 on absent-port will NOT be used") {
+		t.Errorf("beside a configuration that names a reader: %+v", p)
+	}
+}
