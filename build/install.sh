@@ -14,7 +14,7 @@ ln -sf "$soname" "$root$LIBDIR/libctapi.so"
 # Debian's ctapi-dev owns include/ctapi.h.
 put 644 include/ctapi.h "$PREFIX/include/libctapi/ctapi.h"
 put 644 build/70-ctapi.rules "$UDEVDIR/70-ctapi.rules"
-for page in README.md LICENSE docs/*.md; do put 644 "$page" "$PREFIX/share/doc/ctapi/$page"; done
+build/manual.sh "$root$PREFIX/share/doc/ctapi"
 
 mkdir -p "$root$PREFIX/share/man/man1" "$root$LIBDIR/pkgconfig"
 sed "s/@VERSION@/$version/" build/ctapi.1 >"$root$PREFIX/share/man/man1/ctapi.1"

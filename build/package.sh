@@ -52,10 +52,14 @@ name=ctapi-$VERSION-windows
 mkdir -p "$work/$name/32-bit" "$work/$name/64-bit"
 cp dist/windows-386/ctapi.dll dist/windows-386/ctapi.exe "$work/$name/32-bit/"
 cp dist/windows-amd64/ctapi.dll dist/windows-amd64/ctapi.exe "$work/$name/64-bit/"
-cp -r include/ctapi.h README.md docs "$work/NOTICES.txt" "$work/$name/"
+build/manual.sh "$work/$name"
+cp include/ctapi.h "$work/NOTICES.txt" "$work/$name/"
 cp LICENSE "$work/$name/LICENSE.txt"
-sed 's/$/\r/' build/ctapi.ini >"$work/$name/ctapi.ini"
-sed 's/$/\r/' docs/schnellstart.md >"$work/$name/Schnellstart.txt"
+# Each program and library reads the file beside itself.
+for folder in 32-bit 64-bit; do sed 's/$/\r/' build/ctapi.ini >"$work/$name/$folder/ctapi.ini"; done
+# For Notepad: a byte-order mark, no pictures or fences, and a link as the page's name.
+sed -E -e '1s/^/\xEF\xBB\xBF/' -e '/^(!\[|```)/d' -e 's/\[([^]]*)\]\(([^)#]+)[^)]*\)/\1 (docs\\\2)/g' -e 's/\[([^]]*)\]\(#[^)]*\)/\1/g' \
+    -e 's/\*\*//g' -e 's/$/\r/' docs/schnellstart.md >"$work/$name/Schnellstart.txt"
 (cd "$work" && find "$name" -exec touch -d "@$SOURCE_DATE_EPOCH" {} + && find "$name" -type f | sort | zip -qX "$top/dist/$name.zip" -@)
 
 cd dist

@@ -46,17 +46,9 @@ func Connect(t testing.TB, terminal *model.Terminal) *Cable {
 // Plug makes the port appear.
 func (c *Cable) Plug() {
 	c.t.Helper()
-	fd, err := unix.Open("/dev/ptmx", unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC|unix.O_NONBLOCK, 0)
-	Must(c.t, err)
-	Must(c.t, unix.IoctlSetPointerInt(fd, unix.TIOCSPTLCK, 0))
-	number, err := unix.IoctlGetInt(fd, unix.TIOCGPTN)
-	Must(c.t, err)
-	path := fmt.Sprint("/dev/pts/", number)
-	// While nobody has this end open, the other could not be read.
-	slave, err := unix.Open(path, unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
-	Must(c.t, err)
-	c.master, c.slave = os.NewFile(uintptr(fd), "master"), os.NewFile(uintptr(slave), path)
-	Must(c.t, os.Symlink(path, c.Path))
+	// While nobody has the slave open, the master could not be read.
+	c.master, c.slave = openPTY(c.t)
+	Must(c.t, os.Symlink(c.slave.Name(), c.Path))
 	go c.serve(c.master)
 }
 

@@ -54,12 +54,22 @@ type Outcome struct {
 	OK     bool
 }
 
-// RunUnderWine runs command lines in folder, and returns their outcomes by name.
-// 32-bit programs run in a guest, since not every kernel runs them.
+// RunUnderWine runs the command lines of Windows programs in folder, and returns their outcomes by name.
 func RunUnderWine(t testing.TB, target, folder string, commands map[string]string) map[string]Outcome {
 	t.Helper()
+	lines := map[string]string{}
+	for name, command := range commands {
+		lines[name] = "$WINE " + command
+	}
+	return ShellUnderWine(t, target, folder, lines)
+}
+
+// ShellUnderWine is RunUnderWine for commands of this machine, which start Windows programs with $WINE.
+// 32-bit programs run in a guest, since not every kernel runs them.
+func ShellUnderWine(t testing.TB, target, folder string, commands map[string]string) map[string]Outcome {
+	t.Helper()
 	prefix := newPrefix(t)
-	script := fmt.Sprintf("export %s WINEPREFIX=%s\n", wineEnv, prefix)
+	script := fmt.Sprintf("export %s WINE=%s WINEPREFIX=%s\n", wineEnv, wine64, prefix)
 	if target == "windows-386" {
 		script += `export WINEPREFIX=/run/prefix HOME=/run TMPDIR=/run PATH=/usr/bin:/bin; mount -t tmpfs tmp /var/tmp
 			cp -as ` + prefix + ` $WINEPREFIX; cd $WINEPREFIX; rm -r dosdevices ./*.reg; cp ` + prefix + `/*.reg .
@@ -71,7 +81,7 @@ func RunUnderWine(t testing.TB, target, folder string, commands map[string]strin
 	}
 	lines := []string{script, wineServer + " -p"}
 	for name, command := range commands {
-		lines = append(lines, fmt.Sprintf("timeout 600 %s %s >$out/%s.out 2>&1 </dev/null && touch $out/%[3]s.ok", wine64, command, name))
+		lines = append(lines, fmt.Sprintf("timeout 600 %s >$out/%s.out 2>&1 </dev/null && touch $out/%[2]s.ok", command, name))
 	}
 	Write(t, filepath.Join(folder, "run.sh"), []byte(strings.Join(append(lines, wineServer+" -k", wineServer+" -w"), "\n")))
 	process := Command(t, folder, nil, "sh", "run.sh")

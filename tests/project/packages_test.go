@@ -67,8 +67,7 @@ func TestFromAClone(t *testing.T) {
 
 func TestPackages(t *testing.T) {
 	t.Parallel()
-	lab.Built(t, "tools", "nfpm")
-	lab.Run(t, lab.Path(), nil, "build/package.sh")
+	pack(t)
 	dist, v := lab.Path("dist"), version.Number()
 	if n := strings.Count(lab.Run(t, dist, nil, "sha256sum", "-c", "SHA256SUMS"), ": OK"); n != 7 {
 		t.Errorf("%d packages, want 7", n)
@@ -81,7 +80,7 @@ func TestPackages(t *testing.T) {
 	}
 	zip := "ctapi-" + v + "-windows.zip"
 	expect(t, "the zip", lab.Run(t, dist, nil, "unzip", "-l", zip),
-		"32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe", "ctapi.h", "ctapi.ini", "Schnellstart.txt", "LICENSE.txt")
+		"32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe", "ctapi.h", "32-bit/ctapi.ini", "64-bit/ctapi.ini", "Schnellstart.txt", "LICENSE.txt")
 	expect(t, "the notices", lab.Run(t, dist, nil, "unzip", "-p", zip, "*/NOTICES.txt"), "filippo.io/age", "purego", "cobra", "lumberjack", "The Go Authors",
 		"mousetrap") // only the Windows programs contain it
 

@@ -5,7 +5,6 @@ package project
 import (
 	"io/fs"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -96,11 +95,7 @@ func TestManual(t *testing.T) {
 		if page != "README.md" && !strings.Contains(readme, "("+page+")") {
 			t.Errorf("the README does not link to %s", page)
 		}
-		for _, link := range regexp.MustCompile(`\]\(([^)#:]+)[)#]`).FindAllStringSubmatch(text, -1) {
-			if _, err := os.Stat(lab.Path(filepath.Dir(page), link[1])); err != nil {
-				t.Errorf("%s: %v", page, err)
-			}
-		}
+		expectLinksToLead(t, lab.Path(page))
 		for _, example := range regexp.MustCompile("(?s)```ini\n(.*?)```").FindAllStringSubmatch(text, -1) {
 			if c := config.Parse(page, []byte(example[1])); len(c.Faults)+len(c.Unused) > 0 {
 				t.Error(c.Faults, c.Unused)

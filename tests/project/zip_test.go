@@ -1,0 +1,117 @@
+//go:build linux
+
+package project
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+
+	"ctapi/internal/version"
+	"ctapi/tests/lab"
+	"ctapi/tests/model"
+)
+
+var packing sync.Once
+
+// pack builds the packages into dist, once in each run.
+func pack(t *testing.T) {
+	lab.Built(t, "tools", "nfpm")
+	packing.Do(func() { lab.Run(t, lab.Path(), nil, "build/package.sh") })
+}
+
+// unzip returns the zip's folder.
+func unzip(t *testing.T, into string) string {
+	pack(t)
+	name := "ctapi-" + version.Number() + "-windows"
+	lab.Run(t, into, nil, "unzip", "-q", lab.Built(t, name+".zip"))
+	return filepath.Join(into, name)
+}
+
+var markdownLink = regexp.MustCompile(`\]\(([^):]+)\)`)
+
+// expectLinksToLead checks the file of each link in a page, and the heading if the link names one.
+func expectLinksToLead(t *testing.T, page string) {
+	t.Helper()
+	for _, link := range markdownLink.FindAllStringSubmatch(string(lab.Read(t, page)), -1) {
+		file, anchor, _ := strings.Cut(link[1], "#")
+		target := page
+		if file != "" {
+			target = filepath.Join(filepath.Dir(page), file)
+		}
+		if _, err := os.Stat(target); err != nil {
+			t.Errorf("%s: %v", page, err)
+		} else if anchor != "" && !anchorsOf(string(lab.Read(t, target)))[anchor] {
+			t.Errorf("%s: %s leads to no heading", page, link[1])
+		}
+	}
+}
+
+func anchorsOf(page string) map[string]bool {
+	anchors := map[string]bool{}
+	for _, heading := range regexp.MustCompile(`(?m)^#+ (.*)$`).FindAllStringSubmatch(page, -1) {
+		plain := regexp.MustCompile(`[^\pL\d _-]`).ReplaceAllString(strings.ToLower(heading[1]), "")
+		anchors[strings.ReplaceAll(plain, " ", "-")] = true
+	}
+	return anchors
+}
+
+func TestNoLinkInTheZipLeadsNowhere(t *testing.T) {
+	t.Parallel()
+	folder := unzip(t, t.TempDir())
+	pages, _ := fs.Glob(os.DirFS(folder), "docs/*.md")
+	if len(pages) < 10 {
+		t.Fatalf("the zip has only the pages %v", pages)
+	}
+	for _, page := range append(pages, "README.md") {
+		expectLinksToLead(t, filepath.Join(folder, page))
+	}
+	if text := lab.Read(t, filepath.Join(folder, "Schnellstart.txt")); markdownLink.Match(text) || !strings.Contains(string(text), "ctapi replace") {
+		t.Errorf("the quick start as text is:\n%s", text)
+	}
+}
+
+func TestAnAdministratorWithTheZip(t *testing.T) {
+	for target := range lab.Compilers {
+		t.Run(target, func(t *testing.T) {
+			t.Parallel()
+			folder := lab.Folder(t)
+			unzip(t, folder)
+			put := func(name, from string) { lab.Write(t, filepath.Join(folder, name), lab.Read(t, from)) }
+			const software = "Praxis Müller & Söhne/"
+			put(software+"ctorg32.dll", vendorDLL(t, "windows-386"))
+			put(software+"ctorg64.dll", vendorDLL(t, "windows-amd64"))
+			put(software+"praxis.exe", lab.CompileFor(t, target, "harness.exe", "harness.c"))
+			put("explorer.exe", lab.CompileFor(t, target, "explorer.exe", "explorer.c"))
+			put("replace.sh", lab.Path("tests", "project", "testdata", "replace.sh"))
+			lab.Write(t, filepath.Join(folder, software, "ctorg32.ini"), []byte("[Port1]\r\nBaudrate=9600\r\n"))
+			lab.Write(t, filepath.Join(folder, software, "ctapi.ini"), []byte("[log]\r\nfile = ..\\ctapi.log\r\n"))
+			lab.Write(t, filepath.Join(folder, "kvk.bin"), model.Load(t, "demo:kvk").Memory[:])
+
+			bits := map[string]string{"windows-386": "32", "windows-amd64": "64"}[target]
+			outcome := lab.ShellUnderWine(t, target, folder, map[string]string{"replace": "sh replace.sh " + bits})["replace"]
+			want := regexp.MustCompile(`(?s)== while the software runs.*the software is as it was.*close the practice software` +
+				`.*== replace.*ctorg32.dll \(Erfundene Terminals GmbH 3.1, 32-bit\).*ctorg64.dll \(Erfundene Terminals GmbH 3.1, 64-bit\)` +
+				`.*ctorg32.ini aside.*Device +ACS Kartenleser[^\n]*\n +eGK +yes\n +KVK and PKV-Card +yes.*lacks: CT_beep.*Done` +
+				`.*== doctor.*ctapi ` + version.Number() + `, ` + bits + `-bit\n +Configuration [^\n]*Söhne\\ctapi.ini\n +Log [^\n]*\(can be written\).*No faults` +
+				`.*the programs beside it are ` + bits + `-bit` +
+				`.*== system folder.*is a system folder.*--name ctsystem.dll.*Add ctapi \S+ \(` + bits + `-bit\)` +
+				`.*== undo.*are back` +
+				`.*== double click.*Karte lesen.*Jürgen Testpatient\n +Geboren +29\.02\.1964`)
+			if !outcome.OK || !want.MatchString(outcome.Output) {
+				t.Error(outcome.Output)
+			}
+		})
+	}
+}
+
+func vendorDLL(t *testing.T, target string) string {
+	resource := filepath.Join(t.TempDir(), "vendor.o")
+	windres := strings.TrimSuffix(lab.Compilers[target], "gcc") + "windres"
+	lab.Run(t, "", nil, windres, lab.Path("tests", "c", "standins", "vendor.rc"), resource)
+	return lab.CompileFor(t, target, "vendor.dll", "standins/vendor.c", resource, "-shared", "-Wl,--kill-at")
+}
