@@ -75,7 +75,7 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	if t.warn == nil {
 		t.warn = func(error) {}
 	}
-	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: options.Port, Module: location.Module, Log: log, Report: t.warn})
+	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: options.Port, Module: location.Module, Log: log, Report: t.warn, Preview: true})
 	if err != nil {
 		return nil, openingError(err)
 	}

@@ -86,6 +86,20 @@ func (s *slot) await(ctx context.Context, wait time.Duration, done func(icc.Stat
 	return false, err
 }
 
+// idleAnswerer is a slot that answers some card commands while no card is activated, as a mobile terminal does.
+type idleAnswerer interface {
+	AnswerIdle(command []byte) (response icc.Response, answered bool)
+}
+
+func (s *slot) answerIdle(command []byte) (icc.Response, error) {
+	if reader, ok := s.reader.(idleAnswerer); ok {
+		if response, answered := reader.AnswerIdle(command); answered {
+			return response, nil
+		}
+	}
+	return icc.Response{}, icc.ErrNoCard
+}
+
 // exchange answers a card command. A memory card's goes to the VK-Modul and no further.
 func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (reply, error) {
 	var response icc.Response
@@ -105,7 +119,7 @@ func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (r
 			clear(space)
 		}
 	default:
-		err = icc.ErrNoCard
+		response, err = s.answerIdle(command)
 	}
 	if err != nil {
 		return s.failure(ctx, err)

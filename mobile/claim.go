@@ -29,7 +29,7 @@ func (s *Store) claim(entry Entry) (*claim, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &claim{s, entry, flock.New(filepath.Join(work, entry.Name+lockSuffix))}
+	c := &claim{store: s, entry: entry, lock: flock.New(filepath.Join(work, entry.Name+lockSuffix))}
 	var locked bool
 	err = held.Open(func() (err error) {
 		locked, err = c.lock.TryLock()
@@ -55,21 +55,26 @@ func (c *claim) path() string { return c.store.path(recordsFolder, c.entry.Name)
 func (c *claim) release() {
 	_ = c.lock.Unlock()
 	if _, err := os.Lstat(c.path()); errors.Is(err, fs.ErrNotExist) {
-		_ = os.Remove(c.lock.Path())
+		_ = private.Remove(c.lock.Path())
 	}
 }
 
 func (c *claim) erase() error {
+	_ = c.store.retire(c.entry) // a full disk must not keep a record from being erased
 	if err := private.Remove(c.path()); err != nil {
-		return err
+		return c.store.unwritable(err)
 	}
 	// If this fails, a power cut can bring the record back, which loses nothing.
 	_ = private.SyncFolder(filepath.Dir(c.path()))
+	if c.isMarked() {
+		_ = private.Remove(c.store.markPath()) // if it stays, it names a record that is gone
+	}
 	return nil
 }
 
 // setAside moves a damaged record out of the way, and returns the report.
 func (c *claim) setAside(cause error) error {
+	_ = c.store.retire(c.entry) // the user may delete it from there
 	folder, err := c.store.subfolder(damagedFolder)
 	target := filepath.Join(folder, c.entry.Name)
 	for n := 2; err == nil; n++ { // a copy of it may have been set aside before

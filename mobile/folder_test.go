@@ -45,7 +45,7 @@ func TestInitOverwritesNothingAndKeepsTheKeyOutside(t *testing.T) {
 
 func TestOnlyRecordsAreListed(t *testing.T) {
 	p := newPractice(t, kvkRecord())
-	for _, name := range []string{"0000000002-a.kvk", "copy-a.kvk.age", "0000000003-a.txt.age"} {
+	for _, name := range []string{"0000000002-a.kvk", "._0000000001-a.kvk.age", "Thumbs.db"} {
 		must(t, os.WriteFile(p.path(recordsFolder, name), nil, 0o600))
 	}
 	p.expectCounts(1, 0)

@@ -1,11 +1,13 @@
 package mobile
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"filippo.io/age"
@@ -17,6 +19,9 @@ import (
 
 // ErrLocked means that the key file is absent or does not fit the store.
 var ErrLocked = phrase.Errorf("the mobile store is locked")
+
+// ErrOtherKey means that a record was encrypted for another store's key. It is not damaged.
+var ErrOtherKey = phrase.Errorf("the record was made for another key; read it with the key of the store that it came from")
 
 // Key is the secret half of a store's key.
 type Key struct{ identity *age.X25519Identity }
@@ -46,7 +51,7 @@ func Init(folder, keyFile string) error {
 		err = makeStore(folder, public)
 	}
 	if err != nil {
-		_ = os.Remove(keyFile) // it opens nothing
+		_ = private.Remove(keyFile) // it opens nothing
 	}
 	return err
 }
@@ -60,8 +65,9 @@ func makeStore(folder, public string) error {
 		return err
 	}
 	if err := errors.Join(private.SyncFolder(folder), private.SyncFolder(filepath.Join(folder, ".."))); err != nil {
-		return errors.Join(err, os.Remove(recipient))
+		return errors.Join(err, private.Remove(recipient))
 	}
+	_ = os.Mkdir(filepath.Join(folder, recordsFolder), 0o700) // it shows that this is a store, should the recipient be lost
 	return nil
 }
 
@@ -79,21 +85,104 @@ func inside(folder, file string) bool {
 }
 
 // Unlock finds the store's key in an age identity file, or gives ErrLocked.
-func (s *Store) Unlock(keyFile string) (Key, error) {
+// Another key will do if it opens a record, which may have come from another store.
+func (s *Store) Unlock(keyFile string) (Key, error) { return s.unlock(keyFile, s.List) }
+
+// unlockFor is Unlock for an importer, which cannot try a wrong key on every record at every command.
+func (s *Store) unlockFor(keyFile string, entry Entry) (Key, error) {
+	return s.unlock(keyFile, func() ([]Entry, error) { return []Entry{entry}, nil })
+}
+
+func (s *Store) unlock(keyFile string, candidates func() ([]Entry, error)) (Key, error) {
 	recipient, err := s.recipient()
+	lost := errors.Is(err, ErrNoRecipient)
+	if err != nil && !lost {
+		return Key{}, phrase.Errorf("%w: %w", ErrLocked, err)
+	}
+	keys, err := readKeys(keyFile)
+	if err != nil {
+		return Key{}, err
+	}
+	for _, key := range keys {
+		if !lost && key.public() == recipient.String() {
+			return key, nil
+		}
+	}
+	if lost {
+		candidates = s.List
+	}
+	entries, err := candidates()
 	if err != nil {
 		return Key{}, phrase.Errorf("%w: %w", ErrLocked, err)
 	}
-	data, err := textfile.Read(keyFile)
-	if err != nil {
-		return Key{}, phrase.Errorf("%w: %w; put the key file in place", ErrLocked, err)
-	}
-	defer clear(data)
-	for line := range strings.Lines(textfile.Decode(data)) {
-		identity, err := age.ParseX25519Identity(strings.TrimSpace(line))
-		if err == nil && identity.Recipient().String() == recipient.String() {
-			return Key{identity}, nil
+	for _, key := range keys {
+		opens, refused := s.try(key, entries)
+		if opens || lost && !refused {
+			return key, nil
 		}
 	}
 	return Key{}, phrase.Errorf("%w: %s is not its key; use the file that was made with it", ErrLocked, keyFile)
+}
+
+func (k Key) public() string { return k.identity.Recipient().String() }
+
+func readKeys(keyFile string) (keys []Key, err error) {
+	data, err := textfile.Read(keyFile)
+	if errors.Is(err, fs.ErrPermission) {
+		return nil, phrase.Errorf("%w: %w; let this account read the key file", ErrLocked, err)
+	}
+	if err != nil {
+		return nil, phrase.Errorf("%w: %w; put the key file in place", ErrLocked, err)
+	}
+	defer clear(data)
+	for line := range strings.Lines(textfile.Decode(data)) {
+		if identity, err := age.ParseX25519Identity(strings.TrimSpace(line)); err == nil {
+			keys = append(keys, Key{identity: identity})
+		}
+	}
+	return keys, nil
+}
+
+// try reports whether the key opens one of the records, and whether one before that is for another key.
+func (s *Store) try(key Key, entries []Entry) (opens, refused bool) {
+	for _, entry := range entries {
+		sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
+		if err == nil {
+			_, err = age.Decrypt(bytes.NewReader(sealed), key.identity)
+		}
+		if err == nil {
+			return true, refused
+		}
+		refused = refused || isForOtherKey(err)
+	}
+	return false, refused
+}
+
+func isForOtherKey(err error) bool {
+	_, noMatch := errors.AsType[*age.NoIdentityMatchError](err)
+	return noMatch
+}
+
+// RestoreRecipient puts back the public key of a store that has lost it, and reports whether it did.
+// It does not if the newest record is for another key, since the store then is too.
+func (s *Store) RestoreRecipient(key Key) (bool, error) {
+	if !errors.Is(s.CheckRecipient(), ErrNoRecipient) {
+		return false, nil
+	}
+	entries, err := s.List()
+	if err != nil {
+		return false, err
+	}
+	slices.Reverse(entries)
+	if _, refused := s.try(key, entries); refused {
+		return false, phrase.Errorf("%s was not put back, since the newest record is for another key", s.path(recipientFile))
+	}
+	err = private.Remove(s.path(recipientFile))
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		err = s.write([]byte(key.public()+"\n"), ".", recipientFile)
+	}
+	if err != nil {
+		return false, phrase.Errorf("%s was not put back: %w", s.path(recipientFile), s.unwritable(err))
+	}
+	return true, nil
 }

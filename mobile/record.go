@@ -100,8 +100,11 @@ func (r Record) seal(recipient age.Recipient) ([]byte, error) {
 
 func unseal(sealed []byte, identity age.Identity, kind Kind) (Record, error) {
 	stream, err := age.Decrypt(bytes.NewReader(sealed), identity)
+	if isForOtherKey(err) {
+		return Record{}, ErrOtherKey
+	}
 	if err != nil {
-		return Record{}, phrase.Errorf("%w: it is no age file for this store's key", ErrDamaged)
+		return Record{}, phrase.Errorf("%w: it is no whole age file", ErrDamaged)
 	}
 	plain, err := io.ReadAll(io.LimitReader(stream, textfile.Limit))
 	defer clear(plain)
@@ -117,6 +120,9 @@ func parseRecord(plain []byte, kind Kind) (Record, error) {
 	err := json.Unmarshal(plain, &s)
 	if s.Version > formatVersion {
 		return Record{}, errNewer
+	}
+	if kind == "" && (s.Kind == KVK || s.Kind == EGK) { // the file's name no longer tells
+		kind = s.Kind
 	}
 	readOn, dateErr := time.Parse(time.DateOnly, s.ReadOn)
 	if err != nil || dateErr != nil || s.Version != formatVersion || s.Kind != kind {

@@ -24,19 +24,21 @@ const (
 
 var (
 	errUndelivered = phrase.Errorf("the record has not been read in full since REQUEST ICC, so it is kept")
+	errPreview     = phrase.Errorf("this port was opened to look at records, and erases none")
 	errGone        = phrase.Errorf("the record is no longer in the store; REQUEST ICC offers the next")
 )
 
 // recording is a record as the host sees it, from REQUEST ICC to EJECT ICC.
 type recording struct {
 	*claim
-	settings Settings
+	slot *slot
 
 	files map[byte][]byte // nil until unlocked
 	// owed marks each byte that the host must have had before it may erase.
 	owed     map[byte][]bool
 	selected bool
 	current  byte
+	marked   bool // the store has been told that the host has it all
 	gone     bool
 }
 
@@ -69,7 +71,7 @@ func (r *recording) wipe() {
 
 // unlock looks at the key file each time, so that taking it away locks at once.
 func (r *recording) unlock() error {
-	key, err := r.store.Unlock(r.settings.KeyFile)
+	key, err := r.store.unlockFor(r.slot.settings.KeyFile, r.entry)
 	if err != nil || r.files != nil {
 		return err
 	}
@@ -80,7 +82,8 @@ func (r *recording) unlock() error {
 	if err != nil {
 		return phrase.Errorf("%s is passed over: %w", r.path(), err)
 	}
-	stamp := Stamp{record.ReadOn, r.settings.ApprovalNumber}
+	r.entry.Kind = record.kind()
+	stamp := Stamp{ReadOn: record.ReadOn, ApprovalNumber: r.slot.settings.ApprovalNumber}
 	owe := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }
 	if f := record.EGK; f != nil {
 		status := stamp.append(tlv.Append(nil, tagStatusVD, f.StatusVD))
@@ -120,7 +123,28 @@ func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
 	}
 	owed := r.owed[r.current]
 	clear(owed[min(offset, len(owed)):min(offset+len(response.Data), len(owed))])
+	r.markOnceDelivered()
 	return response, nil
+}
+
+func (r *recording) deliveredInFull() bool {
+	for _, owed := range r.owed {
+		if slices.Contains(owed, true) {
+			return false
+		}
+	}
+	return true
+}
+
+// markOnceDelivered does not wait for EJECT ICC, which some hosts never send.
+func (r *recording) markOnceDelivered() {
+	if r.marked || r.slot.preview || !r.deliveredInFull() {
+		return
+	}
+	r.marked = true
+	if err := r.markDelivered(); err != nil {
+		r.slot.settings.Report(phrase.Errorf("a later run cannot erase %s: %w", r.path(), r.store.unwritable(err)))
+	}
 }
 
 func (r *recording) refusal(cause error) icc.Response {
@@ -168,21 +192,16 @@ func (r *recording) readBinary(c icc.Command) (response icc.Response, offset int
 
 // eraseBinary is strict because one practice program sends it after failed reads too.
 func (r *recording) eraseBinary(c icc.Command) icc.Response {
-	for _, owed := range r.owed {
-		if slices.Contains(owed, true) {
-			return icc.Response{Status: icc.NotAllowed, Cause: errUndelivered}
-		}
+	switch {
+	case r.slot.preview:
+		return icc.Response{Status: icc.NotAllowed, Cause: errPreview}
+	case !r.deliveredInFull():
+		return icc.Response{Status: icc.NotAllowed, Cause: errUndelivered}
 	}
-	if c.P1 != 0 || c.P2 != 0 {
-		return icc.Response{Status: icc.WrongOffset}
+	response := r.answerErase(c)
+	if response.Status == icc.Success {
+		r.gone = true
+		r.wipe()
 	}
-	if c.Data != nil { // it would mean a part of the file
-		return icc.Response{Status: icc.WrongLength}
-	}
-	if err := r.erase(); err != nil {
-		return icc.Response{Status: icc.MemoryChanged, Cause: err}
-	}
-	r.gone = true
-	r.wipe()
-	return icc.Response{Status: icc.Success}
+	return response
 }

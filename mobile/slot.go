@@ -22,13 +22,26 @@ type Settings struct {
 }
 
 // Slot returns a slot that offers the oldest record as if it were a card.
-func (s *Store) Slot(settings Settings) icc.Slot {
+func (s *Store) Slot(settings Settings) icc.Slot { return s.newSlot(settings) }
+
+// PreviewSlot is Slot for a program that only looks. It erases nothing, and
+// what it reads does not count as delivered, so no later run erases that either.
+func (s *Store) PreviewSlot(settings Settings) icc.Slot {
+	looking := s.newSlot(settings)
+	looking.preview = true
+	return looking
+}
+
+func (s *Store) newSlot(settings Settings) *slot {
+	if settings.Report == nil {
+		settings.Report = func(error) {}
+	}
 	queues.Lock()
 	defer queues.Unlock()
 	if queues.of[s.folder] == nil {
 		queues.of[s.folder] = new(queue)
 	}
-	return &slot{store: s, settings: settings, queue: queues.of[s.folder]}
+	return &slot{store: s, settings: settings, queue: queues.of[s.folder], reported: map[string]bool{}}
 }
 
 // queue is the last listing of a store. Listing it for each record would make
@@ -49,6 +62,8 @@ type slot struct {
 	settings Settings
 	queue    *queue
 	epoch    uint32
+	preview  bool
+	reported map[string]bool // a wait meets a record that is passed over twice a second
 }
 
 func (s *slot) Name() string { return "Mobile terminal" }
@@ -74,7 +89,7 @@ func (s *slot) refill() (err error) {
 }
 
 func unreachable(err error) error {
-	return phrase.Errorf("%w: the mobile store cannot be used: %w; check that it is attached and writable", icc.ErrReaderLost, err)
+	return phrase.Mark(icc.ErrReaderLost, err)
 }
 
 // Wait reports a change after each pause, since another importer may have let go of a record.
@@ -91,6 +106,12 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 func (s *slot) Activate(context.Context) (icc.Card, error) {
 	s.queue.Lock()
 	defer s.queue.Unlock()
+	if !s.preview {
+		// From here on, an ERASE BINARY can only mean the record that is offered now.
+		if err := s.store.clearMark(); err != nil {
+			return nil, unreachable(s.store.unwritable(err))
+		}
+	}
 	card, err := s.offerNext()
 	if errors.Is(err, icc.ErrNoCard) {
 		if err = s.refill(); err == nil {
@@ -102,22 +123,42 @@ func (s *slot) Activate(context.Context) (icc.Card, error) {
 
 func (s *slot) offerNext() (icc.Card, error) {
 	for i := 0; i < len(s.queue.entries); {
-		held, err := s.store.claim(s.queue.entries[i])
+		claimed, err := s.store.claim(s.queue.entries[i])
 		switch {
 		case errors.Is(err, errClaimed):
 			i++
 			continue
 		case err == nil:
-			card := &recording{claim: held, settings: s.settings}
-			if err = card.unlock(); err == nil || errors.Is(err, ErrLocked) {
-				return card, nil
+			card, err := s.offer(claimed)
+			if card != nil || err != nil {
+				return card, err
 			}
-			held.release()
-			s.settings.Report(err)
 		case !errors.Is(err, fs.ErrNotExist):
-			return nil, unreachable(err)
+			return nil, unreachable(s.store.unwritable(err))
 		}
 		s.queue.entries = slices.Delete(s.queue.entries, i, i+1)
 	}
 	return nil, icc.ErrNoCard
+}
+
+// offer gives neither a card nor an error if the record is passed over. Without a card, it releases the claim.
+func (s *slot) offer(claimed *claim) (icc.Card, error) {
+	if !s.preview && claimed.isMarked() { // by an importer that has let go of it only just now
+		if err := s.store.clearMark(); err != nil {
+			claimed.release()
+			return nil, unreachable(s.store.unwritable(err))
+		}
+	}
+	card := &recording{claim: claimed, slot: s}
+	err := card.unlock()
+	// While the store is locked, only the file's name tells what kind of card to announce.
+	if err == nil || errors.Is(err, ErrLocked) && card.entry.Kind != "" {
+		return card, nil
+	}
+	claimed.release()
+	if !s.reported[err.Error()] {
+		s.reported[err.Error()] = true
+		s.settings.Report(err)
+	}
+	return nil, nil
 }

@@ -8,7 +8,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -23,7 +22,8 @@ const (
 	recipientFile = "recipient.txt"
 	recordsFolder = "records"
 	damagedFolder = "damaged"
-	workFolder    = "work" // locks, and records that are not yet complete
+	numbersFolder = "numbers"
+	workFolder    = "work" // locks, the mark of delivery, and records that are not yet complete
 
 	partSuffix = ".part"
 	lockSuffix = ".lock"
@@ -32,10 +32,10 @@ const (
 // Store is a folder of encrypted records. Any number of processes may use it at once.
 type Store struct{ folder string }
 
-// Open opens a store that Init has made.
+// Open opens a store that Init has made, or gives ErrAbsent or ErrUnreadable.
 func Open(folder string) (*Store, error) {
-	s := &Store{folder}
-	if _, err := s.recipient(); err != nil {
+	s := &Store{folder: folder}
+	if _, err := s.recipient(); err != nil && !errors.Is(err, ErrNoRecipient) {
 		return nil, err
 	}
 	return s, nil
@@ -45,14 +45,22 @@ func Open(folder string) (*Store, error) {
 func (s *Store) recipient() (*age.X25519Recipient, error) {
 	text, err := textfile.Read(s.path(recipientFile))
 	if err != nil {
-		return nil, phrase.Errorf("%s is not a mobile store (%w); `ctapi mobile init` makes one", s.folder, err)
+		if absent := s.checkPresent(); absent != nil {
+			return nil, absent
+		}
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, textfile.ErrTooLarge) {
+			return nil, s.unreadable(err)
+		}
 	}
 	recipient, err := age.ParseX25519Recipient(strings.TrimSpace(textfile.Decode(text)))
 	if err != nil {
-		return nil, phrase.Errorf("%s holds no public key; put back the one in the key file's comment", s.path(recipientFile))
+		return nil, phrase.Errorf("%w: %s is missing or damaged; `ctapi mobile list --key FILE` puts it back", ErrNoRecipient, s.path(recipientFile))
 	}
 	return recipient, nil
 }
+
+// Contains reports whether a file at this path would be inside the store, and so travel with it.
+func (s *Store) Contains(path string) bool { return inside(s.folder, path) }
 
 func (s *Store) path(parts ...string) string {
 	return filepath.Join(append([]string{s.folder}, parts...)...)
@@ -69,41 +77,7 @@ func (s *Store) subfolder(name string) (string, error) {
 	return s.path(name), err
 }
 
-// Entry is a record's file. Its name is a serial number, a random part and the kind.
-type Entry struct {
-	Name string
-	Kind Kind
-}
-
-func parseEntry(name string) (entry Entry, serial uint64, ok bool) {
-	stem, isRecord := strings.CutSuffix(name, ".age")
-	kind := Kind(strings.TrimPrefix(filepath.Ext(stem), "."))
-	digits, _, _ := strings.Cut(stem, "-")
-	serial, err := strconv.ParseUint(digits, 10, 62)
-	return Entry{name, kind}, serial, isRecord && err == nil && (kind == KVK || kind == EGK)
-}
-
-// List returns the records, oldest first.
-func (s *Store) List() ([]Entry, error) { return s.list(recordsFolder) }
-
-// Damaged returns the records that were set aside.
-func (s *Store) Damaged() ([]Entry, error) { return s.list(damagedFolder) }
-
-func (s *Store) list(folder string) ([]Entry, error) {
-	files, err := os.ReadDir(s.path(folder))
-	if errors.Is(err, fs.ErrNotExist) {
-		_, err = os.Stat(s.path(recipientFile)) // the folder was empty, unless the whole store is gone
-	}
-	var entries []Entry
-	for _, file := range files {
-		if entry, _, ok := parseEntry(file.Name()); ok {
-			entries = append(entries, entry)
-		}
-	}
-	return entries, err
-}
-
-// Add checks a record and returns when it is on disk, encrypted. After an error the store is as it was.
+// Add checks a record and returns when it is on disk, encrypted. After an error the records are as they were.
 func (s *Store) Add(record Record) (Entry, error) {
 	if err := record.check(); err != nil {
 		return Entry{}, err
@@ -116,35 +90,35 @@ func (s *Store) Add(record Record) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	entries, err := s.List()
+	entry := Entry{Kind: record.kind()}
+	number, err := s.newNumber() // unlike the clock, it never runs backwards
+	if err == nil {
+		entry.Name = fmt.Sprintf("%0*d-%s.%s%s", numberDigits, number, strings.ToLower(rand.Text()[:16]), entry.Kind, recordSuffix)
+		err = s.write(sealed, recordsFolder, entry.Name)
+	}
 	if err != nil {
-		return Entry{}, err
-	}
-	var last uint64 // a serial number, unlike the clock, never runs backwards
-	if len(entries) > 0 {
-		_, last, _ = parseEntry(entries[len(entries)-1].Name)
-	}
-	entry := Entry{fmt.Sprintf("%010d-%s.%s.age", last+1, strings.ToLower(rand.Text()[:16]), record.kind()), record.kind()}
-	if err := s.write(entry, sealed); err != nil {
-		return Entry{}, phrase.Errorf("the card was not stored: %w; check the free space and the rights, and read it again", err)
+		return Entry{}, phrase.Errorf("the card was not stored, and must be read again: %w", s.unwritable(err))
 	}
 	return entry, nil
 }
 
-func (s *Store) write(entry Entry, sealed []byte) error {
-	work, errWork := s.subfolder(workFolder)
-	records, errRecords := s.subfolder(recordsFolder)
-	if err := errors.Join(errWork, errRecords); err != nil {
+// write makes a file that appears whole or not at all.
+func (s *Store) write(data []byte, subfolder, name string) error {
+	work, err := s.subfolder(workFolder)
+	if err != nil {
+		return err
+	}
+	folder, err := s.subfolder(subfolder)
+	if err != nil {
 		return err
 	}
 	s.sweep()
-	part := filepath.Join(work, entry.Name+partSuffix)
-	if err := private.Create(part, sealed); err != nil {
+	part := filepath.Join(work, rand.Text()+partSuffix)
+	if err := private.Create(part, data); err != nil {
 		return err
 	}
-	target := filepath.Join(records, entry.Name)
-	err := private.Rename(part, target)
-	if err != nil {
+	target := filepath.Join(folder, name)
+	if err = private.Rename(part, target); err != nil {
 		_, _ = private.Remove(part), private.Remove(target)
 	}
 	return err
@@ -153,7 +127,7 @@ func (s *Store) write(entry Entry, sealed []byte) error {
 // sweep removes what killed programs have left in the work folder. No confirmed record is ever there.
 func (s *Store) sweep() {
 	const abandoned = 24 * time.Hour
-	files, _ := os.ReadDir(s.path(workFolder))
+	files, _ := s.readFolder(workFolder)
 	files = slices.DeleteFunc(files, func(file fs.DirEntry) bool {
 		if record, isLock := strings.CutSuffix(file.Name(), lockSuffix); isLock {
 			_, err := os.Lstat(s.path(recordsFolder, record))
@@ -163,7 +137,7 @@ func (s *Store) sweep() {
 		return err != nil || !strings.HasSuffix(file.Name(), partSuffix) || time.Since(info.ModTime()) < abandoned
 	})
 	for _, file := range files {
-		_ = os.Remove(s.path(workFolder, file.Name()))
+		_ = private.Remove(s.path(workFolder, file.Name()))
 	}
 }
 
@@ -179,7 +153,17 @@ func (s *Store) Read(entry Entry, key Key) (Record, error) {
 	return unseal(sealed, key.identity, entry.Kind)
 }
 
-func (s *Store) has(entry Entry) bool {
-	_, err := os.Lstat(s.path(recordsFolder, entry.Name))
-	return err == nil
+// Remove deletes a record for good, unless an importer has it at the moment.
+func (s *Store) Remove(entry Entry) error {
+	claimed, err := s.claim(entry)
+	switch {
+	case errors.Is(err, errClaimed):
+		return phrase.Errorf("a program is importing this record, so it was not removed; end the import there, and try again")
+	case errors.Is(err, fs.ErrNotExist):
+		return phrase.Mark(ErrNoRecord, phrase.Errorf("the record has left the store meanwhile"))
+	case err != nil:
+		return s.unwritable(err)
+	}
+	defer claimed.release()
+	return claimed.erase()
 }

@@ -43,6 +43,8 @@ type Request struct {
 	Baud int
 	// Report, if set, is told of each mobile record that is not offered. So is the log.
 	Report func(error)
+	// Preview has a mobile store show its records without counting them as delivered.
+	Preview bool
 	// Reserve, if set, may refuse the readers before any is touched.
 	Reserve func(readers []string) error
 }
@@ -117,7 +119,11 @@ func (r Request) openWithoutReader() (slots []icc.Slot, err error) {
 			r.Report(err)
 		}
 	}
-	return []icc.Slot{store.Slot(mobile.Settings{KeyFile: r.Key, ApprovalNumber: r.ApprovalNumber, Report: report})}, nil
+	settings := mobile.Settings{KeyFile: r.Key, ApprovalNumber: r.ApprovalNumber, Report: report}
+	if r.Preview {
+		return []icc.Slot{store.PreviewSlot(settings)}, nil
+	}
+	return []icc.Slot{store.Slot(settings)}, nil
 }
 
 func (r Request) openReaders(ctx context.Context, driver Driver) (slots []icc.Slot, err error) {

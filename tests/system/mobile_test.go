@@ -91,6 +91,28 @@ func TestDebiansClient(t *testing.T) {
 	lab.StartHost(t, store...).Do("init 1 = 0\n" + requestICC + " = 62 00")
 }
 
+func TestDebiansClientErasesInALaterRun(t *testing.T) {
+	t.Parallel()
+	run := mktlin(t)
+	names := []string{"demo:kvk", "demo:egk", "demo:pkv"}
+	store := []string{fillStore(t, t.TempDir(), names...)}
+	for _, name := range names {
+		lab.Run(t, "", store, lab.Program(t), "read") // looking at a record delivers it to nobody
+		if _, err := run(store, "1", "3", "1"); err == nil {
+			t.Fatalf("%s was erased before the client had it", name)
+		}
+		folder, err := run(store, "1", "3")
+		lab.Must(t, err)
+		expectFiles(t, folder, model.Load(t, name))
+		_, err = run(store, "1", "3", "1")
+		lab.Must(t, err)
+		if _, err := run(store, "1", "3", "1"); err == nil {
+			t.Fatalf("the record after %s was erased unread", name)
+		}
+	}
+	lab.StartHost(t, store...).Do("init 1 = 0\n" + requestICC + " = 62 00")
+}
+
 // numbered writes a KVK whose insured number is n.
 func numbered(t *testing.T, folder string, n int) string {
 	fields := testcard.DemoKVK()

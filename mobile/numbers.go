@@ -1,0 +1,101 @@
+package mobile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"slices"
+	"strconv"
+
+	"ctapi/internal/held"
+	"ctapi/internal/phrase"
+	"ctapi/internal/private"
+)
+
+// The highest number that was ever given is the name of an empty file in
+// numbersFolder. Only one process can create a file, so no lock is needed, and
+// a lower one is removed only once a higher one is on disk.
+
+const highestNumber = 9_999_999_999
+
+// newNumber returns a number that no record of the store has or has had.
+func (s *Store) newNumber() (uint64, error) {
+	inUse, err := s.highestInUse()
+	if err != nil {
+		return 0, err
+	}
+	for {
+		noted, err := s.highestNoted()
+		if err != nil {
+			return 0, err
+		}
+		number := max(inUse, noted) + 1
+		if number > highestNumber {
+			return 0, phrase.Errorf("the store has run out of numbers; `ctapi mobile init` makes a new one")
+		}
+		if err = s.note(number); errors.Is(err, fs.ErrExist) {
+			continue
+		} else if err != nil {
+			return 0, err
+		}
+		// If there is a higher one by now, this one may have been given and cleared away meanwhile.
+		if noted, err = s.highestNoted(); err != nil || noted == number {
+			return number, err
+		}
+	}
+}
+
+// retire keeps the number of a record that is about to go from being given
+// again. That takes a note only if an earlier release stored the record.
+func (s *Store) retire(entry Entry) error {
+	noted, err := s.highestNoted()
+	if err != nil || noted >= entry.Number() {
+		return err
+	}
+	inUse, err := s.highestInUse()
+	if err != nil {
+		return err
+	}
+	return s.note(inUse)
+}
+
+func (s *Store) highestInUse() (highest uint64, err error) {
+	records, errRecords := s.List()
+	damaged, errDamaged := s.Damaged()
+	for _, entry := range slices.Concat(records, damaged) {
+		highest = max(highest, entry.Number())
+	}
+	return highest, errors.Join(errRecords, errDamaged)
+}
+
+func (s *Store) highestNoted() (highest uint64, err error) {
+	files, err := s.readFolder(numbersFolder)
+	for _, file := range files {
+		if number, err := strconv.ParseUint(file.Name(), 10, 62); err == nil {
+			highest = max(highest, number)
+		}
+	}
+	return highest, err
+}
+
+// note gives fs.ErrExist if another process has noted the number.
+func (s *Store) note(number uint64) error {
+	folder, err := s.subfolder(numbersFolder)
+	if err != nil {
+		return err
+	}
+	path := s.path(numbersFolder, fmt.Sprintf("%0*d", numberDigits, number))
+	if err := held.Open(func() error { return private.Create(path, nil) }); err != nil {
+		return err
+	}
+	if err := private.SyncFolder(folder); err != nil {
+		return err
+	}
+	files, _ := s.readFolder(numbersFolder) // lower ones that stay do no harm
+	for _, file := range files {
+		if lower, err := strconv.ParseUint(file.Name(), 10, 62); err == nil && lower < number {
+			_ = private.Remove(s.path(numbersFolder, file.Name()))
+		}
+	}
+	return nil
+}
