@@ -31,7 +31,7 @@ func (c *Card) Read() (*insured.Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := record.Insured()
+	data, err := c.decode(record)
 	if err != nil {
 		return nil, classify(err)
 	}
@@ -39,6 +39,14 @@ func (c *Card) Read() (*insured.Data, error) {
 		data.Recorded(c.stamp.ReadOn, c.stamp.ApprovalNumber)
 	}
 	return data, nil
+}
+
+// decode is strict with a card, and shows of a stored record whatever it holds.
+func (c *Card) decode(record mobile.Record) (*insured.Data, error) {
+	if record.EGK != nil && !c.terminal.mobile {
+		return insured.FromEGK(record.EGK)
+	}
+	return record.Insured()
 }
 
 // Documents returns the XML documents of an eGK.

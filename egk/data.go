@@ -4,13 +4,15 @@ import "time"
 
 // In the struct tags, `form` is the schema's restriction as a regular expression.
 
-// Data is every element of VSD 5.2.0, VSD 5.1.0 and the PKV schema 1.0.0.
+// Data is every element of VSD 5.1.0, 5.2.0 and 5.3.0, and of the PKV schema 1.0.0.
 type Data struct {
 	Schema    string    // CDM_VERSION, such as "5.2.0"
 	Updated   time.Time // from EF.StatusVD, which names no time zone
 	Patient   Patient
 	Insurance Insurance
-	Protected *Protected // nil if EF.VD holds no copy
+	Protected *Protected // nil if EF.VD holds no readable copy
+	// ProtectedUnreadable means that EF.VD holds a copy of the protected data, and that it is malformed.
+	ProtectedUnreadable bool `json:",omitempty"`
 }
 
 // Patient is the personal data (Persönliche Versichertendaten, PD).
@@ -19,7 +21,7 @@ type Patient struct {
 	BirthDate  Date     `xml:"Versicherter>Person>Geburtsdatum" json:"birth_date"`
 	FirstName  string   `xml:"Versicherter>Person>Vorname" json:"first_name" form:".{1,45}"`
 	LastName   string   `xml:"Versicherter>Person>Nachname" json:"last_name" form:".{1,45}"`
-	Sex        string   `xml:"Versicherter>Person>Geschlecht" json:"sex" form:"[A-Z]"`
+	Sex        string   `xml:"Versicherter>Person>Geschlecht" json:"sex,omitempty" form:"[A-Z]"`
 	NamePrefix string   `xml:"Versicherter>Person>Vorsatzwort,omitempty" json:"name_prefix,omitempty" form:".{1,20}"`
 	NameAffix  string   `xml:"Versicherter>Person>Namenszusatz,omitempty" json:"name_affix,omitempty" form:".{1,20}"`
 	Title      string   `xml:"Versicherter>Person>Titel,omitempty" json:"title,omitempty" form:".{1,20}"`
@@ -47,7 +49,7 @@ type PostBox struct {
 
 // Insurance is the general insurance data (Allgemeine Versicherungsdaten, VD).
 type Insurance struct {
-	Start     Date       `xml:"Versicherter>Versicherungsschutz>Beginn" json:"start"`
+	Start     Date       `xml:"Versicherter>Versicherungsschutz>Beginn" json:"start,omitempty"`
 	End       Date       `xml:"Versicherter>Versicherungsschutz>Ende,omitempty" json:"end,omitempty"`
 	Insurer   Insurer    `xml:"Versicherter>Versicherungsschutz>Kostentraeger" json:"insurer"`
 	Statutory *Statutory `xml:"Versicherter>Zusatzinfos>ZusatzinfosGKV,omitempty" json:"statutory,omitempty"`
@@ -66,7 +68,7 @@ type Insurer struct {
 // reimbursement fields are not for use (table 3).
 type Statutory struct {
 	LegalArea     string         `xml:"Rechtskreis,omitempty" json:"legal_area,omitempty" only:"5.1.0"`
-	InsuredKind   string         `xml:"Versichertenart" json:"insured_kind" form:"[0-9]"`
+	InsuredKind   string         `xml:"Versichertenart" json:"insured_kind,omitempty" form:"[0-9]"`
 	RiskStatus    string         `xml:"Versichertenstatus_RSA,omitempty" json:"risk_status,omitempty" only:"5.1.0"`
 	Reimbursement *Reimbursement `xml:"Zusatzinfos_Abrechnung_GKV>Kostenerstattung,omitempty" json:"reimbursement,omitempty"`
 	Outpatient    *Flag          `xml:"Zusatzinfos_Abrechnung_GKV>Kostenerstattung_ambulant,omitempty" json:"reimbursement_outpatient,omitempty" only:"5.1.0"`

@@ -2,10 +2,9 @@ package egk
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/xml"
 	"errors"
-	"io"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -15,24 +14,30 @@ import (
 
 const (
 	maxDocument = 1 << 20
-	maxDepth    = 64
 
 	pdRoot  = "UC_PersoenlicheVersichertendatenXML"
 	vdRoot  = "UC_AllgemeineVersicherungsdatenXML"
 	gvdRoot = "UC_GeschuetzteVersichertendatenXML"
-	gvdName = "the GVD in EF.VD"
-
-	groupIn51, groupIn52 = "Besondere_Personengruppe", "BesonderePersonengruppe"
 )
-
-var errTooDeep = phrase.Errorf("too deep")
 
 type document interface {
 	*Patient | *Insurance | *Protected
 }
 
-// Decode checks the status and the versions, and returns the data.
-func (f *Files) Decode() (*Data, error) {
+// Decode checks the status, the versions and the documents, and returns the
+// data. A malformed copy of the protected data is left out, and is no error.
+func (f *Files) Decode() (*Data, error) { return f.decode(checkElements) }
+
+// DecodeStored is Decode for files that were accepted and stored earlier. It
+// allows missing and repeated elements, and dates that the schema forbids.
+func (f *Files) DecodeStored() (*Data, error) {
+	return f.decode(func(file, *element, version) error { return nil })
+}
+
+// checker judges a document under the rules of a schema.
+type checker func(f file, root *element, schema version) error
+
+func (f *Files) decode(check checker) (*Data, error) {
 	updated, err := parseStatus(f.StatusVD)
 	if err != nil {
 		return nil, err
@@ -42,40 +47,22 @@ func (f *Files) Decode() (*Data, error) {
 		return nil, err
 	}
 	d := &Data{Updated: updated}
-	schema, err := decode(efPD.name, docs.PD, pdRoot, &d.Patient)
+	schema, err := decode(efPD, docs.PD, pdRoot, check, &d.Patient)
 	if err != nil {
 		return nil, err
 	}
 	d.Schema = schema.String()
-	if _, err := decode(efVD.name, docs.VD, vdRoot, &d.Insurance); err != nil {
+	if _, err := decode(efVD, docs.VD, vdRoot, check, &d.Insurance); err != nil {
 		return nil, err
 	}
-	if docs.GVD != nil {
+	if f.claimsProtected() {
 		d.Protected = new(Protected)
-		if _, err := decode(gvdName, docs.GVD, gvdRoot, d.Protected); err != nil {
-			return nil, err
+		if _, err := decode(efVD, docs.GVD, gvdRoot, check, d.Protected); err != nil {
+			d.Protected = nil
+			d.ProtectedUnreadable = true
 		}
 	}
-	if d.Patient.InsuredID == "" || d.Patient.LastName == "" {
-		return nil, malformed(efPD.name, "lacks the insured person's number or name")
-	}
 	return d, nil
-}
-
-func decompress(name string, packed []byte) ([]byte, error) {
-	stream, err := gzip.NewReader(bytes.NewReader(packed))
-	if err != nil {
-		return nil, malformed(name, "is not in gzip format")
-	}
-	stream.Multistream(false) // padding may follow
-	data, err := io.ReadAll(io.LimitReader(stream, maxDocument+1))
-	switch {
-	case len(data) > maxDocument:
-		return nil, malformed(name, "unpacks to more than the limit of 1 MB")
-	case err != nil:
-		return nil, malformed(name, "cannot be unpacked")
-	}
-	return data, nil
 }
 
 // Text returns a document in UTF-8. Its declaration stays as it is.
@@ -90,32 +77,30 @@ func Text(doc []byte) string {
 }
 
 // decode passes on no message of the XML parser, since those quote the document.
-func decode[D document](name string, doc []byte, root string, into D) (version, error) {
-	parser := xml.NewDecoder(bytes.NewBufferString(Text(doc)))
-	parser.CharsetReader = func(_ string, converted io.Reader) (io.Reader, error) { return converted, nil }
-	decoder := xml.NewTokenDecoder(&tokens{parser: parser})
-	var start xml.StartElement
-	for found := false; !found; {
-		token, err := decoder.Token()
-		if err != nil {
-			return version{}, malformed(name, "is not well-formed XML")
-		}
-		start, found = token.(xml.StartElement)
+func decode[D document](f file, doc []byte, rootName string, check checker, into D) (version, error) {
+	root, err := parse(Text(doc))
+	switch {
+	case errors.Is(err, errTooDeep):
+		return version{}, malformed(phrase.Of("%s is nested deeper than the limit of 64 levels", f.name))
+	case err != nil:
+		return version{}, malformed(phrase.Of("%s is not well-formed XML", f.name))
+	case root.Name.Local != rootName:
+		return version{}, malformed(phrase.Of("%s is not a %s", f.name, rootName))
 	}
-	if start.Name.Local != root {
-		return version{}, malformed(name, "is not a "+root)
-	}
-	v, readable := versionOf(start)
+	v, readable := versionOf(root.StartElement)
 	if err := checkSchema(v, readable); err != nil {
 		return version{}, err
 	}
-	switch err := decoder.DecodeElement(into, &start); {
-	case errors.Is(err, errTooDeep):
-		return version{}, malformed(name, "is nested deeper than the limit of 64 levels")
-	case errors.Is(err, errNotFlag):
-		return version{}, malformed(name, "has a yes-or-no element with another value")
-	case err != nil:
-		return version{}, malformed(name, "is not well-formed XML")
+	rules := v.schema()
+	if root.Name.Space == namespace53 && rules == schema52 { // the marks need not agree in the minor number
+		rules = schema53
+	}
+	root.dropForeign()
+	if err := check(f, root, rules); err != nil {
+		return version{}, err
+	}
+	if err := root.decode(into); err != nil { // every other field is text, and takes any value
+		return version{}, malformed(phrase.Of("%s has a yes-or-no element with another value", f.name))
 	}
 	return v, nil
 }
@@ -127,42 +112,6 @@ func versionOf(root xml.StartElement) (version, bool) {
 			return parseDotted(attribute.Value)
 		}
 	}
-	namespace := []byte(root.Name.Space)
-	return parseDotted(string(namespace[bytes.LastIndexByte(namespace, 'v')+1:]) + ".0")
-}
-
-// tokens limits the depth, drops layout, and gives a renamed element its newer name.
-type tokens struct {
-	parser *xml.Decoder
-	depth  int
-}
-
-func (t *tokens) Token() (xml.Token, error) {
-	for {
-		token, err := t.parser.Token()
-		switch element := token.(type) {
-		case xml.StartElement:
-			if t.depth++; t.depth > maxDepth {
-				return nil, errTooDeep
-			}
-			element.Name = renamed(element.Name)
-			return element, err
-		case xml.EndElement:
-			t.depth--
-			element.Name = renamed(element.Name)
-			return element, err
-		case xml.CharData:
-			if len(bytes.TrimSpace(element)) == 0 {
-				continue
-			}
-		}
-		return token, err
-	}
-}
-
-func renamed(name xml.Name) xml.Name {
-	if name.Local == groupIn51 {
-		name.Local = groupIn52
-	}
-	return name
+	namespace := root.Name.Space
+	return parseDotted(namespace[strings.LastIndexByte(namespace, 'v')+1:] + ".0")
 }

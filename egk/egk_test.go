@@ -149,7 +149,7 @@ func TestAborts(t *testing.T) {
 		{at(virtual.FilePD, 0, "7000"), egk.ErrMalformed, "not as long"},
 		{at(virtual.FilePD, 40, "FFFFFF"), egk.ErrMalformed, "unpacked"},
 		{at(virtual.FileVD, 0, "0004"), egk.ErrMalformed, "offsets"},
-		{pd(pdWith(`CDM_VERSION="5.3.0"`, "")), egk.ErrSchema, "5.3.0"},
+		{pd(pdWith(`CDM_VERSION="5.4.0"`, "")), egk.ErrSchema, "5.4.0"},
 		{pd(pdWith(`CDM_VERSION="`+secret+`"`, "")), egk.ErrSchema, "not a number"},
 		{pd(pdWith(v52, "<"+secret+">")), egk.ErrMalformed, "well-formed"},
 		{pd(pdWith(v52, "")), egk.ErrMalformed, "lacks"},
@@ -165,17 +165,18 @@ func TestAborts(t *testing.T) {
 }
 
 func TestFormsOfOneDocument(t *testing.T) {
-	const person = "<Geburtsdatum>19900700</Geburtsdatum><Nachname>\xA6imek &amp; \xBCuvre</Nachname>"
+	const person = "<Geburtsdatum>19900700</Geburtsdatum><Vorname>A</Vorname><Nachname>\xA6imek &amp; \xBCuvre</Nachname><Geschlecht>W</Geschlecht>"
 	plain := pdWith(`CDM_VERSION="5.2.0" xmlns="http://ws.gematik.de/fa/vsdm/vsd/v5.2"`, person)
 	prefixed := regexp.MustCompile(`<(/?)(UC|Person|Nachname)`).ReplaceAllString(plain, "<${1}vsd:$2")
 	for name, stream := range map[string][]byte{
-		"plain":          packed(`<?xml version="1.0" encoding="ISO-8859-15"?>` + plain),
-		"mixed prefixes": packed(strings.Replace(prefixed, "xmlns=", `xmlns:vsd="http://ws.gematik.de/fa/vsdm/vsd/v5.2" xmlns=`, 1)),
-		"padded":         append(packed(plain), 0, 0, 0xFF, 0x1F),
-		"indented":       packed(strings.ReplaceAll(plain, "><", ">\r\n  <!-- x --><")),
-		"no attribute":   packed(strings.Replace(plain, `CDM_VERSION="5.2.0"`, "", 1)),
-		"UTF-8":          packed(`<?xml version="1.0" encoding="utf-8"?>` + egk.Text([]byte(plain))),
-		"64 levels":      packed(strings.Replace(plain, "<Person>", "<Person>"+strings.Repeat("<a>", 61)+strings.Repeat("</a>", 61), 1)),
+		"plain":                packed(`<?xml version="1.0" encoding="ISO-8859-15"?>` + plain),
+		"mixed prefixes":       packed(strings.Replace(prefixed, "xmlns=", `xmlns:vsd="http://ws.gematik.de/fa/vsdm/vsd/v5.2" xmlns=`, 1)),
+		"root alone qualified": packed(strings.NewReplacer("<UC", "<v:UC", "</UC", "</v:UC", "xmlns=", "xmlns:v=").Replace(plain)),
+		"padded":               append(packed(plain), 0, 0, 0xFF, 0x1F),
+		"indented":             packed(strings.ReplaceAll(plain, "><", ">\r\n  <!-- x --><")),
+		"no attribute":         packed(strings.Replace(plain, `CDM_VERSION="5.2.0"`, "", 1)),
+		"UTF-8":                packed(`<?xml version="1.0" encoding="utf-8"?>` + egk.Text([]byte(plain))),
+		"64 levels":            packed(strings.Replace(plain, "<Person>", "<Person>"+strings.Repeat("<a>", 61)+strings.Repeat("</a>", 61), 1)),
 	} {
 		files, _ := testcard.DemoEGK().Encode()
 		files.PD = pdFile(stream)
@@ -243,7 +244,8 @@ func TestEveryElementOfTheSchemas(t *testing.T) {
 }
 
 func TestSchema51(t *testing.T) {
-	vd := packed(`<UC_AllgemeineVersicherungsdatenXML CDM_VERSION="5.1.0"><Versicherter><Zusatzinfos><ZusatzinfosGKV>
+	vd := packed(`<UC_AllgemeineVersicherungsdatenXML CDM_VERSION="5.1.0"><Versicherter><Versicherungsschutz><Beginn>20110101</Beginn>
+		<Kostentraeger><Kostentraegerkennung>1</Kostentraegerkennung><Kostentraegerlaendercode/><Name/></Kostentraeger></Versicherungsschutz><Zusatzinfos><ZusatzinfosGKV>
 		<Rechtskreis>9</Rechtskreis><Versichertenart>5</Versichertenart><Versichertenstatus_RSA>1</Versichertenstatus_RSA>
 		<Zusatzinfos_Abrechnung_GKV><Kostenerstattung_ambulant>1</Kostenerstattung_ambulant>
 		<Kostenerstattung_stationaer>0</Kostenerstattung_stationaer></Zusatzinfos_Abrechnung_GKV></ZusatzinfosGKV>
@@ -260,6 +262,8 @@ func TestSchema51(t *testing.T) {
 	}
 	yes, no := egk.Flag(true), egk.Flag(false)
 	want := egk.Insurance{
+		Start:     "2011-01-01",
+		Insurer:   egk.Insurer{Number: "1"},
 		Statutory: &egk.Statutory{LegalArea: "9", InsuredKind: "5", RiskStatus: "1", Outpatient: &yes, Inpatient: &no},
 		Private:   &egk.Private{AssociationTariff: "01", Aid: &egk.Aid{Mark: "02"}, Hospital: []egk.Hospital{{RoomKind: "1"}, {ClinicCardCode: "1"}}},
 	}

@@ -58,6 +58,8 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 		start.Name.Space = "http://ws.gematik.de/fa/vsds/" + root + "/v5.1"
 	case schema52:
 		start.Name.Space = "http://ws.gematik.de/fa/vsdm/vsd/v5.2"
+	case schema53:
+		start.Name.Space = namespace53
 	default:
 		start.Name.Space = "http://ws.gematik.de/fa/vsdm/vsd_pkv/v1.0"
 		start.Attr = append(start.Attr, attribute("KTR_TYP", "1"))
@@ -73,6 +75,9 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 	if v.schema() == schema51 {
 		doc = bytes.ReplaceAll(doc, []byte(groupIn52+">"), []byte(groupIn51+">"))
 	}
+	if v.schema() == schema53 {
+		doc = withoutEmpty(doc, optionalIn53)
+	}
 	var packed bytes.Buffer
 	stream := gzip.NewWriter(&packed)
 	_, err = stream.Write(doc)
@@ -80,4 +85,12 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 		return nil, phrase.Errorf("compress %s: %w", root, err)
 	}
 	return packed.Bytes(), nil
+}
+
+// withoutEmpty drops these elements where they are empty. One that holds others must come after them.
+func withoutEmpty(doc []byte, names []string) []byte {
+	for _, name := range names {
+		doc = bytes.ReplaceAll(doc, []byte("<"+name+"></"+name+">"), nil)
+	}
+	return doc
 }

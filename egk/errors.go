@@ -20,6 +20,6 @@ var (
 	ErrMalformed = phrase.Errorf("the card's data are malformed")
 )
 
-func malformed(file, fault string) error {
-	return phrase.Errorf("%w: %s %s; the insurer must replace the card", ErrMalformed, file, fault)
+func malformed(fault phrase.Text) error {
+	return phrase.Errorf("%w: %v; read the card again, and if the fault stays, ask the insurer about it", ErrMalformed, fault)
 }

@@ -1,9 +1,13 @@
 package egk
 
 import (
+	"bytes"
+	"cmp"
+	"compress/gzip"
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 	"time"
@@ -49,6 +53,7 @@ func (v version) bcd() []byte {
 var (
 	schema51  = version{5, 1, 0}
 	schema52  = version{5, 2, 0}
+	schema53  = version{5, 3, 0}
 	schemaPKV = version{1, 0, 0}
 )
 
@@ -58,7 +63,7 @@ func checkSchema(v version, readable bool) error {
 	switch s := v.schema(); {
 	case !readable:
 		return phrase.Errorf("%w (the version is not a number)", ErrSchema)
-	case s != schema51 && s != schema52 && s != schemaPKV:
+	case s != schema51 && s != schema52 && s != schema53 && s != schemaPKV:
 		return phrase.Errorf("%w (version %v)", ErrSchema, v)
 	}
 	return nil
@@ -74,11 +79,11 @@ const (
 func parseStatus(status []byte) (time.Time, error) {
 	switch {
 	case len(status) != statusLength:
-		return time.Time{}, malformed(efStatusVD.name, "is not 25 bytes long")
+		return time.Time{}, malformed(phrase.Of("EF.StatusVD is not 25 bytes long"))
 	case status[0] == '1':
 		return time.Time{}, ErrOpenTransaction
 	case status[0] != '0':
-		return time.Time{}, malformed(efStatusVD.name, "has an unknown transaction state")
+		return time.Time{}, malformed(phrase.Of("EF.StatusVD has an unknown transaction state"))
 	}
 	updated, _ := time.Parse(timeLayout, string(status[1:15]))
 	return updated, checkSchema(parseVersion(status[15:20]))
@@ -104,32 +109,63 @@ func vdLength(header []byte) int {
 	return max(vdHeader, vd.end, gvd.end)
 }
 
+// vdLengthAlone leaves out a copy of the GVD that lies behind the VD.
+func vdLengthAlone(header []byte) int {
+	vd, _ := vdSpans(header)
+	return max(vdHeader, vd.end)
+}
+
 // Documents are the XML files as the card has them, normally in ISO 8859-15.
-// GVD is nil if EF.VD holds no copy of the protected data.
+// GVD is nil if EF.VD holds no copy of the protected data that unpacks.
 type Documents struct{ PD, VD, GVD []byte }
 
-// Documents unpacks the XML files (3.4).
+// Documents unpacks the XML files (3.4). If PD or VD does not unpack, it gives
+// the error together with the documents that do.
 func (f *Files) Documents() (docs Documents, err error) {
-	if len(f.PD) < pdHeader || len(f.PD) < pdLength(f.PD) {
-		return docs, malformed(efPD.name, "is not as long as its header says")
-	}
-	if len(f.VD) < vdHeader || len(f.VD) < vdLength(f.VD) {
-		return docs, malformed(efVD.name, "is not as long as its header says")
+	var pdErr, vdErr error
+	docs.PD, pdErr = f.unpackPD()
+	if len(f.VD) < vdHeader {
+		return docs, cmp.Or(pdErr, errNoHeader(efVD))
 	}
 	vd, gvd := vdSpans(f.VD)
-	if vd.start < vdHeader || vd.start >= vd.end || gvd != (span{}) && (gvd.start < vdHeader || gvd.start >= gvd.end) {
-		return docs, malformed(efVD.name, "has impossible offsets")
+	docs.VD, vdErr = unpack(efVD, f.VD, vdHeader, vd)
+	docs.GVD, _ = unpack(efVD, f.VD, vdHeader, gvd) // patient and insurance do not depend on it
+	return docs, cmp.Or(pdErr, vdErr)
+}
+
+func (f *Files) unpackPD() ([]byte, error) {
+	if len(f.PD) < pdHeader {
+		return nil, errNoHeader(efPD)
 	}
-	if docs.PD, err = decompress(efPD.name, f.PD[pdHeader:pdLength(f.PD)]); err != nil {
-		return Documents{}, err
+	return unpack(efPD, f.PD, pdHeader, span{start: pdHeader, end: pdLength(f.PD)})
+}
+
+// claimsProtected reports whether the header of EF.VD, which must be whole, tells of a copy of the GVD.
+func (f *Files) claimsProtected() bool {
+	_, gvd := vdSpans(f.VD)
+	return gvd != span{}
+}
+
+func errNoHeader(f file) error { return malformed(phrase.Of("%s is shorter than its header", f.name)) }
+
+// unpack allows a span to end past the file, since gzip's own checksum tells whether the document is whole.
+func unpack(f file, content []byte, header int, at span) ([]byte, error) {
+	if at.start < header || at.start > min(at.end, len(content)) {
+		return nil, malformed(phrase.Of("%s has impossible offsets", f.name))
 	}
-	if docs.VD, err = decompress(efVD.name, f.VD[vd.start:vd.end]); err != nil {
-		return Documents{}, err
+	stream, err := gzip.NewReader(bytes.NewReader(content[at.start:min(at.end, len(content))]))
+	if err != nil {
+		return nil, malformed(phrase.Of("%s is not in gzip format", f.name))
 	}
-	if gvd != (span{}) {
-		if docs.GVD, err = decompress(gvdName, f.VD[gvd.start:gvd.end]); err != nil {
-			return Documents{}, err
-		}
+	stream.Multistream(false) // padding may follow
+	data, err := io.ReadAll(io.LimitReader(stream, maxDocument+1))
+	switch {
+	case len(data) > maxDocument:
+		return nil, malformed(phrase.Of("%s unpacks to more than the limit of 1 MB", f.name))
+	case err != nil && at.end > len(content):
+		return nil, malformed(phrase.Of("%s is not as long as its header says", f.name))
+	case err != nil:
+		return nil, malformed(phrase.Of("%s cannot be unpacked", f.name))
 	}
-	return docs, nil
+	return data, nil
 }

@@ -21,14 +21,14 @@ func TestFilesShorterThanTheirHeadersSay(t *testing.T) {
 		pd, vd []byte
 		want   string
 	}{
-		{whole.PD[:1], whole.VD, "EF.PD is not as long"},
+		{whole.PD[:1], whole.VD, "EF.PD is shorter than its header"},
 		{whole.PD[:len(whole.PD)-1], whole.VD, "EF.PD is not as long"},
 		{pdFile(nil), whole.VD, "EF.PD is not in gzip"},
-		{whole.PD, whole.VD[:7], "EF.VD is not as long"},
-		{whole.PD, whole.VD[:len(whole.VD)-1], "EF.VD is not as long"},
-		{whole.PD, vdFile(nil, 8, 7, 0, 0), "EF.VD has impossible offsets"},
-		{whole.PD, vdFile(make([]byte, 9), 8, 9, 7, 12), "EF.VD has impossible offsets"},
-		{whole.PD, vdFile(make([]byte, 9), 8, 9, 12, 11), "EF.VD has impossible offsets"},
+		{whole.PD, whole.VD[:7], "EF.VD is shorter than its header"},
+		{whole.PD, whole.VD[:100], "EF.VD is not as long"},
+		{whole.PD, vdFile(nil, 8, 6, 0, 0), "EF.VD has impossible offsets"},
+		{whole.PD, vdFile(make([]byte, 9), 7, 12, 0, 0), "EF.VD has impossible offsets"},
+		{whole.PD, vdFile(make([]byte, 9), 18, 30, 0, 0), "EF.VD has impossible offsets"},
 	} {
 		// Clipped, so that a read past the end cannot find the missing bytes.
 		_, err := (&egk.Files{PD: slices.Clip(c.pd), VD: slices.Clip(c.vd)}).Documents()

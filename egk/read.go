@@ -125,7 +125,7 @@ func (card Card) read(f file, command icc.Command) ([]byte, error) {
 	case response.Status == icc.DataCorrupt:
 		return nil, phrase.Errorf("%w (%s)", ErrCorrupt, f.name)
 	case response.Status != icc.Success && response.Status != icc.EndOfFile:
-		return nil, malformed(f.name, "cannot be read: status word "+response.Status.String())
+		return nil, malformed(phrase.Of("%s cannot be read: status word %v", f.name, response.Status))
 	}
 	return response.Data, nil
 }
@@ -151,11 +151,11 @@ func (card Card) readUsed(f file, header, limit int, length func(header []byte) 
 		return nil, err
 	}
 	if len(data) != header {
-		return nil, malformed(f.name, "is shorter than its header")
+		return nil, malformed(phrase.Of("%s is shorter than its header", f.name))
 	}
 	total := length(data)
 	if total > lastOffset {
-		return nil, malformed(f.name, "states an impossible length")
+		return nil, malformed(phrase.Of("%s states an impossible length", f.name))
 	}
 	data = append(make([]byte, 0, total), data...)
 	for len(data) < total {
@@ -165,7 +165,7 @@ func (card Card) readUsed(f file, header, limit int, length func(header []byte) 
 			return nil, err
 		}
 		if len(part) != ne {
-			return nil, malformed(f.name, "is not as long as its header says")
+			return nil, malformed(phrase.Of("%s is not as long as its header says", f.name))
 		}
 		data = append(data, part...)
 	}

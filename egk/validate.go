@@ -2,13 +2,15 @@ package egk
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"ctapi/internal/phrase"
 )
 
 // Validate returns what the schema would refuse. It names fields as JSON does, and never their values.
@@ -22,15 +24,19 @@ func (d *Data) Validate() error {
 	faults.walk("insurance", reflect.ValueOf(d.Insurance), "")
 	faults.walk("protected", reflect.ValueOf(d.Protected), "")
 	if billing := d.Insurance.Insurer.Billing; billing != nil {
-		faults.need(billing.Billing == nil, "insurance.insurer.billing cannot have a billing insurer of its own")
+		faults.need(billing.Billing == nil, phrase.Of("insurance.insurer.billing cannot have a billing insurer of its own"))
 	}
 	switch statutory, private, protected := d.Insurance.Statutory, d.Insurance.Private, d.Protected; v.schema() {
 	case schema52:
-		faults.need(statutory != nil && statutory.WOP != "" && private == nil, "schema 5.2.0 needs insurance.statutory with its wop, and no insurance.private")
-		faults.need(protected == nil || protected.Copayment != nil && protected.Contracts != nil, "protected needs copayment and selective_contracts")
+		faults.need(statutory != nil && statutory.WOP != "" && private == nil, phrase.Of("schema 5.2.0 needs insurance.statutory with its wop, and no insurance.private"))
+		faults.protected(protected)
+	case schema53:
+		faults.need(private == nil, phrase.Of("schema 5.3.0 has no insurance.private"))
+		faults.need(statutory == nil || statutory.Reimbursement == nil || statutory.WOP != "", phrase.Of("insurance.statutory.reimbursement needs a wop beside it"))
+		faults.protected(protected)
 	case schemaPKV:
-		faults.need(private != nil && private.Tariff != "" && statutory == nil, "schema 1.0.0 needs insurance.private with its tariff, and no insurance.statutory")
-		faults.need(protected == nil || *protected == Protected{}, "schema 1.0.0 has no protected data")
+		faults.need(private != nil && private.Tariff != "" && statutory == nil, phrase.Of("schema 1.0.0 needs insurance.private with its tariff, and no insurance.statutory"))
+		faults.need(protected == nil || *protected == Protected{}, phrase.Of("schema 1.0.0 has no protected data"))
 		if private != nil {
 			faults.private(private)
 		}
@@ -43,29 +49,40 @@ type validator struct {
 	found  []error
 }
 
-func (v *validator) need(holds bool, otherwise string) {
+func (v *validator) need(holds bool, otherwise phrase.Text) {
 	if !holds {
-		v.found = append(v.found, errors.New(otherwise))
+		v.found = append(v.found, phrase.Errorf("%v", otherwise))
 	}
 }
 
+func (v *validator) protected(p *Protected) {
+	v.need(p == nil || p.Copayment != nil && p.Contracts != nil, phrase.Of("protected needs copayment and selective_contracts"))
+}
+
+// optional reports whether the schema lets the element with this tag be absent.
+func (v *validator) optional(tag reflect.StructTag) bool {
+	path, omitted := strings.CutSuffix(tag.Get("xml"), ",omitempty")
+	name := path[strings.LastIndexByte(path, '>')+1:]
+	return omitted || v.schema == schema53 && slices.Contains(optionalIn53, name)
+}
+
 func (v *validator) private(p *Private) {
-	v.need(p.Aid == nil || p.Aid.Code != "", "insurance.private.aid needs a code")
-	v.need(len(p.Hospital) <= 1, "insurance.private.hospital has one entry at most")
+	v.need(p.Aid == nil || p.Aid.Code != "", phrase.Of("insurance.private.aid needs a code"))
+	v.need(len(p.Hospital) <= 1, phrase.Of("insurance.private.hospital has one entry at most"))
 	for _, hospital := range p.Hospital {
-		v.need(len(hospital.Rooms) <= 3, "insurance.private.hospital.rooms has three entries at most")
+		v.need(len(hospital.Rooms) <= 3, phrase.Of("insurance.private.hospital.rooms has three entries at most"))
 		for _, room := range hospital.Rooms {
-			v.need((room.Maximum == "") != (room.Percent == ""), "a room has either a maximum or a percent")
+			v.need((room.Maximum == "") != (room.Percent == ""), phrase.Of("a room has either a maximum or a percent"))
 		}
 	}
 }
 
 func (v *validator) walk(path string, value reflect.Value, tag reflect.StructTag) {
-	if value.IsZero() && (value.Kind() == reflect.Pointer || strings.HasSuffix(tag.Get("xml"), ",omitempty")) {
+	if value.IsZero() && (value.Kind() == reflect.Pointer || v.optional(tag)) {
 		return
 	}
 	if only := tag.Get("only"); only != "" {
-		v.need(only == v.schema.String(), path+" exists in schema "+only+" only")
+		v.need(only == v.schema.String(), phrase.Of("%s exists in schema %s only", path, only))
 	}
 	switch value.Kind() {
 	case reflect.Pointer:
@@ -89,11 +106,11 @@ func (v *validator) text(path string, value reflect.Value, form string) {
 	text := value.String()
 	if value.Type() == reflect.TypeFor[Date]() {
 		_, isDate := Date(text).Digits()
-		v.need(isDate, path+" must be a date such as 1990-07-17, 1990-07 or 1990")
+		v.need(isDate, phrase.Of("%s must be a date such as 1990-07-17, 1990-07 or 1990", path))
 	}
 	_, err := charmap.ISO8859_15.NewEncoder().String(text)
-	v.need(err == nil && !strings.ContainsFunc(text, unicode.IsControl), path+" has a character that a card cannot hold (ISO 8859-15)")
+	v.need(err == nil && !strings.ContainsFunc(text, unicode.IsControl), phrase.Of("%s has a character that a card cannot hold (ISO 8859-15)", path))
 	if form != "" {
-		v.need(regexp.MustCompile("^(?:"+form+")$").MatchString(text), fmt.Sprintf("%s must have the form %s", path, form))
+		v.need(regexp.MustCompile("^(?:"+form+")$").MatchString(text), phrase.Of("%s must have the form %s", path, form))
 	}
 }

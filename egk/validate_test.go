@@ -43,7 +43,7 @@ func TestValidateFindsEachFault(t *testing.T) {
 			t.Errorf("%s: %v, want %q", c.card, err, c.want)
 		}
 	}
-	if err := (&egk.Data{Schema: "5.3.0"}).Validate(); !errors.Is(err, egk.ErrSchema) {
+	if err := (&egk.Data{Schema: "5.4.0"}).Validate(); !errors.Is(err, egk.ErrSchema) {
 		t.Errorf("an unknown schema: %v", err)
 	}
 }

@@ -2,6 +2,7 @@ package egk
 
 import (
 	"encoding/xml"
+	"regexp"
 	"strings"
 	"time"
 
@@ -12,9 +13,12 @@ import (
 // "1990-07" or "1990". A value that is no date is kept as the card wrote it.
 type Date string
 
+// dateDigits is the schemas' ISO8601Date.
+var dateDigits = regexp.MustCompile(`^\d{4}(0\d|1[012])([012]\d|3[01])$`)
+
 // ParseDate reads the card's YYYYMMDD, where day, or month and day, may be zeros.
 func ParseDate(digits string) Date {
-	if len(digits) != 8 || strings.Trim(digits, "0123456789") != "" {
+	if !dateDigits.MatchString(digits) {
 		return Date(digits)
 	}
 	iso := digits[:4] + "-" + digits[4:6] + "-" + digits[6:]

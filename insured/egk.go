@@ -12,6 +12,25 @@ func FromEGK(files *egk.Files) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
+	return fromDecoded(files, decoded), nil
+}
+
+// FromStoredEGK is FromEGK for files that were accepted and stored earlier. If
+// they fail today's checks, it gives what they hold, and sets Malformed.
+func FromStoredEGK(files *egk.Files) (*Data, error) {
+	if d, err := FromEGK(files); err == nil {
+		return d, nil
+	}
+	decoded, err := files.DecodeStored()
+	if err != nil {
+		return nil, err
+	}
+	d := fromDecoded(files, decoded)
+	d.Malformed = true
+	return d, nil
+}
+
+func fromDecoded(files *egk.Files, decoded *egk.Data) *Data {
 	d := &Data{
 		Type:    EGK,
 		Card:    Card{Generation: files.Generation, Serial: files.Serial, Schema: decoded.Schema},
@@ -23,14 +42,15 @@ func FromEGK(files *egk.Files) (*Data, error) {
 			Statutory: decoded.Insurance.Statutory,
 			Private:   decoded.Insurance.Private,
 		},
-		Protected: decoded.Protected,
-		NotForUse: notForUse(decoded),
+		Protected:           decoded.Protected,
+		ProtectedUnreadable: decoded.ProtectedUnreadable,
+		NotForUse:           notForUse(decoded),
 	}
 	if !decoded.Updated.IsZero() {
 		d.Card.Updated = decoded.Updated.Format(UpdatedLayout)
 	}
 	d.judge(time.Now())
-	return d, nil
+	return d
 }
 
 // notForUse names the fields present that table 3 of gematik's guide forbids evaluating.

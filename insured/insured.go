@@ -37,6 +37,10 @@ type Data struct {
 	Insurance Insurance `json:"insurance"`
 	// Protected is the copy of the protected data that some eGKs leave readable.
 	Protected *egk.Protected `json:"protected,omitempty"`
+	// ProtectedUnreadable means that the card has such a copy, and that it is malformed.
+	ProtectedUnreadable bool `json:"protected_unreadable,omitempty"`
+	// Malformed marks a mobile terminal's record that would be refused as a card. Fields may be missing or wrong.
+	Malformed bool `json:"malformed,omitempty"`
 	// NotForUse has the JSON paths of the fields that gematik forbids evaluating. It is nil for a memory card.
 	NotForUse []string `json:"not_for_use,omitzero"`
 	// Expired is judged for today, or for the day on which a mobile terminal read the card.

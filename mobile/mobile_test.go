@@ -223,7 +223,7 @@ func FuzzRecord(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, kind := range []Kind{KVK, EGK} {
 			record, err := parseRecord(data, kind)
-			if err == nil && (record.check() != nil || record.kind() != kind) || err != nil && !errors.Is(err, ErrDamaged) && !errors.Is(err, errNewer) {
+			if err == nil && (record.checkStored() != nil || record.kind() != kind) || err != nil && !errors.Is(err, ErrDamaged) && !errors.Is(err, errNewer) {
 				t.Error(record, err)
 			}
 		}

@@ -31,7 +31,7 @@ const (
 )
 
 var (
-	// ErrDamaged means that a record cannot be decrypted, or fails the checks of its card.
+	// ErrDamaged means that a record cannot be decrypted, or holds no card.
 	ErrDamaged = phrase.Errorf("the record is damaged")
 
 	errNewer = phrase.Errorf("the record has a newer format; update ctapi")
@@ -64,13 +64,23 @@ func (r Record) kind() Kind {
 	return KVK
 }
 
-// check runs on the way out too: anyone can encrypt to the store's public key.
+// check is what a card must pass to be stored.
 func (r Record) check() (err error) {
 	if r.EGK != nil {
 		_, err = r.EGK.Decode()
 	} else {
 		_, err = vkmodul.Decode(r.Template)
 	}
+	return err
+}
+
+// checkStored runs on the way out, since anyone can encrypt to the store's public key. It must never
+// grow stricter: the card is no longer at hand, so a visit that is held back is lost.
+func (r Record) checkStored() error {
+	if r.EGK == nil {
+		return r.check()
+	}
+	_, err := r.EGK.DecodeStored()
 	return err
 }
 
@@ -132,7 +142,7 @@ func parseRecord(plain []byte, kind Kind) (Record, error) {
 	if kind == EGK {
 		r = Record{ReadOn: readOn, EGK: &egk.Files{StatusVD: s.StatusVD, PD: s.PD, VD: s.VD}}
 	}
-	if err := r.check(); err != nil {
+	if err := r.checkStored(); err != nil {
 		return Record{}, phrase.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return r, nil

@@ -54,8 +54,8 @@ func TestControlCharactersNeverReachTheTerminal(t *testing.T) {
 	for declaration, introducer := range map[string]string{"ISO-8859-15": "\x9B", "UTF-8": "\u009B\u202E"} {
 		var packed bytes.Buffer
 		stream := gzip.NewWriter(&packed)
-		fmt.Fprintf(stream, `<?xml version="1.0" encoding="%s"?><UC_PersoenlicheVersichertendatenXML CDM_VERSION="5.2.0"><Versicherter>`+
-			"<Versicherten_ID>1</Versicherten_ID><Person><Nachname>A%s2J\rB\x7F&#10;Note: forged</Nachname></Person>"+
+		fmt.Fprintf(stream, `<?xml version="1.0" encoding="%s"?><UC_PersoenlicheVersichertendatenXML CDM_VERSION="5.3.0"><Versicherter>`+
+			"<Versicherten_ID>1</Versicherten_ID><Person><Geburtsdatum>19900717</Geburtsdatum><Vorname>A</Vorname><Nachname>A%s2J\rB\x7F&#10;Note: forged</Nachname></Person>"+
 			"</Versicherter></UC_PersoenlicheVersichertendatenXML>", declaration, introducer)
 		card, path := model.Load(t, "demo:egk"), t.TempDir()+"/card"
 		err := stream.Close()

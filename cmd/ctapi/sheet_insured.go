@@ -36,6 +36,8 @@ func insuredSheet(data *insured.Data) *sheet {
 	return s
 }
 
+const noteProtectedUnreadable phrase.Label = "Note: the copy of the protected data (DMP, special group) is unreadable. Patient and insurance do not depend on it."
+
 // notesOn returns what the person who holds the card should know.
 func notesOn(data *insured.Data) (notes []phrase.Text) {
 	if data.Expired {
@@ -43,6 +45,12 @@ func notesOn(data *insured.Data) (notes []phrase.Text) {
 	}
 	if data.NotYetValid {
 		notes = append(notes, phrase.Of("Note: the cover has not begun. It begins on %v.", data.Insurance.Start))
+	}
+	if data.Malformed {
+		notes = append(notes, phrase.Of("Note: the stored card's data are malformed. Check what is shown with the patient."))
+	}
+	if data.ProtectedUnreadable {
+		notes = append(notes, noteProtectedUnreadable.Text())
 	}
 	return notes
 }
@@ -57,6 +65,9 @@ func addPatient(s *sheet, p insured.Patient) {
 	}
 	if box := p.PostBox; box != nil {
 		s.row("Post office box", list(verbatim(box.Number), verbatim(box.Country, box.Postcode, box.Town)))
+	}
+	if p.Address == nil && p.PostBox == nil {
+		s.row("Address", phrase.Of("the card holds none; ask the patient"))
 	}
 	s.row("Insured number", verbatim(p.InsuredID))
 }

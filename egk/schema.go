@@ -1,0 +1,146 @@
+package egk
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"ctapi/internal/phrase"
+)
+
+const namespace53 = "http://ws.gematik.de/fa/vsdm/vsd/v5.3"
+
+// optionalIn53 is all that sets 5.3.0 apart from 5.2.0. An element comes after those that it holds.
+var optionalIn53 = []string{"Geschlecht", "Beginn", "Kostentraegerlaendercode", "Versichertenart", "Zusatzinfos_Abrechnung_GKV", "Zusatzinfos"}
+
+// rule is what the schemas say of one element.
+type rule struct {
+	name       string
+	requiredIn []version
+	// most is how often the element may occur, if that is more than once.
+	most     map[version]int
+	isDate   bool
+	hasText  bool
+	children []rule
+}
+
+// The sets of schemas that require an element. What 5.1.0 requires follows from the guide's table 10.
+var (
+	inAll    = []version{schema51, schema52, schema53, schemaPKV}
+	notIn53  = []version{schema51, schema52, schemaPKV}
+	from52   = []version{schema52, schema53}
+	only52   = []version{schema52}
+	onlyPKV  = []version{schemaPKV}
+	optional []version
+)
+
+func node(name string, requiredIn []version, children ...rule) rule {
+	return rule{name: name, requiredIn: requiredIn, children: children}
+}
+
+func dateNode(name string, requiredIn []version) rule {
+	return rule{name: name, requiredIn: requiredIn, isDate: true}
+}
+
+// keyNode is an element without whose text the patient or the insurer is unknown.
+func keyNode(name string) rule { return rule{name: name, requiredIn: inAll, hasText: true} }
+
+func (r rule) upTo(most int, schema version) rule {
+	r.most = map[version]int{schema: most}
+	return r
+}
+
+var countryRule = node("Land", inAll, node("Wohnsitzlaendercode", inAll))
+
+var personRule = node("Person", inAll,
+	dateNode("Geburtsdatum", inAll), node("Vorname", inAll), keyNode("Nachname"), node("Geschlecht", notIn53),
+	node("Vorsatzwort", optional), node("Namenszusatz", optional), node("Titel", optional),
+	node("PostfachAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), node("Postfach", inAll), countryRule),
+	node("StrassenAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), countryRule,
+		node("Strasse", optional), node("Hausnummer", optional), node("Anschriftenzusatz", optional)),
+)
+
+func insurerRule(name string, requiredIn []version, more ...rule) rule {
+	children := []rule{keyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll)}
+	return node(name, requiredIn, append(children, more...)...)
+}
+
+var coverRule = node("Versicherungsschutz", inAll,
+	dateNode("Beginn", notIn53), dateNode("Ende", optional),
+	insurerRule("Kostentraeger", inAll, insurerRule("AbrechnenderKostentraeger", optional)),
+)
+
+var statutoryRule = node("ZusatzinfosGKV", from52,
+	node("Rechtskreis", optional), node("Versichertenart", notIn53), node("Versichertenstatus_RSA", optional),
+	node("Zusatzinfos_Abrechnung_GKV", only52,
+		node("Kostenerstattung", optional,
+			node("AerztlicheVersorgung", from52), node("ZahnaerztlicheVersorgung", from52),
+			node("StationaererBereich", from52), node("VeranlassteLeistungen", from52)),
+		node("Kostenerstattung_ambulant", optional), node("Kostenerstattung_stationaer", optional),
+		node("WOP", from52)),
+)
+
+var hospitalRule = node("StationaereLeistungen", optional,
+	node("TeilnahmeClinicCardVerfahren", optional),
+	node("WahlleistungUnterkunft", optional, node("ArtWahlleistungUnterkunft", onlyPKV),
+		node("HoechstbetragWahlleistungUnterkunft", optional), node("ProzentwertWahlleistungUnterkunft", optional)).upTo(3, schemaPKV),
+	node("WahlleistungAerztlicheBehandlung", optional,
+		node("ArtWahlleistungAerztlicheBehandlung", onlyPKV), node("ProzentwertWahlleistungAerztlicheBehandlung", optional)),
+	node("AllgemeineKrankenhausleistungen", optional),
+	node("Stationaere_Wahlleistung_Unterkunft", optional), node("Prozentwert_Wahlleistung_Unterkunft", optional),
+	node("HoechstsatzWahlleistungUnterkunft", optional), node("Stationaere_Wahlleistung_aerztliche_Behandlung", optional),
+	node("Prozentwert_Wahlleistung_aerztliche_Behandlung", optional), node("Teilnahme_ClinicCard_Verfahren", optional),
+).upTo(math.MaxInt, schema51)
+
+var privateRule = node("ZusatzinfosPKV", onlyPKV,
+	node("Tarifart", onlyPKV), node("PKV_Verbandstarif", optional),
+	node("Beihilfeberechtigung", optional, node("Kennzeichnung", optional)), node("KVB_PBeaK", optional), hospitalRule,
+)
+
+// documentRules has the rules for what each root holds.
+var documentRules = map[string][]rule{
+	pdRoot: {node("Versicherter", inAll, keyNode("Versicherten_ID"), personRule)},
+	vdRoot: {node("Versicherter", inAll, coverRule, node("Zusatzinfos", notIn53, statutoryRule, privateRule))},
+	gvdRoot: {
+		node("Zuzahlungsstatus", from52, node("Status", inAll), dateNode("Gueltig_bis", optional)),
+		node(groupIn52, optional), node("DMP_Kennzeichnung", optional),
+		node("Selektivvertraege", from52, node("Aerztlich", from52), node("Zahnaerztlich", from52), node("Art", optional)),
+		node("RuhenderLeistungsanspruch", optional, dateNode("Beginn", from52), dateNode("Ende", optional), node("ArtDesRuhens", from52)),
+	},
+}
+
+// checkElements finds missing and repeated elements, and forbidden dates. It
+// passes over unknown elements, which fill no field. Its messages take names
+// from the rules, and so never quote the document.
+func checkElements(f file, root *element, schema version) error {
+	return checkChildren(f, root, schema, documentRules[root.Name.Local])
+}
+
+func checkChildren(f file, parent *element, schema version, rules []rule) error {
+	for _, r := range rules {
+		found := parent.named(r.name)
+		switch {
+		case len(found) == 0 && slices.Contains(r.requiredIn, schema):
+			return malformed(phrase.Of("%s lacks the element %s", f.name, r.name))
+		case len(found) > max(1, r.most[schema]):
+			return malformed(phrase.Of("%s repeats the element %s", f.name, r.name))
+		}
+		for _, e := range found {
+			if err := r.check(f, e, schema); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (r rule) check(f file, e *element, schema version) error {
+	text := strings.TrimSpace(string(e.text))
+	switch {
+	case r.hasText && text == "":
+		return malformed(phrase.Of("%s has nothing in the element %s", f.name, r.name))
+	case r.isDate && !dateDigits.MatchString(text):
+		return malformed(phrase.Of("%s has no date of the form YYYYMMDD in the element %s", f.name, r.name))
+	}
+	return checkChildren(f, e, schema, r.children)
+}
