@@ -1,17 +1,14 @@
 package main
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
-	"unicode"
-	"unicode/utf16"
 
 	"golang.org/x/term"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/safejson"
 	"ctapi/internal/textfile"
 )
 
@@ -30,26 +27,8 @@ func (a *app) tell(text phrase.Text) {
 
 func printJSONLine[T any](out io.Writer, value T) error { return printJSON(out, value, "") }
 
-// printJSON also escapes the controls that JSON allows as they are, such as U+009B.
 func printJSON[T any](out io.Writer, value T, indent string) error {
-	var plain, escaped bytes.Buffer
-	encoder := json.NewEncoder(&plain)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", indent)
-	if err := encoder.Encode(value); err != nil {
-		return err
-	}
-	for _, r := range plain.String() {
-		if r == '\n' || unicode.IsGraphic(r) {
-			escaped.WriteRune(r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&escaped, `\u%04x`, unit)
-		}
-	}
-	_, err := escaped.WriteTo(out)
-	return err
+	return safejson.Write(out, value, indent)
 }
 
 func isTerminal(out io.Writer) bool {
