@@ -76,7 +76,9 @@ func (s *Store) list(folder string) ([]Entry, error) {
 			entries = append(entries, entry)
 		}
 	}
-	slices.SortStableFunc(entries, func(a, b Entry) int { return cmp.Compare(a.rank(), b.rank()) })
+	slices.SortStableFunc(entries, func(a, b Entry) int {
+		return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(len(a.Name), len(b.Name))) // a copy comes after its original
+	})
 	return entries, err
 }
 

@@ -31,7 +31,7 @@ func (r *Report) examinePort(ctx context.Context, c *config.Config, name string,
 		state, err = examineVirtual(p.Slots)
 		r.note(phrase.Of("port %s is virtual: its patients are not real", name))
 	case config.Mobile:
-		state, err = r.examineStore(p)
+		state, err = r.examineStore(ctx, p)
 	case config.Serial:
 		state, err = examineTerminal(ctx, c, name, p, number)
 	case config.PCSC:

@@ -11,6 +11,7 @@ import (
 	"ctapi/icc"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
+	"ctapi/mobile"
 	"ctapi/testcard"
 )
 
@@ -50,6 +51,7 @@ var causes = []struct {
 	{err: context.Canceled, name: "interrupted", exit: exitInterrupted},
 	{err: errUsage, name: "usage", exit: exitUsage},
 	{err: client.ErrOptions, name: "usage", exit: exitUsage},
+	{err: mobile.ErrNoRecord, name: "usage", exit: exitUsage},
 	{err: testcard.ErrRecipe, name: "usage", exit: exitUsage},
 	{err: client.ErrConfiguration, name: "configuration", exit: exitConfiguration},
 	{err: client.ErrLocked, name: "locked", exit: exitLocked},

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"ctapi/mobile/listing"
 	"ctapi/port/config"
 	"ctapi/setup"
 )
@@ -34,6 +35,8 @@ var jsonOutputs = map[string]reflect.Type{
 	"mobile-init":    reflect.TypeFor[initReport](),
 	"mobile-capture": reflect.TypeFor[recordReport](),
 	"mobile-list":    reflect.TypeFor[listReport](),
+	"mobile-export":  reflect.TypeFor[listing.Export](),
+	"mobile-saved":   reflect.TypeFor[exportReport](),
 	"failure":        reflect.TypeFor[failureReport](),
 }
 

@@ -1,0 +1,70 @@
+package client
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"os"
+	"slices"
+
+	"ctapi/internal/phrase"
+	"ctapi/port/config"
+)
+
+// StorePlace says where a mobile store and its key are.
+type StorePlace struct {
+	Folder         string
+	KeyFile        string
+	ApprovalNumber string
+}
+
+// FindStore fills in what is empty in given from the configuration, which is
+// looked for as with Options.Config. Without a folder, that must name exactly
+// one mobile store. The key file stays empty if no port tells it.
+func FindStore(configFile string, given StorePlace) (StorePlace, error) {
+	c := config.Load(config.ForProgram(configFile))
+	if len(c.Faults) > 0 {
+		if given.Folder != "" { // a faulty file must not stand between the user and the records
+			return given, nil
+		}
+		return StorePlace{}, phrase.Errorf("%w: %w", ErrConfiguration, errors.Join(c.Faults...))
+	}
+	places := configuredStores(c)
+	if given.Folder != "" && len(places) > 1 {
+		places = slices.DeleteFunc(places, func(place StorePlace) bool { return !samePath(place.Folder, given.Folder) })
+	}
+	switch {
+	case len(places) == 1:
+		found := places[0]
+		found.Folder = cmp.Or(given.Folder, found.Folder)
+		found.KeyFile = cmp.Or(given.KeyFile, found.KeyFile)
+		found.ApprovalNumber = cmp.Or(given.ApprovalNumber, found.ApprovalNumber)
+		return found, nil
+	case given.Folder != "":
+		return given, nil
+	case len(places) == 0:
+		return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has no mobile port; name the store's folder with --store"))
+	}
+	return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has %d mobile stores; name the folder of one with --store", len(places)))
+}
+
+// configuredStores counts ports with the same store and key once.
+func configuredStores(c *config.Config) (places []StorePlace) {
+	var ports []config.Port
+	for _, number := range slices.Sorted(maps.Keys(c.Ports)) {
+		ports = append(ports, c.Ports[number])
+	}
+	for _, p := range append(ports, c.Default) {
+		isSame := func(known StorePlace) bool { return samePath(known.Folder, p.Store) && samePath(known.KeyFile, p.Key) }
+		if p.Backend == config.Mobile && !slices.ContainsFunc(places, isSame) {
+			places = append(places, StorePlace{Folder: p.Store, KeyFile: p.Key, ApprovalNumber: p.ApprovalNumber})
+		}
+	}
+	return places
+}
+
+func samePath(one, other string) bool {
+	first, errFirst := os.Stat(one)
+	second, errSecond := os.Stat(other)
+	return one == other || errFirst == nil && errSecond == nil && os.SameFile(first, second)
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"ctapi/client"
+	"ctapi/internal/phrase"
+	"ctapi/mobile"
+	"ctapi/mobile/listing"
+)
+
+// addPlaceFlags adds --store and --key to a command that works on a store that exists.
+func (a *app) addPlaceFlags(command *cobra.Command, place *client.StorePlace) {
+	command.Flags().StringVar(&place.Folder, "store", "", a.say("the store's folder, `DIR`; without it, that of the mobile port"))
+	command.Flags().StringVar(&place.KeyFile, "key", "", a.say("the store's key `FILE`"))
+	cobra.CheckErr(command.MarkFlagDirname("store"))
+}
+
+// keyUse is what a command does about the key if --key is not given.
+type keyUse int
+
+const (
+	keyUnused   keyUse = iota
+	keyIfAtHand        // the configured one, if it opens the store
+	keyRequired
+)
+
+// openStore returns the store, and options that have its key if it was unlocked.
+func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, listing.Options, error) {
+	given.Folder, given.KeyFile = typedPath(given.Folder), typedPath(given.KeyFile)
+	place, err := client.FindStore(a.configFile, given)
+	if err != nil {
+		return nil, listing.Options{}, err
+	}
+	store, err := mobile.Open(place.Folder)
+	if err != nil {
+		return nil, listing.Options{}, err
+	}
+	if given.KeyFile != "" {
+		use = keyRequired
+	}
+	options := listing.Options{ApprovalNumber: place.ApprovalNumber}
+	if use == keyRequired && place.KeyFile == "" {
+		return nil, options, usage(phrase.Errorf("the records are encrypted; name the store's key file with --key"))
+	}
+	if use == keyUnused || place.KeyFile == "" {
+		return store, options, nil
+	}
+	key, err := store.Unlock(place.KeyFile)
+	if err != nil && use == keyIfAtHand {
+		return store, options, nil
+	}
+	if err != nil {
+		return nil, options, err
+	}
+	options.Key = &key
+	if restored, err := store.RestoreRecipient(key); err != nil {
+		a.warn(err)
+	} else if restored {
+		a.tell(phrase.Of("The store had lost its public key. It was put back from %s.", place.KeyFile))
+	}
+	return store, options, nil
+}
+
+// readStore counts the records on a terminal, if they take a while.
+func (a *app) readStore(ctx context.Context, store *mobile.Store, options listing.Options) (*listing.Listing, error) {
+	const interval = 250 * time.Millisecond
+	if isTerminal(a.messages) {
+		shown, line := time.Now(), ""
+		options.Progress = func(done, total int) {
+			if time.Since(shown) >= interval {
+				shown, line = time.Now(), a.language.Say(phrase.Of("Reading record %d of %d ...", done, total))
+				fmt.Fprint(a.messages, line, "\r")
+			}
+		}
+		defer func() {
+			if line != "" {
+				fmt.Fprint(a.messages, strings.Repeat(" ", utf8.RuneCountInString(line)), "\r")
+			}
+		}()
+	}
+	return listing.Read(ctx, store, options)
+}

@@ -1,0 +1,145 @@
+package listing
+
+import (
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"ctapi/egk"
+	"ctapi/insured"
+	"ctapi/internal/textfile"
+	"ctapi/mobile"
+)
+
+// The CSV is for a German Excel, so its words and dates are German in every language of the program.
+
+// cardColumns stand between the record's own. A house number and a postcode share a cell with
+// their street and town: alone, Excel would make a date of "1-3" and drop the zero of "01067".
+var cardColumns = []struct {
+	heading string
+	cell    func(*insured.Data) string
+}{
+	{heading: "Eingelesen am", cell: func(d *insured.Data) string { return day(d.Mobile.ReadOn) }},
+	{heading: "Titel", cell: func(d *insured.Data) string { return text(d.Patient.Title) }},
+	{heading: "Vorname", cell: func(d *insured.Data) string { return text(d.Patient.FirstName) }},
+	{heading: "Namenszusatz", cell: func(d *insured.Data) string { return text(d.Patient.NameAffix) }},
+	{heading: "Vorsatzwort", cell: func(d *insured.Data) string { return text(d.Patient.NamePrefix) }},
+	{heading: "Nachname", cell: func(d *insured.Data) string { return text(d.Patient.LastName) }},
+	{heading: "Geburtsdatum", cell: func(d *insured.Data) string { return day(d.Patient.BirthDate) }},
+	{heading: "Geschlecht", cell: func(d *insured.Data) string { return text(d.Patient.Sex) }},
+	{heading: "Straße", cell: func(d *insured.Data) string { return text(address(d).Street, address(d).HouseNumber) }},
+	{heading: "Anschriftenzusatz", cell: func(d *insured.Data) string { return text(address(d).Addition) }},
+	{heading: "PLZ und Ort", cell: func(d *insured.Data) string { return text(address(d).Postcode, address(d).Town) }},
+	{heading: "Land", cell: func(d *insured.Data) string { return text(address(d).Country) }},
+	{heading: "Postfach", cell: postBox},
+	{heading: "Versichertennummer", cell: func(d *insured.Data) string { return text(d.Patient.InsuredID) }},
+	{heading: "Vertragsnummer", cell: func(d *insured.Data) string { return text(d.Insurance.ContractNumber) }},
+	{heading: "Personennummer", cell: func(d *insured.Data) string { return text(d.Insurance.PersonNumber) }},
+	{heading: "Kostenträger", cell: func(d *insured.Data) string { return text(d.Insurance.Insurer.Name) }},
+	{heading: "Kostenträgerkennung", cell: func(d *insured.Data) string { return text(d.Insurance.Insurer.Number) }},
+	{heading: "Abrechnender Kostenträger", cell: func(d *insured.Data) string { return text(billing(d).Name) }},
+	{heading: "Kennung des abrechnenden Kostenträgers", cell: func(d *insured.Data) string { return text(billing(d).Number) }},
+	{heading: "VKNR oder WOP", cell: func(d *insured.Data) string { return text(d.Insurance.VKNR, statutory(d).WOP) }},
+	{heading: "Status", cell: func(d *insured.Data) string { return text(d.Insurance.Status, statutory(d).InsuredKind) }},
+	{heading: "Statusergänzung", cell: func(d *insured.Data) string { return text(d.Insurance.StatusAddition) }},
+	{heading: "Gültig ab", cell: func(d *insured.Data) string { return day(d.Insurance.Start) }},
+	{heading: "Gültig bis", cell: func(d *insured.Data) string { return day(d.Insurance.End) }},
+}
+
+func (l *Listing) writeCSV(out io.Writer) error {
+	// Without the mark, Excel takes the file for Windows-1252.
+	if _, err := io.WriteString(out, "\uFEFF"); err != nil {
+		return err
+	}
+	headings := []string{"Nummer", "Kartenart"}
+	for _, column := range cardColumns {
+		headings = append(headings, column.heading)
+	}
+	rows := [][]string{append(headings, "Wiederholung von", "Hinweis")}
+	for _, item := range l.Items {
+		rows = append(rows, item.row())
+	}
+	table := csv.NewWriter(out)
+	table.Comma = ';'
+	table.UseCRLF = true
+	return table.WriteAll(rows)
+}
+
+func (item *Item) row() []string {
+	row := []string{text(item.Handle), item.Type().Name()}
+	for _, column := range cardColumns {
+		cell := ""
+		if item.Data != nil {
+			cell = column.cell(item.Data)
+		}
+		row = append(row, cell)
+	}
+	repeatOf := ""
+	if item.RepeatOf != nil {
+		repeatOf = text(item.RepeatOf.Handle)
+	}
+	return append(row, repeatOf, item.remark())
+}
+
+func (item *Item) remark() string {
+	switch {
+	case errors.Is(item.Err, mobile.ErrOtherKey):
+		return "für einen anderen Schlüssel gespeichert"
+	case errors.Is(item.Err, mobile.ErrDamaged):
+		return "beschädigt"
+	case item.Data == nil:
+		return "nicht lesbar"
+	case item.Data.Expired:
+		return "abgelaufen"
+	case item.Data.NotYetValid:
+		return "noch nicht gültig"
+	}
+	return ""
+}
+
+// keptByExcel matches what Excel shows as it is written: text that begins with a letter, a number
+// without a leading zero that is too short to get an exponent, and a postcode before a word.
+var keptByExcel = regexp.MustCompile(`^(\pL|(0|[1-9][0-9]{0,10})$|[0-9]{4,} \pL|$)`)
+
+// text joins words from a card. An apostrophe keeps Excel from making a formula, a date or another number of them.
+func text(words ...string) string {
+	words = slices.DeleteFunc(words, func(word string) bool { return word == "" })
+	cell := textfile.Printable(strings.Join(words, " "))
+	if keptByExcel.MatchString(cell) {
+		return cell
+	}
+	return "'" + cell
+}
+
+var isoDate = regexp.MustCompile(`^([0-9]{4})(?:-([0-9]{2}))?(?:-([0-9]{2}))?$`)
+
+// day has 00 for a part that the card leaves open. Excel would take "07.1990" for the first of July.
+func day(date insured.Date) string {
+	parts := isoDate.FindStringSubmatch(string(date))
+	if parts == nil {
+		return text(string(date))
+	}
+	return cmp.Or(parts[3], "00") + "." + cmp.Or(parts[2], "00") + "." + parts[1]
+}
+
+func postBox(d *insured.Data) string {
+	box := d.Patient.PostBox
+	if box == nil {
+		return ""
+	}
+	return text("Postfach", box.Number+",", box.Country, box.Postcode, box.Town)
+}
+
+func address(d *insured.Data) *egk.Address { return cmp.Or(d.Patient.Address, new(egk.Address)) }
+
+func billing(d *insured.Data) *egk.Insurer {
+	return cmp.Or(d.Insurance.Insurer.Billing, new(egk.Insurer))
+}
+
+func statutory(d *insured.Data) *egk.Statutory {
+	return cmp.Or(d.Insurance.Statutory, new(egk.Statutory))
+}
