@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -32,6 +33,7 @@ type Cable struct {
 	bytes         atomic.Int64
 	misses        atomic.Int64
 	blocks        chan []byte
+	serving       sync.WaitGroup
 }
 
 // Connect puts a terminal on a new pty.
@@ -43,13 +45,15 @@ func Connect(t testing.TB, terminal *model.Terminal) *Cable {
 	return c
 }
 
-// Plug makes the port appear.
+// Plug makes the port appear, once the terminal is through with the last command.
 func (c *Cable) Plug() {
 	c.t.Helper()
+	c.serving.Wait()
 	// While nobody has the slave open, the master could not be read.
 	c.master, c.slave = openPTY(c.t)
 	Must(c.t, os.Symlink(c.slave.Name(), c.Path))
-	go c.serve(c.master)
+	master := c.master
+	c.serving.Go(func() { c.serve(master) })
 }
 
 // Unplug takes the port away, as the kernel does with a USB device.
