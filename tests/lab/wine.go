@@ -34,7 +34,8 @@ func newPrefix(t testing.TB) string {
 		model.Missing(t, "Wine is not installed; run `make test`")
 	}
 	prefix := filepath.Join(Folder(t), "prefix")
-	Run(t, "", []string{"WINEPREFIX=" + prefix}, "sh", "-ec", fmt.Sprintf(`export %s; exec >"$WINEPREFIX.log" 2>&1
+	// Wine links each serial port that it finds into the prefix.
+	NewMachine(t).Run("", []string{"WINEPREFIX=" + prefix}, "sh", "-ec", fmt.Sprintf(`export %s; exec >"$WINEPREFIX.log" 2>&1
 		%s wineboot --init; %[2]s winecfg -v win10; %s -k || true; %[3]s -w
 		ln -sf /usr/lib/i386-linux-gnu/wine/i386-windows/* "$WINEPREFIX/drive_c/windows/syswow64/"
 		echo disable >"$WINEPREFIX/.update-timestamp"`, wineEnv, wine64, wineServer))
