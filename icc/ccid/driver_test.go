@@ -87,7 +87,6 @@ type hub struct {
 }
 
 type hubPort struct {
-	pipes
 	hub      *hub
 	location string
 	last     message
