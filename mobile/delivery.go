@@ -21,8 +21,9 @@ const deliveredFile = "delivered"
 
 func (s *Store) markPath() string { return s.path(workFolder, deliveredFile) }
 
+// markDelivered waits as for a removal: Windows denies the name of the last mark while a scanner still has that open.
 func (c *claim) markDelivered() error {
-	return held.Open(func() error { return os.WriteFile(c.store.markPath(), []byte(c.entry.Name+"\n"), 0o600) })
+	return held.Change(func() error { return os.WriteFile(c.store.markPath(), []byte(c.entry.Name+"\n"), 0o600) })
 }
 
 // delivered returns the marked record. A mark that was cut short names none.

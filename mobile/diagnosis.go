@@ -71,6 +71,9 @@ func (s *Store) unwritable(cause error) error {
 // CheckWritable reports why this account could not store, import or remove a record. It leaves nothing behind.
 func (s *Store) CheckWritable() error {
 	for _, name := range []string{recordsFolder, workFolder, numbersFolder} {
+		if _, err := s.readFolder(name); err != nil {
+			return err
+		}
 		folder := s.path(name)
 		if _, err := os.Lstat(folder); errors.Is(err, fs.ErrNotExist) {
 			folder = s.folder // where it would be made
