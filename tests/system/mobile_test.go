@@ -167,7 +167,7 @@ func TestKillingLosesNoRecord(t *testing.T) {
 	killedEarly := 0
 	for n := range points {
 		// A point is a system call, since what is on disk changes nowhere else.
-		output := lab.KillAtSystemCall(t, lab.Command(t, folder, nil, lab.Program(t), capture(n)...), "recipient.txt", random.IntN(100))
+		output := lab.KillAtSystemCall(t, lab.Command(t, folder, nil, lab.Program(t), capture(n)...), "cards/", random.IntN(130))
 		if strings.HasPrefix(output, "Stored") {
 			confirmed = append(confirmed, fmt.Sprintf("%06d", n))
 		} else {
@@ -188,7 +188,7 @@ func TestKillingLosesNoRecord(t *testing.T) {
 	kept := 0
 	for range points {
 		before := stored(t, folder)
-		output := lab.KillAtSystemCall(t, lab.Command(t, folder, []string{config}, lab.Harness(t), lab.Library(t), script), "recipient.txt", random.IntN(80))
+		output := lab.KillAtSystemCall(t, lab.Command(t, folder, []string{config}, lab.Harness(t), lab.Library(t), script), "recipient.txt", random.IntN(110))
 		if digits := matches(`B0 00 00 00 = (.*) 62 82`, output); len(digits) > 0 {
 			template, _, err := mobile.CutStamp(model.Hex(digits[0]))
 			lab.Must(t, err)
