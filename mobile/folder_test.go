@@ -84,10 +84,10 @@ func TestSizeOfARecordHidesTheLengthOfAName(t *testing.T) {
 func TestEachPartOfTheRecordFormatIsChecked(t *testing.T) {
 	good := fmt.Sprintf(`{"version":1,"kind":"kvk","read_on":"2026-03-04","template":%s}`,
 		strings.ReplaceAll(fmt.Sprint(kvkRecord().Template), " ", ","))
-	_, err := parseRecord([]byte(good), KVK)
+	_, err := parseRecord([]byte(good), KVK, Record.checkStored)
 	must(t, err)
 	for old, with := range map[string]string{`"version":1`: `"version":0`, "kvk": "egk", "03-04": "13-04", "}": `,"pd":7}`} {
-		if _, err := parseRecord([]byte(strings.Replace(good, old, with, 1)), KVK); !errors.Is(err, ErrDamaged) {
+		if _, err := parseRecord([]byte(strings.Replace(good, old, with, 1)), KVK, Record.checkStored); !errors.Is(err, ErrDamaged) {
 			t.Errorf("with %s: %v", with, err)
 		}
 	}

@@ -187,6 +187,11 @@ func TestDamagedRecordsAreSetAside(t *testing.T) {
 	must(t, os.Truncate(p.path(recordsFolder, entries[0].Name), 300))
 	p.plant(entries[1].Name, `{"version":1,"kind":"egk","read_on":"2026-03-04","pd":"AAAA"}`)
 	p.plant(entries[2].Name, `{"version":2,"pd":7}`)
+	key, err := p.Unlock(p.key)
+	must(t, err)
+	if _, data, err := p.ReadInsured(entries[1], key); data != nil || !errors.Is(err, ErrDamaged) {
+		t.Errorf("a card that fails the checks was shown: %v", err)
+	}
 	p.play(request, "9000")
 	p.expectCounts(2, 2) // the newer format waits for a newer release
 	if len(p.reports) != 3 || !errors.Is(p.reports[0], ErrDamaged) || !errors.Is(p.reports[2], errNewer) {
@@ -222,7 +227,7 @@ func FuzzRecord(f *testing.F) {
 	f.Add(Stamp{day, "Z"}.append(kvkRecord().Template))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		for _, kind := range []Kind{KVK, EGK} {
-			record, err := parseRecord(data, kind)
+			record, err := parseRecord(data, kind, Record.checkStored)
 			if err == nil && (record.checkStored() != nil || record.kind() != kind) || err != nil && !errors.Is(err, ErrDamaged) && !errors.Is(err, errNewer) {
 				t.Error(record, err)
 			}

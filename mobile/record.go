@@ -108,7 +108,7 @@ func (r Record) seal(recipient age.Recipient) ([]byte, error) {
 	return sealed.Bytes(), nil
 }
 
-func unseal(sealed []byte, identity age.Identity, kind Kind) (Record, error) {
+func unseal(sealed []byte, identity age.Identity, kind Kind, check func(Record) error) (Record, error) {
 	stream, err := age.Decrypt(bytes.NewReader(sealed), identity)
 	if isForOtherKey(err) {
 		return Record{}, ErrOtherKey
@@ -121,11 +121,11 @@ func unseal(sealed []byte, identity age.Identity, kind Kind) (Record, error) {
 	if err != nil {
 		return Record{}, phrase.Errorf("%w: it was changed or cut short", ErrDamaged)
 	}
-	return parseRecord(plain, kind)
+	return parseRecord(plain, kind, check)
 }
 
 // parseRecord passes on no message of the JSON parser, since those quote the text.
-func parseRecord(plain []byte, kind Kind) (Record, error) {
+func parseRecord(plain []byte, kind Kind, check func(Record) error) (Record, error) {
 	var s stored
 	err := json.Unmarshal(plain, &s)
 	if s.Version > formatVersion {
@@ -142,7 +142,7 @@ func parseRecord(plain []byte, kind Kind) (Record, error) {
 	if kind == EGK {
 		r = Record{ReadOn: readOn, EGK: &egk.Files{StatusVD: s.StatusVD, PD: s.PD, VD: s.VD}}
 	}
-	if err := r.checkStored(); err != nil {
+	if err := check(r); err != nil {
 		return Record{}, phrase.Errorf("%w: %w", ErrDamaged, err)
 	}
 	return r, nil

@@ -143,6 +143,10 @@ func (s *Store) sweep() {
 
 // Read decrypts a record, and leaves it in the store.
 func (s *Store) Read(entry Entry, key Key) (Record, error) {
+	return s.read(entry, key, Record.checkStored)
+}
+
+func (s *Store) read(entry Entry, key Key, check func(Record) error) (Record, error) {
 	sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
 	if errors.Is(err, textfile.ErrTooLarge) {
 		return Record{}, phrase.Errorf("%w: it is larger than any record", ErrDamaged)
@@ -150,7 +154,7 @@ func (s *Store) Read(entry Entry, key Key) (Record, error) {
 	if err != nil {
 		return Record{}, err
 	}
-	return unseal(sealed, key.identity, entry.Kind)
+	return unseal(sealed, key.identity, entry.Kind, check)
 }
 
 // Remove deletes a record for good, unless an importer has it at the moment.

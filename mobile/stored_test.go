@@ -24,7 +24,7 @@ func TestARecordThatTodaysChecksRefuseStillOpens(t *testing.T) {
 			t.Errorf("%s: it can be captured", name)
 		}
 		sealed, _ := record.seal(identity.Recipient())
-		opened, err := unseal(sealed, identity, EGK)
+		opened, err := unseal(sealed, identity, EGK, Record.checkStored)
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}

@@ -125,14 +125,12 @@ func (l *Listing) openAll(ctx context.Context, store *mobile.Store, options Opti
 }
 
 func (item *Item) open(store *mobile.Store, options Options) {
-	record, err := store.Read(item.Entry, *options.Key)
-	if err == nil {
-		item.Data, err = record.Insured()
-	}
+	record, data, err := store.ReadInsured(item.Entry, *options.Key)
 	if err != nil {
-		item.Data, item.Err = nil, err
+		item.Err = err
 		return
 	}
+	item.Data = data
 	item.Data.Recorded(record.ReadOn, options.ApprovalNumber)
 	item.card = record.Fingerprint()
 	item.Kind = mobile.KVK
