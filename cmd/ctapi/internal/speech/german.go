@@ -1,4 +1,21 @@
 package speech
 
-// germanCatalogues translate each format and label of the project. A test finds those that are missing.
-var germanCatalogues = []map[string]string{}
+import (
+	"maps"
+	"slices"
+	"sync"
+)
+
+// translation is a format or a label of the project with its German, which takes the same arguments.
+type translation struct{ en, de string }
+
+// germanTranslations has every message of the project. A test finds those that are missing.
+var germanTranslations = slices.Concat(germanCards, germanProgram, germanReaders, germanSetup, germanTerminals)
+
+var germanOf = sync.OnceValue(func() map[string]string {
+	german := maps.Clone(germanSystem)
+	for _, t := range germanTranslations {
+		german[t.en] = t.de
+	}
+	return german
+})

@@ -71,12 +71,7 @@ func (l Language) sayError(err error) string {
 
 // inGerman leaves alone what has no translation, such as a format without words.
 func inGerman(english string) string {
-	for _, catalogue := range germanCatalogues {
-		if german, found := catalogue[english]; found {
-			return german
-		}
-	}
-	if german, found := germanSystem[english]; found {
+	if german, found := germanOf()[english]; found {
 		return german
 	}
 	return english
