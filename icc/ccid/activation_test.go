@@ -111,6 +111,7 @@ func TestAgreeingOnAProtocol(t *testing.T) {
 		"no T=1 in reader":   {reader: plainReader(only(1)), steps: reset(1, t1), want: "mute"},
 		"no T=0 in reader":   {reader: plainReader(only(2)), steps: reset(1, t0ATR), want: "mute"},
 		"inverse, with CRC":  {reader: plainReader(), steps: join(reset(1, withCheckByte("3F 80 81 41 01")), "61 010000 1113004D002000 > "+taken), want: "T=1"},
+		"no faster":          {reader: quick, steps: join(reset(1, withCheckByte("3B 90 32 01")), setT1+taken), want: "T=1"},
 		"specific mode":      {reader: quick, steps: join(reset(1, withCheckByte("3B 90 12 11 01")), setFast+taken), want: "T=1"},
 		"a field is refused": {reader: plainReader(), steps: join(reset(1, t1), setT1+"82 400700"), want: "T=1"},
 		"a fault":            {reader: plainReader(), steps: join(reset(1, t1), setT1+"82 408000"), want: "card lost"},

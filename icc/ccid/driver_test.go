@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -84,6 +85,7 @@ type hub struct {
 	claims   []*hubPort
 	status   cardStatus
 	fault    error // of a listing
+	listings int
 }
 
 type hubPort struct {
@@ -91,9 +93,13 @@ type hubPort struct {
 	location string
 	last     message
 	fault    error // of a read
+	listened atomic.Bool
 }
 
-func (h *hub) readers() ([]attachment, error) { return slices.Clone(h.attached), h.fault }
+func (h *hub) readers() ([]attachment, error) {
+	h.listings++
+	return slices.Clone(h.attached), h.fault
+}
 
 func (h *hub) claim(a attachment) (pipes, error) {
 	h.claims = append(h.claims, &hubPort{hub: h, location: a.location})
@@ -116,7 +122,8 @@ func (p *hubPort) read(buffer []byte, timeout time.Duration) (int, error) {
 	return copy(buffer, answer.bytes()), nil
 }
 
-func (*hubPort) event(_ []byte, timeout time.Duration) (int, error) {
+func (p *hubPort) event(_ []byte, timeout time.Duration) (int, error) {
+	p.listened.Store(true)
 	time.Sleep(timeout)
 	return 0, errUSBTimeout
 }
@@ -160,15 +167,51 @@ func TestReaderNeedsBothBulkPipes(t *testing.T) {
 	}
 }
 
-func TestLagFollowsTheInterruptEndpoint(t *testing.T) {
+func TestListeningNeedsAnInterruptEndpoint(t *testing.T) {
 	for endpoint, want := range map[byte]time.Duration{0x00: 0, 0x83: 46 * time.Millisecond} {
 		synctest.Test(t, func(t *testing.T) {
-			s, _ := openFirst(t, &hub{attached: []attachment{readerAt("1-1", func(a *attachment) { a.interrupt, a.interval = endpoint, 16*time.Millisecond })}})
-			if got := s.(*slot).reader.device.lag; got != want {
-				t.Errorf("endpoint %02X: %v", endpoint, got)
+			reader := readerAt("1-1")
+			reader.interrupt, reader.interval = endpoint, 16*time.Millisecond
+			h := &hub{attached: []attachment{reader}}
+			s, _ := openFirst(t, h)
+			synctest.Wait()
+			if lag, listened := s.(*slot).reader.device.lag, h.claims[0].listened.Load(); lag != want || listened != (endpoint != 0) {
+				t.Errorf("endpoint %02X: a lag of %v, listened %v", endpoint, lag, listened)
 			}
 		})
 	}
+}
+
+func TestTwinIsNotClaimedInAReadersPlace(t *testing.T) {
+	ours := readerAt("1-1")
+	if !ours.isSameInterface(ours) {
+		t.Error("a reader is not itself")
+	}
+	for _, other := range []attachment{
+		readerAt("1-2"), readerAt("1-1", func(a *attachment) { a.id++ }), readerAt("1-1", func(a *attachment) { a.number++ }),
+	} {
+		if other.isSameInterface(ours) {
+			t.Errorf("%s passes for %s", other.name(), ours.name())
+		}
+	}
+}
+
+func TestStateLooksOnlyOnce(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := &hub{attached: []attachment{readerAt("1-1")}}
+		s, _ := openFirst(t, h)
+		port := h.claims[0]
+		before := port.last.sequence
+		if _, err := s.State(t.Context()); err != nil || port.last.sequence != before+1 {
+			t.Errorf("%v after %d messages", err, port.last.sequence-before)
+		}
+		port.fault, h.attached = usbNoDevice, nil
+		_, _ = s.State(t.Context())
+		h.listings = 0
+		if _, err := s.State(t.Context()); !errors.Is(err, errUnplugged) || h.listings != 1 {
+			t.Errorf("%v after %d listings", err, h.listings)
+		}
+	})
 }
 
 func TestWhichReaderComesBack(t *testing.T) {

@@ -112,7 +112,7 @@ func (l *libusb) claim(wanted attachment) (pipes, error) {
 	p := &claimed{library: l, context: context, attachment: wanted}
 	var openErr error = usbNoDevice
 	err = l.eachReader(context, func(device uintptr, _ *deviceDescriptor, a attachment) {
-		if a.id == wanted.id && a.location == wanted.location && a.number == wanted.number {
+		if a.isSameInterface(wanted) {
 			_, openErr = count(l.open.Call(device, uintptr(unsafe.Pointer(&p.handle))))
 		}
 	})

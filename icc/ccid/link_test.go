@@ -2,7 +2,9 @@ package ccid
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -94,10 +96,22 @@ func TestWordsForAFault(t *testing.T) {
 		usbNotFound:                                 "unplugged",
 		usbBusy:                                     "usually pcscd",
 		usbNotSupported:                             "WinUSB",
+		usbAccess:                                   map[bool]string{true: "WinUSB", false: "udev rule"}[runtime.GOOS == "windows"],
 		usbPipe:                                     "transfer failed",
 	} {
 		if !strings.Contains(err.Error(), want) {
 			t.Errorf("%v, want %q", err, want)
 		}
+	}
+}
+
+// babbler fills each buffer, and never ends a transfer.
+type babbler struct{ pipes }
+
+func (babbler) read(buffer []byte, _ time.Duration) (int, error) { return len(buffer), errUSBTimeout }
+
+func TestEndlessMessageIsMalformed(t *testing.T) {
+	if _, err := newLink(babbler{}, plainReader()).receive(t.Context(), time.Now().Add(time.Minute)); !errors.Is(err, errGarbled) {
+		t.Error(err)
 	}
 }

@@ -38,6 +38,10 @@ func (a attachment) name() string {
 	return fmt.Sprintf("%s [%v] at %s:%d", a.product, a.id, a.location, a.number)
 }
 
+func (a attachment) isSameInterface(other attachment) bool {
+	return a.id == other.id && a.location == other.location && a.number == other.number
+}
+
 // pipes is a claimed interface. Only event may run beside another call.
 // A read that ends in errUSBTimeout may still have received some bytes.
 type pipes interface {

@@ -347,3 +347,15 @@ func TestWaitIsCutIntoSlices(t *testing.T) {
 		}
 	})
 }
+
+func TestCloseReleasesEachContextThatWasUsed(t *testing.T) {
+	service := &notedService{names: []string{"One", "Two", "Three"}}
+	driver := &Driver{lines: []*line{{api: service}}}
+	for _, name := range service.names {
+		if opened, _ := driver.Open(t.Context(), name, ""); name != "Three" {
+			_, _ = opened.State(t.Context())
+		}
+	}
+	driver.Close()
+	service.expect(t, "establish, look, establish, look, release, release")
+}

@@ -54,3 +54,9 @@ func TestDriverMayFillTheBufferButNoMore(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestAbsentCardIsNotHeld(t *testing.T) {
+	if !holdsCard(cardPresent) || holdsCard(cardPresent>>1) {
+		t.Error("SCARD_ABSENT comes just before SCARD_PRESENT, on each system")
+	}
+}
