@@ -33,9 +33,11 @@ func (t *Terminal) resetCT() (reply, error) {
 		s.deactivate()
 	}
 	for _, s := range t.slots {
-		if _, err := s.reader.State(t.life); err != nil {
+		state, err := s.reader.State(t.life)
+		if err != nil {
 			return reply{}, err
 		}
+		s.sighting = sighting{state: state, time: time.Now()}
 	}
 	if t.options.Mobile {
 		return fromTerminal(MobileTerminal, nil), nil
@@ -68,7 +70,11 @@ type activation struct {
 func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	var fault error
 	deadline := time.Now().Add(how.wait)
-	found, err := s.await(t.life, how.wait, func(state icc.State) bool {
+	expected, err := s.expectedState(t.life)
+	if err != nil {
+		return reply{}, err
+	}
+	found, err := s.await(t.life, expected, deadline, func(state icc.State) bool {
 		if !state.Present {
 			return false
 		}
@@ -127,12 +133,13 @@ func (t *Terminal) ejectICC(r request) (reply, error) {
 	// A card that has been replaced is gone, though the slot is full.
 	replaced := s.card != nil && errors.Is(s.card.Check(t.life), icc.ErrNoCard)
 	s.deactivate()
-	var first *icc.State
-	gone, err := s.await(t.life, r.wait, func(state icc.State) bool {
-		if first == nil {
-			first = &state
-		}
-		return replaced || !state.Present || state != *first
+	deadline := time.Now().Add(r.wait)
+	first, err := s.reader.State(t.life)
+	if err != nil {
+		return reply{}, err
+	}
+	gone, err := s.await(t.life, first, deadline, func(state icc.State) bool {
+		return replaced || !state.Present || state != first
 	})
 	if gone {
 		return fromTerminal(CardTaken, nil), nil

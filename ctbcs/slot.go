@@ -17,6 +17,28 @@ type slot struct {
 	address Address
 	card    icc.Card
 	module  *vkmodul.Session // for an active memory card
+
+	sighting sighting
+}
+
+// sighting is what RESET CT has seen. Hosts send REQUEST ICC right after it,
+// and in a remote session each look at the reader is a trip over the network.
+type sighting struct {
+	state icc.State
+	time  time.Time
+}
+
+const sightingLife = 100 * time.Millisecond
+
+// expectedState spares the look at a card that was just seen, if its reader
+// finds out by itself whether that card, another or none is there.
+func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
+	seen := s.sighting
+	s.sighting = sighting{}
+	if _, findsOut := s.reader.(icc.Requester); findsOut && seen.state.Present && time.Since(seen.time) < sightingLife {
+		return seen.state, nil
+	}
+	return s.reader.State(ctx)
 }
 
 // activate spares the reset of an unused card, unless reset is set, and waits for a held one until the deadline.
@@ -64,11 +86,10 @@ func (s *slot) identity() (atr, historical []byte, memoryCard bool) {
 	return atr, atr[2:], true
 }
 
-// await calls done with each state of the slot until it says so, and reports
+// await calls done with the given state of the slot and each later one until it says so, and reports
 // false if the time runs out first.
-func (s *slot) await(ctx context.Context, wait time.Duration, done func(icc.State) bool) (bool, error) {
-	deadline := time.Now().Add(wait)
-	state, err := s.reader.State(ctx)
+func (s *slot) await(ctx context.Context, state icc.State, deadline time.Time, done func(icc.State) bool) (bool, error) {
+	var err error
 	for err == nil {
 		if done(state) {
 			return true, nil

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// Requester is a Slot whose cards other programs use too.
+// Requester is a Slot whose cards other programs use too. It activates
+// whichever card is there, even if State has reported another.
 type Requester interface {
 	// Request is Activate with two differences. It spares the reset if nobody
 	// has used the card since its last one, and it waits until the deadline

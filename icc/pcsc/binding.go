@@ -24,7 +24,7 @@ type api interface {
 	reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error)
 	begin(card handle) error
 	disconnect(card handle, disposition dword)
-	status(card handle) (cardStatus, error)
+	status(card handle) (state dword, err error)
 	// transmitCount counts the commands of all programs to the reader, where the system does.
 	transmitCount(card handle) (count dword, counted bool)
 	transmit(card handle, request *transmission, command, response []byte) (int, error)
@@ -69,20 +69,17 @@ type readerState struct {
 	atr       [maxATR]byte
 }
 
-// cardStatus is what SCardStatus tells.
-type cardStatus struct {
-	state dword
-	atr   icc.ATR
-}
-
 // ioRequest is SCARD_IO_REQUEST.
 type ioRequest struct{ protocol, length dword }
 
 // transmission is what SCardTransmit takes by pointer. A connection keeps
 // one, so that a command allocates nothing for it.
 type transmission struct {
-	request  ioRequest
-	received dword
+	request   ioRequest
+	received  dword
+	arguments [7]uintptr
+	// Held here, the buffers lie on the heap and stay in place while arguments has their addresses.
+	command, response []byte
 }
 
 type library struct {
@@ -207,7 +204,7 @@ func (l *library) disconnect(card handle, disposition dword) {
 	l.disconnectCard.Call(uintptr(card), uintptr(disposition))
 }
 
-func (l *library) status(card handle) (cardStatus, error) {
+func (l *library) status(card handle) (dword, error) {
 	out := struct {
 		nameLength, state, protocol, atrLength dword
 		atr                                    [maxATR]byte
@@ -218,14 +215,19 @@ func (l *library) status(card handle) (cardStatus, error) {
 	if err == nil && !holdsCard(out.state) {
 		err = errRemovedCard
 	}
-	return cardStatus{state: out.state, atr: out.atr[:min(out.atrLength, maxATR)]}, err
+	return out.state, err
 }
 
 func (l *library) transmit(card handle, t *transmission, command, response []byte) (int, error) {
 	t.request.length, t.received = dword(unsafe.Sizeof(t.request)), dword(len(response))
-	err := result(l.transmitCard.Call(uintptr(card), uintptr(unsafe.Pointer(&t.request)),
+	t.command, t.response = command, response
+	t.arguments = [...]uintptr{
+		uintptr(card), uintptr(unsafe.Pointer(&t.request)),
 		uintptr(unsafe.Pointer(unsafe.SliceData(command))), uintptr(len(command)), 0,
-		uintptr(unsafe.Pointer(unsafe.SliceData(response))), uintptr(unsafe.Pointer(&t.received))))
+		uintptr(unsafe.Pointer(unsafe.SliceData(response))), uintptr(unsafe.Pointer(&t.received)),
+	}
+	err := result(l.transmitCard.Call(t.arguments[:]...))
+	t.command, t.response = nil, nil
 	return filled(t.received, response, err)
 }
 

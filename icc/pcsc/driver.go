@@ -78,7 +78,7 @@ func (l *line) isOpen() bool { return l.session != nil && !l.session.ended.Load(
 
 func (l *line) current() *session {
 	if !l.isOpen() {
-		l.session = &session{api: l.api}
+		l.session = &session{api: l.api, worker: newWorker()}
 	}
 	return l.session
 }

@@ -41,7 +41,7 @@ func (g gated) begin(card handle) error {
 	return g.api.begin(card)
 }
 
-func (g gated) status(card handle) (cardStatus, error) {
+func (g gated) status(card handle) (dword, error) {
 	g.gate.beginLookup()
 	defer g.gate.endLookup()
 	return g.api.status(card)

@@ -24,7 +24,7 @@ func (slowService) connect(h handle, _ string, _, _ dword) (handle, dword, error
 }
 func (slowService) reconnect(h handle, _, _, _ dword) (dword, error) { pause(h); return 0, nil }
 func (slowService) begin(h handle) error                             { pause(h); return nil }
-func (slowService) status(h handle) (cardStatus, error)              { pause(h); return cardStatus{}, nil }
+func (slowService) status(h handle) (dword, error)                   { pause(h); return 0, nil }
 
 func (slowService) transmit(h handle, _ *transmission, _, _ []byte) (int, error) {
 	pause(h)

@@ -64,15 +64,7 @@ func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(p
 
 func (s *slot) isQueued() bool {
 	returned, found := queued.Load(s.Name())
-	if !found {
-		return false
-	}
-	select {
-	case <-returned:
-		return false
-	default:
-		return true
-	}
+	return found && !isClosed(returned)
 }
 
 // contend is session.within for calls that wait, without a word, for another program's transaction.
@@ -111,12 +103,7 @@ func (c *connection) keepAlive() {
 func (c *connection) touch(released <-chan struct{}) bool {
 	c.session.calling.Lock()
 	defer c.session.calling.Unlock()
-	select {
-	case <-released:
-		return false
-	default:
-	}
-	if c.session.ended.Load() {
+	if isClosed(released) || c.session.ended.Load() {
 		return false
 	}
 	_, err := c.session.api.status(c.card)

@@ -28,13 +28,14 @@ var (
 // used again: a restarted service may give the same numbers to other cards.
 type session struct {
 	api     api
+	worker  *worker
 	context atomic.Uintptr // 0 until established
 	calling sync.Mutex     // held by whoever uses the context
 	ended   atomic.Bool
 	stuck   <-chan struct{} // set if a call was given up, and closed when that has returned
 }
 
-// within runs calls on another goroutine, and gives up on them after patience
+// within runs calls on the worker, and gives up on them after patience
 // or when ctx is cancelled. After an error they may still be running, so the
 // caller must not look at what they write.
 func (s *session) within(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
@@ -42,18 +43,16 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 		return errSessionEnded
 	}
 	var err error
-	done := guard.Spawn(func() { err = s.run(calls) })
-	timer := time.NewTimer(patience)
-	defer timer.Stop()
-	select {
-	case <-done:
+	done := s.worker.start(job{run: func() { err = s.run(calls) }})
+	switch {
+	case s.worker.await(ctx, done, patience):
 		return s.observe(err)
-	case <-timer.C:
-		s.abandon(done)
-		return errNoAnswer
-	case <-ctx.Done():
+	case ctx.Err() != nil:
 		s.interrupt(done)
 		return ctx.Err()
+	default:
+		s.abandon(done)
+		return errNoAnswer
 	}
 }
 
@@ -119,7 +118,7 @@ func (s *session) abandon(done <-chan struct{}) {
 	s.ended.Store(true)
 	s.stuck = guard.Spawn(func() {
 		<-done
-		s.release()
+		<-s.worker.start(job{run: s.release, last: true})
 	})
 }
 
@@ -127,13 +126,12 @@ func (s *session) end() {
 	if s.ended.Swap(true) {
 		return
 	}
-	select {
-	case <-guard.Spawn(s.release):
-	case <-time.After(statusPatience):
-	}
+	released := s.worker.start(job{run: s.release, last: true})
+	s.worker.await(context.Background(), released, statusPatience)
 }
 
 func (s *session) release() {
+	defer guard.Recover(new(error))
 	s.calling.Lock()
 	defer s.calling.Unlock()
 	if context := s.context.Swap(0); context != 0 {

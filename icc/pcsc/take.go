@@ -63,13 +63,13 @@ func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.
 //
 // The first two can wait for another program, and have the given patience.
 func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration) (*connection, error) {
-	c := &connection{slot: s, session: s.line.current(), reader: s.Name(), counter: counter(s.event)}
+	c := &connection{slot: s, session: s.line.current(), reader: s.Name()}
 	mayBeUnused := rule == resetIfUsed && !s.inUse() && len(s.atr) > 0
 	unused := false
 	err := s.contend(ctx, c.session, patience, func(context handle) error {
 		unused = mayBeUnused && c.connectUnused(context)
 		if unused {
-			return c.dropAfter(c.identify())
+			return c.dropAfter(c.identify(context))
 		}
 		return c.connectAnyway(context)
 	})
@@ -80,7 +80,10 @@ func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration)
 		return c, nil
 	}
 	err = s.contend(ctx, c.session, connectPatience, func(context handle) error {
-		return c.dropAfter(c.startAfresh(context, rule))
+		if err := c.reset(rule); err != nil {
+			return c.dropAfter(err)
+		}
+		return c.dropAfter(c.identify(context))
 	})
 	if err != nil {
 		return nil, err
@@ -103,11 +106,11 @@ func (c *connection) connectUnused(context handle) bool {
 
 // leaveDirectMode powers the card anew unless it has power and still waits for its protocol.
 func (c *connection) leaveDirectMode() error {
-	status, err := c.session.api.status(c.card)
+	state, err := c.session.api.status(c.card)
 	if err != nil {
 		return err
 	}
-	if status.state == cardNegotiable {
+	if state == cardNegotiable {
 		return c.reconnect(shareExclusive, protocolT0|protocolT1, leaveCard)
 	}
 	return c.reconnect(shareExclusive, protocolT0|protocolT1, unpowerCard)
@@ -143,19 +146,6 @@ func (c *connection) connectWithProtocol(context handle, share dword) error {
 	return err
 }
 
-// startAfresh resets the card, and notes which it is: it may have changed while we waited.
-func (c *connection) startAfresh(context handle, rule resetRule) error {
-	if err := c.reset(rule); err != nil {
-		return err
-	}
-	event, _, err := look(c.session.api, context, c.reader, stateUnaware, 0)
-	if err != nil {
-		return err
-	}
-	c.counter = counter(event)
-	return c.identify()
-}
-
 // reset ends what another program, or Windows itself, has selected or verified.
 func (c *connection) reset(rule resetRule) error {
 	switch {
@@ -187,13 +177,17 @@ func (c *connection) coldReset(protocols dword) error {
 	return nil
 }
 
-// identify notes the ATR. Only the one after the last reset says what this handle reaches.
-func (c *connection) identify() error {
-	status, err := c.session.api.status(c.card)
+// identify notes which card this is, since it may have changed while we waited. Only the ATR
+// after the last reset says what the handle reaches. If the card changes again, the handle is dead.
+func (c *connection) identify(context handle) error {
+	event, atr, err := look(c.session.api, context, c.reader, stateUnaware, 0)
 	if err != nil {
 		return err
 	}
-	c.atr = status.atr
+	if event&statePresent == 0 {
+		return errRemovedCard
+	}
+	c.atr, c.counter = atr, counter(event)
 	if _, memoryCard := c.atr.MemoryCard(); c.share == shareDirect && (!memoryCard || len(c.atr) == 0) {
 		return errUnresponsiveCard
 	}
