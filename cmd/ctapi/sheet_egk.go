@@ -95,7 +95,7 @@ func addHospital(s *sheet, h egk.Hospital) {
 
 func addProtected(s *sheet, p *egk.Protected) {
 	s.row("Special group", coded(p.SpecialGroup, meaning.SpecialGroups))
-	s.row("DMP", coded(p.Programme, meaning.Programmes))
+	s.row("DMP", explained(p.Programme, meaning.Programme(p.Programme)))
 	if c := p.Copayment; c != nil {
 		s.row("Copayment exempt", notForUse(phrase.Join(" ", yesNo("", &c.Exempt), period("", c.Until))))
 	}

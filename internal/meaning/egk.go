@@ -32,3 +32,48 @@ var (
 		"6": "COPD", "7": "chronic heart failure", "8": "depression", "9": "back pain", "10": "rheumatism", "11": "osteoporosis",
 	}
 )
+
+// The single programmes that others combine, by their codes in Programmes.
+const diabetes2, breastCancer, coronary, diabetes1, asthma, copd = "1", "2", "3", "4", "5", "6"
+
+// combinedProgrammes has the codes of a patient who takes part in several.
+var combinedProgrammes = map[string][]string{
+	"30": {diabetes2, coronary},
+	"31": {asthma, diabetes2},
+	"32": {copd, diabetes2},
+	"33": {copd, coronary},
+	"34": {copd, diabetes2, coronary},
+	"35": {asthma, coronary},
+	"36": {asthma, diabetes2, coronary},
+	"37": {breastCancer, diabetes2},
+	"38": {diabetes1, coronary},
+	"39": {asthma, diabetes1},
+	"40": {asthma, breastCancer},
+	"41": {breastCancer, coronary},
+	"42": {breastCancer, copd},
+	"43": {copd, diabetes1},
+	"44": {breastCancer, diabetes2, coronary},
+	"45": {asthma, breastCancer, diabetes2},
+	"46": {breastCancer, diabetes1},
+	"47": {copd, diabetes1, coronary},
+	"48": {breastCancer, copd, diabetes2},
+	"49": {asthma, diabetes1, coronary},
+	"50": {asthma, breastCancer, coronary},
+	"51": {breastCancer, copd, coronary},
+	"52": {breastCancer, copd, diabetes2, coronary},
+	"53": {asthma, breastCancer, diabetes2, coronary},
+	"54": {breastCancer, diabetes1, coronary},
+	"55": {asthma, breastCancer, diabetes1},
+	"56": {asthma, breastCancer, diabetes1, coronary},
+	"57": {breastCancer, copd, diabetes1},
+	"58": {breastCancer, copd, diabetes1, coronary},
+}
+
+// Programme explains a DMP code, whether it stands for one programme or for several.
+func Programme(code string) phrase.Text {
+	parts := []phrase.Text{Programmes.Of(code)}
+	for _, single := range combinedProgrammes[strings.TrimLeft(code, "0")] {
+		parts = append(parts, Programmes.Of(single))
+	}
+	return phrase.Join(", ", parts...)
+}
