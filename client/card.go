@@ -49,12 +49,17 @@ func (c *Card) decode(record mobile.Record) (*insured.Data, error) {
 	return record.Insured()
 }
 
-// Documents returns the XML documents of an eGK.
+// Documents returns the XML documents of an eGK. With ErrRefused it still gives
+// those that unpack, to find the fault with. Only Read tells whether they may be used.
 func (c *Card) Documents() (egk.Documents, error) {
 	if c.memoryCard {
 		return egk.Documents{}, phrase.Errorf("%w: a memory card holds no XML; leave out --xml", ErrWrongKind)
 	}
 	record, err := c.Record()
+	if errors.Is(err, ErrRefused) && !c.terminal.mobile {
+		documents, _ := egk.Salvage(c.send).Documents()
+		return documents, err
+	}
 	if err != nil {
 		return egk.Documents{}, err
 	}

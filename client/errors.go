@@ -40,7 +40,7 @@ var kinds = []struct {
 	causes []error
 }{
 	{kind: ErrNoReader, causes: []error{icc.ErrReaderLost}},
-	{kind: ErrUnreadable, causes: []error{icc.ErrMute, icc.ErrCardLost, icc.ErrNoCard}},
+	{kind: ErrUnreadable, causes: []error{icc.ErrMute, icc.ErrCardLost, icc.ErrNoCard, egk.ErrExchange}},
 	{kind: ErrRefused, causes: []error{
 		egk.ErrNotEGK, egk.ErrGeneration, egk.ErrBlocked, egk.ErrOpenTransaction, egk.ErrSchema, egk.ErrCorrupt, egk.ErrMalformed,
 	}},

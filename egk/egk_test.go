@@ -137,16 +137,16 @@ func TestAborts(t *testing.T) {
 		want  error
 		words string
 	}{
-		{status("00A4040C07", icc.FileNotFound), egk.ErrNotEGK, "6A82"},
+		{status("00A4", icc.FileNotFound), egk.ErrNotEGK, "6A82"},
 		{status("00A4040C06", icc.FileDeactivated), egk.ErrBlocked, ""},
 		{status("00B00002", icc.DataCorrupt), egk.ErrCorrupt, "EF.PD"},
 		{status("00B09D", icc.DataCorrupt), egk.ErrCorrupt, "EF.ATR"},
 		{status("00B082", icc.AccessDenied), egk.ErrMalformed, "6982"},
 		{at(virtual.FileVersion, 5, "0050000000"), egk.ErrGeneration, "5.0.0"},
 		{at(virtual.FileStatusVD, 0, "31"), egk.ErrOpenTransaction, ""},
-		{at(virtual.FileStatusVD, 15, "0070030001"), egk.ErrSchema, "7.3.1"},
-		{at(virtual.FileStatusVD, 15, "0050000000"), egk.ErrSchema, "5.0.0"},
-		{at(virtual.FilePD, 0, "7000"), egk.ErrMalformed, "not as long"},
+		{at(virtual.FileStatusVD, 15, "0070030001"), egk.ErrSchema, "7.3.1); a newer ctapi"},
+		{at(virtual.FileStatusVD, 15, "0050000000"), egk.ErrSchema, "5.0.0); the card is outdated"},
+		{file(virtual.FilePD, func(data []byte) []byte { return data[:100] }), egk.ErrMalformed, "not as long"},
 		{at(virtual.FilePD, 40, "FFFFFF"), egk.ErrMalformed, "unpacked"},
 		{at(virtual.FileVD, 0, "0004"), egk.ErrMalformed, "offsets"},
 		{pd(pdWith(`CDM_VERSION="5.4.0"`, "")), egk.ErrSchema, "5.4.0"},
@@ -158,7 +158,7 @@ func TestAborts(t *testing.T) {
 		{pd(pdWith(v52, strings.Repeat(" ", 1<<20))), egk.ErrMalformed, "1 MB"},
 	} {
 		_, _, err := readData(c.card(model.Load(t, "demo:egk").Contents))
-		if !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.words) || strings.Contains(err.Error(), secret) {
+		if !errors.Is(err, c.want) || !strings.Contains(err.Error(), c.words) || strings.Contains(err.Error(), secret) || strings.Contains(err.Error(), "replace") {
 			t.Errorf("got %v, want %v with %q", err, c.want, c.words)
 		}
 	}
@@ -204,7 +204,13 @@ func TestLayoutsOfEFVD(t *testing.T) {
 	}
 }
 
+// fullData has every element of a schema. name is statutory, private or 5.3.0.
 func fullData(t *testing.T, name string) *egk.Data {
+	if name == "5.3.0" {
+		data := fullData(t, "statutory")
+		data.Schema = name
+		return data
+	}
 	text, err := textfile.Read(filepath.Join("testdata", name+".json"))
 	decoder, data := json.NewDecoder(bytes.NewReader(text)), new(egk.Data)
 	decoder.DisallowUnknownFields()
@@ -214,23 +220,27 @@ func fullData(t *testing.T, name string) *egk.Data {
 	return data
 }
 
+func lint(t *testing.T, schema string, doc []byte) ([]byte, error) {
+	if _, err := exec.LookPath("xmllint"); err != nil {
+		model.Missing(t, "xmllint is not installed")
+	}
+	command := exec.Command("xmllint", "--noout", "--schema", schema, "-")
+	command.Stdin = bytes.NewReader(doc)
+	return command.CombinedOutput()
+}
+
 // The documents validate, use every element of their schema, and decode to what they were made from.
 func TestEveryElementOfTheSchemas(t *testing.T) {
-	for name, schema := range map[string]string{"statutory": "Schema_VSD.xsd", "private": "Schema_VSD_PKV.xsd"} {
+	for name, schema := range map[string]string{"statutory": "Schema_VSD.xsd", "private": "Schema_VSD_PKV.xsd", "5.3.0": "Schema_VSD_5.3.xsd"} {
 		data := fullData(t, name)
 		files, err := data.Encode()
 		if again, errAgain := files.Decode(); err != nil || errAgain != nil || !cmp.Equal(data, again) {
 			t.Fatal(err, errAgain, cmp.Diff(data, again))
 		}
 		schema = filepath.Join(model.Reference(t, "CTAPI_TEST_XSD"), schema)
-		if _, err := exec.LookPath("xmllint"); err != nil {
-			model.Missing(t, "xmllint is not installed")
-		}
 		docs, _ := files.Documents()
 		for _, doc := range [][]byte{docs.PD, docs.VD, docs.GVD} {
-			lint := exec.Command("xmllint", "--noout", "--schema", schema, "-")
-			lint.Stdin = bytes.NewReader(doc)
-			if output, err := lint.CombinedOutput(); err != nil {
+			if output, err := lint(t, schema, doc); err != nil {
 				t.Errorf("%s", output)
 			}
 		}
@@ -299,7 +309,7 @@ func FuzzDocuments(f *testing.F) {
 }
 
 func expectAbort(t *testing.T, err error) {
-	known := []error{nil, egk.ErrGeneration, egk.ErrOpenTransaction, egk.ErrSchema, egk.ErrMalformed}
+	known := []error{nil, egk.ErrGeneration, egk.ErrOpenTransaction, egk.ErrSchema, egk.ErrMalformed, egk.ErrExchange}
 	if !slices.ContainsFunc(known, func(kind error) bool { return errors.Is(err, kind) }) {
 		t.Error(err)
 	}

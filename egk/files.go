@@ -19,9 +19,11 @@ type version struct{ major, minor, patch int }
 
 func (v version) String() string { return fmt.Sprintf("%d.%d.%d", v.major, v.minor, v.patch) }
 
+const versionLength = 5
+
 // parseVersion reads five bytes of BCD, XXXYYYZZZZ (4.2.1).
 func parseVersion(bcd []byte) (version, bool) {
-	if len(bcd) != 5 {
+	if len(bcd) != versionLength {
 		return version{}, false
 	}
 	digits := hex.EncodeToString(bcd)
@@ -63,10 +65,13 @@ func checkSchema(v version, readable bool) error {
 	switch s := v.schema(); {
 	case !readable:
 		return phrase.Errorf("%w (the version is not a number)", ErrSchema)
-	case s != schema51 && s != schema52 && s != schema53 && s != schemaPKV:
-		return phrase.Errorf("%w (version %v)", ErrSchema, v)
+	case s == schema51, s == schema52, s == schema53, s == schemaPKV:
+		return nil
+	case s.major > schemaPKV.major && s.major < schema51.major, s == version{major: schema51.major}:
+		return phrase.Errorf("%w (version %v); the card is outdated, so ask the patient for a newer one", ErrSchema, v)
+	default:
+		return phrase.Errorf("%w (version %v); a newer ctapi may read it", ErrSchema, v)
 	}
-	return nil
 }
 
 const (

@@ -44,10 +44,10 @@ func TestLargestDocumentAndLongestFile(t *testing.T) {
 	if _, err := files.Documents(); err != nil {
 		t.Error(err)
 	}
-	for length, fits := range map[int]bool{0x7FFF: true, 0x8000: false} {
+	for _, length := range []int{0x7FFF, 0x8000, 0xFFFF} {
 		card := model.Load(t, "demo:egk")
 		card.Files[virtual.FilePD] = pdFile(make([]byte, length-2))
-		if _, err := egk.Read(cardOf(card.Contents)); (err == nil) != fits {
+		if files, err := egk.Read(cardOf(card.Contents)); err != nil || len(files.PD) != 0x7FFF {
 			t.Errorf("%d bytes: %v", length, err)
 		}
 	}
@@ -95,7 +95,7 @@ func TestUnreadableVersionIsNotALostCard(t *testing.T) {
 		card := cardOf(contents)
 		_, err := egk.Read(func(command []byte) (icc.Response, error) {
 			if command[1] == icc.InsReadRecord {
-				return icc.Response{Status: icc.FileNotFound}, fault
+				return icc.Response{Status: icc.AccessDenied}, fault
 			}
 			return card(command)
 		})

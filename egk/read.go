@@ -22,7 +22,7 @@ type Generation string
 
 // Files is what is read from a card.
 type Files struct {
-	Generation Generation // empty from a mobile terminal
+	Generation Generation // empty from a mobile terminal, or if the card does not tell
 	Serial     string     // ICCSN; empty if the card does not tell
 	StatusVD   []byte
 	PD, VD     []byte // from the file's start to the end of its data
@@ -54,7 +54,7 @@ const (
 
 // Read runs the routine of 3.3 on a card in a stationary terminal.
 func Read(card Card) (*Files, error) {
-	if err := card.selectApplication(rootAID); err != nil {
+	if err := card.selectRoot(); err != nil {
 		return nil, err
 	}
 	var f Files
@@ -81,7 +81,7 @@ func Read(card Card) (*Files, error) {
 	if f.PD, err = card.readUsed(efPD, pdHeader, limit, pdLength); err != nil {
 		return nil, err
 	}
-	if f.VD, err = card.readUsed(efVD, vdHeader, limit, vdLength); err != nil {
+	if f.VD, err = card.readVD(limit); err != nil {
 		return nil, err
 	}
 	return &f, nil
@@ -103,6 +103,42 @@ func ReadMobile(card Card) (*Files, error) {
 	return &f, nil
 }
 
+// Salvage reads EF.PD and EF.VD as far as the card gives them, without the
+// checks of Read. They serve Documents, to find a fault, and must not be used as patient data.
+func Salvage(card Card) *Files {
+	var f Files
+	if card.selectApplication(hcaAID) == nil {
+		lenient := Card(card.ignoringCorruption)
+		f.PD, _ = lenient.readUsed(efPD, pdHeader, icc.MaxShort, pdLength)
+		f.VD, _ = lenient.readVD(icc.MaxShort)
+	}
+	return &f
+}
+
+func (card Card) ignoringCorruption(command []byte) (icc.Response, error) {
+	response, err := card(command)
+	if response.Status == icc.DataCorrupt {
+		response.Status = icc.Success
+	}
+	return response, err
+}
+
+// selectRoot tells an eGK from before generation 1, which has DF.HCA but no root application, from any other card (3.3.2).
+func (card Card) selectRoot() error {
+	err := card.selectApplication(rootAID)
+	if !errors.Is(err, ErrNotEGK) {
+		return err
+	}
+	switch errHCA := card.selectApplication(hcaAID); {
+	case errHCA == nil:
+		return errOutdated
+	case errors.Is(errHCA, ErrNotEGK):
+		return err
+	default:
+		return errHCA
+	}
+}
+
 func (card Card) selectApplication(aid string) error {
 	response, err := card(icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C, Data: []byte(aid)}.Bytes())
 	switch {
@@ -112,64 +148,20 @@ func (card Card) selectApplication(aid string) error {
 		return nil
 	case response.Status == icc.FileDeactivated:
 		return ErrBlocked
+	case isPassing(response.Status):
+		return passingFault(response.Status)
 	default:
-		return phrase.Errorf("%w (status word %v)", ErrNotEGK, response.Status)
+		return phrase.Errorf("%w (status word %v); insert the patient's health card", ErrNotEGK, response.Status)
 	}
 }
 
-func (card Card) read(f file, command icc.Command) ([]byte, error) {
-	response, err := card(command.Bytes())
-	switch {
-	case err != nil:
-		return nil, err
-	case response.Status == icc.DataCorrupt:
-		return nil, phrase.Errorf("%w (%s)", ErrCorrupt, f.name)
-	case response.Status != icc.Success && response.Status != icc.EndOfFile:
-		return nil, malformed(phrase.Of("%s cannot be read: status word %v", f.name, response.Status))
-	}
-	return response.Data, nil
-}
-
-// readStart selects a file and reads up to ne bytes of it.
-func (card Card) readStart(f file, ne int) ([]byte, error) {
-	return card.read(f, icc.Command{INS: icc.InsReadBinary, P1: 0x80 | f.sfid, Ne: ne})
-}
-
-// readOptional gives no bytes and no error if the card lacks the file.
-func (card Card) readOptional(f file) ([]byte, error) {
-	data, err := card.readStart(f, icc.MaxShort)
-	if errors.Is(err, ErrMalformed) {
-		return nil, nil
+// readVD does without the copy of the GVD if the card refuses only that.
+func (card Card) readVD(limit int) ([]byte, error) {
+	data, err := card.readUsed(efVD, vdHeader, limit, vdLength)
+	if errors.Is(err, ErrMalformed) || errors.Is(err, ErrCorrupt) {
+		return card.readUsed(efVD, vdHeader, limit, vdLengthAlone)
 	}
 	return data, err
-}
-
-// readUsed reads no further than the file's header says: not every card allows more (3.3.6).
-func (card Card) readUsed(f file, header, limit int, length func(header []byte) int) ([]byte, error) {
-	data, err := card.readStart(f, header)
-	if err != nil {
-		return nil, err
-	}
-	if len(data) != header {
-		return nil, malformed(phrase.Of("%s is shorter than its header", f.name))
-	}
-	total := length(data)
-	if total > lastOffset {
-		return nil, malformed(phrase.Of("%s states an impossible length", f.name))
-	}
-	data = append(make([]byte, 0, total), data...)
-	for len(data) < total {
-		ne := min(total-len(data), limit)
-		part, err := card.read(f, icc.Command{INS: icc.InsReadBinary, P1: byte(len(data) >> 8), P2: byte(len(data)), Ne: ne})
-		if err != nil {
-			return nil, err
-		}
-		if len(part) != ne {
-			return nil, malformed(phrase.Of("%s is not as long as its header says", f.name))
-		}
-		data = append(data, part...)
-	}
-	return data, nil
 }
 
 // readLimit returns the most data that one read may ask for (3.3.3).
@@ -196,14 +188,28 @@ func (card Card) serial() (string, error) {
 }
 
 // generation goes by the version of the object system, record 2 of EF.Version (4.3).
+// A card without that record is read all the same, since its data carry their own version.
 func (card Card) generation() (Generation, error) {
-	record, err := card.read(efVersion, icc.Command{INS: icc.InsReadRecord, P1: 2, P2: efVersion.sfid<<3 | 0x04, Ne: icc.MaxShort})
+	command := icc.Command{INS: icc.InsReadRecord, P1: 2, P2: efVersion.sfid<<3 | 0x04, Ne: icc.MaxShort}
+	response, err := card.send(command)
+	if err == nil && response.Status == icc.WrongLength {
+		command.Ne = versionLength
+		response, err = card.send(command)
+	}
+	if err != nil {
+		return "", err
+	}
+	if response.Status == icc.FileNotFound || response.Status == icc.RecordNotFound {
+		return card.newerGeneration("")
+	}
+	record, err := dataOf(efVersion, response)
 	if err != nil && !errors.Is(err, ErrMalformed) {
 		return "", err
 	}
 	switch v, ok := parseVersion(record); {
 	case !ok:
-		return "", phrase.Errorf("%w (EF.Version cannot be read)", ErrGeneration)
+		return "", phrase.Mark(ErrGeneration, phrase.Errorf("the card's generation is unknown, since EF.Version holds no readable version; "+
+			"read the card again, and if the fault stays, ask the insurer about it"))
 	case v.major < 3, v == version{3, 0, 0}:
 		return "G1", nil
 	case v.major == 3:
@@ -211,7 +217,11 @@ func (card Card) generation() (Generation, error) {
 	case v.major > 4:
 		return "", phrase.Errorf("%w (version %v)", ErrGeneration, v)
 	}
-	// EF.Version stays at 4.0.0. EF.Version2 has the true version, which is 4.4.0 or later on a G2.1.
+	return card.newerGeneration("G2")
+}
+
+// newerGeneration asks EF.Version2, since EF.Version stays at 4.0.0. The true version is 4.4.0 or later on a G2.1.
+func (card Card) newerGeneration(otherwise Generation) (Generation, error) {
 	data, err := card.readOptional(efVersion2)
 	const tagObjectSystem = 0xC1
 	template, _, _ := tlv.Next(data)
@@ -221,5 +231,5 @@ func (card Card) generation() (Generation, error) {
 			return "G2.1", nil
 		}
 	}
-	return "G2", err
+	return otherwise, err
 }

@@ -97,7 +97,7 @@ func (r *checkReport) sheet(bus icc.Bus) *sheet {
 	if r.Conforms {
 		s.heading(phrase.Of("The card conforms to the VK-Modul."))
 	} else {
-		s.heading(phrase.Of("The card is refused: %v. Clean its contacts, or have the insurer replace it.", phrase.Count(len(r.Violations), "1 fault", "%d faults")))
+		s.heading(phrase.Of("The card is refused: %v. Clean its contacts and try again. If the faults stay, ask the insurer about the card.", phrase.Count(len(r.Violations), "1 fault", "%d faults")))
 	}
 	for _, v := range r.Violations {
 		place := list(framed("tag %s", v.Tag), phrase.Of("address %d, clause %s", v.Address, v.Clause))

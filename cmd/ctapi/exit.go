@@ -89,6 +89,12 @@ type failureReport struct {
 	} `json:"error"`
 }
 
+func newFailureReport(err error) (failure failureReport) {
+	failure.Error.Code, _ = classify(err)
+	failure.Error.Message = err.Error()
+	return failure
+}
+
 func (a *app) warn(err error) {
 	for line := range strings.SplitSeq(a.language.Say(phrase.Of("%v", err)), "\n") {
 		fmt.Fprintln(a.messages, "ctapi:", textfile.Printable(line))
@@ -97,19 +103,16 @@ func (a *app) warn(err error) {
 
 // report tells of a failure and returns its exit code.
 func (a *app) report(err error) int {
-	var failure failureReport
-	name, exit := classify(err)
+	_, exit := classify(err)
 	if exit == exitInterrupted {
-		err = phrase.Errorf("interrupted")
+		err = phrase.Mark(context.Canceled, phrase.Errorf("interrupted"))
 	}
-	failure.Error.Code = name
-	failure.Error.Message = err.Error()
 	if a.reported {
 		return int(exit)
 	}
 	a.warn(err)
 	if a.json {
-		_ = printJSONLine(a.out, failure) // standard error has it too
+		_ = printJSONLine(a.out, newFailureReport(err)) // standard error has it too
 	}
 	return int(exit)
 }

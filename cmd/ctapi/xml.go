@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -17,34 +18,63 @@ var documentNames = []string{"pd", "vd", "gvd", "all"}
 // xmlReport is read's JSON with --xml.
 type xmlReport struct {
 	*insured.Data
-	XML struct {
-		PD  string `json:"pd,omitempty"`
-		VD  string `json:"vd,omitempty"`
-		GVD string `json:"gvd,omitempty"`
-	} `json:"xml"`
+	XML xmlDocuments `json:"xml"`
+}
+
+// refusedXMLReport is the same for a card that is refused.
+type refusedXMLReport struct {
+	failureReport
+	XML xmlDocuments `json:"xml"`
+}
+
+type xmlDocuments struct {
+	PD  string `json:"pd,omitempty"`
+	VD  string `json:"vd,omitempty"`
+	GVD string `json:"gvd,omitempty"`
+}
+
+func newXMLDocuments(docs egk.Documents) xmlDocuments {
+	return xmlDocuments{PD: egk.Text(docs.PD), VD: egk.Text(docs.VD), GVD: egk.Text(docs.GVD)}
 }
 
 func (a *app) showDocuments(card *client.Card, name string) error {
 	docs, err := card.Documents()
-	if err != nil {
-		return err
-	}
-	data, err := card.Read()
-	if err != nil {
-		return err
-	}
-	if name == "gvd" && docs.GVD == nil {
-		return phrase.Errorf("%w: it has no readable copy of the protected data", client.ErrWrongKind)
-	}
 	docs = map[string]egk.Documents{"all": docs, "pd": {PD: docs.PD}, "vd": {VD: docs.VD}, "gvd": {GVD: docs.GVD}}[name]
-	if !a.json {
-		return a.printDocuments(docs)
+	var data *insured.Data
+	if err == nil {
+		data, err = card.Read()
 	}
-	report := xmlReport{Data: data}
-	report.XML.PD = egk.Text(docs.PD)
-	report.XML.VD = egk.Text(docs.VD)
-	report.XML.GVD = egk.Text(docs.GVD)
-	return printJSON(a.out, report, "  ")
+	switch {
+	case err != nil:
+		return a.showRefusedDocuments(docs, err)
+	case name == "gvd" && docs.GVD == nil && data.ProtectedUnreadable:
+		return phrase.Mark(egk.ErrMalformed, phrase.Errorf("the copy of the protected data does not unpack; patient and insurance are whole, and --xml prints them"))
+	case name == "gvd" && docs.GVD == nil:
+		return phrase.Mark(client.ErrWrongKind, phrase.Errorf("the card holds no copy of the protected data, which is no fault; --xml prints the other documents"))
+	case a.json:
+		return printJSON(a.out, xmlReport{Data: data, XML: newXMLDocuments(docs)}, "  ")
+	}
+	if data.ProtectedUnreadable {
+		a.tell(noteProtectedUnreadable.Text())
+	}
+	return a.printDocuments(docs)
+}
+
+// showRefusedDocuments prints what has unpacked, and returns the refusal, so that the exit code still tells of it.
+func (a *app) showRefusedDocuments(docs egk.Documents, refusal error) error {
+	report := refusedXMLReport{failureReport: newFailureReport(refusal), XML: newXMLDocuments(docs)}
+	if report.XML == (xmlDocuments{}) {
+		return refusal
+	}
+	if !a.json {
+		return cmp.Or(a.printDocuments(docs), refusal)
+	}
+	a.warn(refusal)
+	if err := printJSONLine(a.out, report); err != nil {
+		return err
+	}
+	a.reported = true
+	return refusal
 }
 
 // controls includes U+FFFD, which is what the bytes 80 to 9F decode to.
