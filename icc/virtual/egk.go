@@ -84,7 +84,7 @@ func (e *EGK) Answer(command []byte) icc.Response {
 	case c.CLA != 0x00:
 		return icc.Response{Status: icc.UnknownClass}
 	case c.INS == icc.InsSelect:
-		return icc.Response{Status: e.selectFile(c)}
+		return e.answerSelect(c)
 	case c.INS == icc.InsReadBinary, c.INS == icc.InsReadRecord:
 		return e.read(c)
 	case slices.Contains([]byte{icc.InsEraseBinary, 0xD0, 0xD6, 0xDC, 0xE2}, c.INS):
