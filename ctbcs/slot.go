@@ -13,10 +13,11 @@ import (
 // slot is a reader's slot and the card that the host has activated in it.
 // Only activate sets card, so a new card is never taken up silently.
 type slot struct {
-	reader  icc.Slot
-	address Address
-	card    icc.Card
-	module  *vkmodul.Session // for an active memory card
+	reader    icc.Slot
+	address   Address
+	rawMemory bool
+	card      icc.Card
+	module    *vkmodul.Session // for an active memory card
 
 	sighting sighting
 }
@@ -54,7 +55,11 @@ func (s *slot) activate(ctx context.Context, reset bool, deadline time.Time) (er
 	}
 	s.card = card
 	if memory, ok := card.(icc.MemoryCard); ok {
-		s.module = vkmodul.NewSession((*vkmodul.Image)(memory.Memory()))
+		newSession := vkmodul.NewSession
+		if s.rawMemory {
+			newSession = vkmodul.NewRawSession
+		}
+		s.module = newSession((*vkmodul.Image)(memory.Memory()))
 	}
 	return nil
 }

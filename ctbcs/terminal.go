@@ -57,6 +57,7 @@ type Options struct {
 	BareStatus  bool          // GET STATUS leaves out tag and length
 	Mobile      bool          // the slot plays recordings back
 	Release     func()        // called once after Close, when no slot is in use any more
+	RawMemory   bool          // hosts may read a checked memory card from address 0
 }
 
 // Terminal takes one command at a time, from any goroutine.
@@ -78,7 +79,7 @@ func New(slots []icc.Slot, options Options) *Terminal {
 		if i == 0 {
 			address = FirstSlot
 		}
-		t.slots = append(t.slots, &slot{reader: reader, address: address})
+		t.slots = append(t.slots, &slot{reader: reader, address: address, rawMemory: options.RawMemory})
 	}
 	return t
 }

@@ -17,6 +17,9 @@ func Configure(location config.Location) (*config.Config, *slog.Logger) {
 	c := config.Load(location)
 	log := calllog.New(c.Log)
 	log.Debug("configuration", slog.String("file", c.Path))
+	for _, file := range c.PassedOver {
+		log.Debug("configuration", slog.String("vendor_file", file))
+	}
 	for _, fault := range slices.Concat(c.Faults, c.Unused) {
 		log.Warn("configuration", slog.String("cause", fault.Error()))
 	}

@@ -15,6 +15,7 @@ import (
 	"ctapi/internal/phrase"
 	"ctapi/internal/version"
 	"ctapi/port/config"
+	"ctapi/setup/internal/swap"
 )
 
 // Report is the state of a workplace. Encoded as JSON, it is what `ctapi doctor --json` prints.
@@ -92,8 +93,30 @@ func (r *Report) examineConfiguration(c *config.Config, location config.Location
 	for _, unused := range c.Unused {
 		r.note(phrase.Of("%v", unused))
 	}
+	for _, file := range c.PassedOver {
+		r.note(phrase.Of("%s is taken for the vendor's file and is not read", file))
+	}
+	r.findMisnamedFiles(location)
 	r.noteOwnFiles(location)
 	r.examineLog(c.Log)
+}
+
+// findMisnamedFiles looks for what Notepad saves while Windows hides the extensions.
+func (r *Report) findMisnamedFiles(location config.Location) {
+	for _, file := range location.Candidates() {
+		for _, misnamed := range []string{file + ".txt", file + ".ini"} {
+			switch {
+			case !swap.Exists(misnamed):
+			case !swap.Exists(file):
+				r.fault(client.ErrConfiguration, phrase.Errorf("%s is not read, because of the end of its name, which Windows may hide; rename it to %s", misnamed, filepath.Base(file)))
+			default:
+				r.note(phrase.Of("%s is not read; the settings belong in %s", misnamed, filepath.Base(file)))
+			}
+		}
+		if file == r.Configuration.File {
+			return
+		}
+	}
 }
 
 // noteOwnFiles points to libraries beside the program that read another file than it does.

@@ -28,7 +28,7 @@ func sharedConfiguration(library string) string {
 }
 
 func holdsOurSettings(c *config.Config) bool {
-	return len(c.Faults) == 0 && (c.HasDefault || len(c.Ports) > 0)
+	return len(c.Faults)+len(c.Unused) == 0 && (c.HasDefault || len(c.Ports) > 0)
 }
 
 // planConfiguration sees to it that our library at path reads the right file, and says what it will read with it.

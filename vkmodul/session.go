@@ -28,6 +28,9 @@ type Session struct {
 	file                   []byte // nil unless the card passed every check
 	headerFault, dataFault error
 	selected               bool
+
+	raw      *Image // set if the host may read the whole memory
+	wantsRaw bool   // the host has selected the master file
 }
 
 // NewSession checks a card. The session refers to image and makes no copy, so
@@ -53,11 +56,17 @@ func (s *Session) Answer(command []byte) icc.Response {
 		return Refuse(c)
 	case !wellFormed:
 		return icc.Response{Status: icc.WrongLength}
+	case c.INS == icc.InsSelect && selectsMasterFile(c):
+		return s.selectMasterFile()
 	case c.INS == icc.InsSelect && (!Selects(c) || s.headerFault != nil):
 		return icc.Response{Status: icc.FileNotFound, Cause: s.headerFault}
 	case c.INS == icc.InsSelect:
 		s.selected = true
 		return icc.Response{Status: icc.Success}
+	case !s.selected && s.raw != nil:
+		return s.readRaw(c)
+	case !s.selected && s.wantsRaw:
+		return icc.Response{Status: icc.NotAllowed, Cause: errRawMemory}
 	case !s.selected:
 		return icc.Response{Status: icc.NotAllowed, Cause: errNotSelected}
 	case s.dataFault != nil:

@@ -2,19 +2,10 @@
 package config
 
 import (
-	"errors"
-	"io/fs"
 	"log/slog"
-	"os"
-	"path/filepath"
-	"runtime"
-	"strings"
-	"syscall"
 	"time"
 
 	"ctapi/icc/memcard"
-	"ctapi/internal/phrase"
-	"ctapi/internal/textfile"
 )
 
 // Variable is the environment variable that names the file.
@@ -41,6 +32,7 @@ type Port struct {
 	Dialect     memcard.Dialect
 	DefaultWait time.Duration
 	BareStatus  bool
+	RawMemory   bool // hosts may read a checked memory card from address 0
 
 	Store, Key, ApprovalNumber string
 
@@ -64,6 +56,8 @@ type Config struct {
 	Faults []error
 	// Unused are keys that the port's back end ignores.
 	Unused []error
+	// PassedOver are the files that came first in the search, and are a vendor's.
+	PassedOver []string
 }
 
 // Port returns the settings of a port number.
@@ -72,67 +66,4 @@ func (c *Config) Port(number uint16) Port {
 		return port
 	}
 	return c.Default
-}
-
-// Location is what the search for the file starts from.
-type Location struct {
-	Named  string // the value of Variable
-	Module string // the absolute path of the library or program, if known
-}
-
-// ForProgram returns the location of the running program. A file that is not empty takes the place of Variable.
-func ForProgram(file string) Location {
-	program, _ := os.Executable() // without it, the system-wide file still counts
-	if file == "" {
-		file = os.Getenv(Variable)
-	}
-	return Location{Named: file, Module: program}
-}
-
-// Candidates returns where the file is looked for, in order. The working directory is never among them.
-func (l Location) Candidates() []string {
-	if named := unquote(strings.TrimSpace(l.Named)); named != "" {
-		absolute, _ := filepath.Abs(named)
-		return []string{absolute}
-	}
-	var paths []string
-	if filepath.IsAbs(l.Module) {
-		folder, name := filepath.Split(l.Module)
-		if stem, _, versioned := strings.Cut(name, ".so."); versioned {
-			name = stem + ".so"
-		}
-		if stem := strings.TrimSuffix(name, filepath.Ext(name)); !strings.EqualFold(stem, "ctapi") {
-			paths = append(paths, folder+stem+".ini")
-		}
-		paths = append(paths, folder+"ctapi.ini")
-	}
-	if runtime.GOOS != "windows" {
-		return append(paths, "/etc/ctapi.ini")
-	}
-	if folder := os.Getenv("ProgramData"); filepath.IsAbs(folder) {
-		paths = append(paths, filepath.Join(folder, "ctapi", "ctapi.ini"))
-	}
-	return paths
-}
-
-// Load reads the first file that exists. Whatever is wrong is in Faults.
-func Load(l Location) *Config {
-	named := strings.TrimSpace(l.Named) != ""
-	for _, path := range l.Candidates() {
-		data, err := textfile.Read(path)
-		if !named && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR)) {
-			continue
-		}
-		if !named && isBeingSetAside(path, data) {
-			continue
-		}
-		c := Parse(path, data)
-		if err != nil && named {
-			c.Faults = []error{phrase.Errorf("%w; correct the file or the variable %s", err, Variable)}
-		} else if err != nil {
-			c.Faults = []error{phrase.Errorf("%w; correct or remove the file", err)}
-		}
-		return c
-	}
-	return Parse("", nil)
 }

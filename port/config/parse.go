@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"log/slog"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,15 +10,16 @@ import (
 
 	"ctapi/icc/memcard"
 	"ctapi/internal/agreed"
+	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 )
 
 // keysOf lists the keys of a port that each back end uses, beside backend,
 // default_wait and status_format. "slot" stands for slot2 to slot14.
 var keysOf = map[Backend][]string{
-	PCSC:    {"reader", "slot", "dialect"},
-	USB:     {"reader", "slot", "dialect"},
-	Virtual: {"card", "slot"},
+	PCSC:    {"reader", "slot", "dialect", "raw_memory"},
+	USB:     {"reader", "slot", "dialect", "raw_memory"},
+	Virtual: {"card", "slot", "raw_memory"},
 	Mobile:  {"store", "key", "approval_number"},
 	Serial:  serialKeys,
 }
@@ -29,7 +29,7 @@ var commonKeys = []string{"backend", "default_wait", "status_format"}
 func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
 
 func portKeys() []string {
-	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "store", "key", "approval_number")
+	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "raw_memory", "store", "key", "approval_number")
 	keys = append(keys, serialKeys...)
 	for n := 2; n <= agreed.MaxSlots; n++ {
 		keys = append(keys, slotKey(n))
@@ -41,10 +41,11 @@ func portKeys() []string {
 func Parse(path string, data []byte) *Config {
 	c := &Config{Path: path, Ports: map[uint16]Port{}, Default: Port{Backend: PCSC, Slots: []string{""}, Dialect: memcard.Auto}}
 	first := map[string]int{}
-	for _, s := range c.sections(textfile.Decode(data)) {
+	for _, s := range joinDefaults(c.sections(textfile.Decode(data))) {
 		digits, isPort := strings.CutPrefix(s.name, "port")
 		number, err := strconv.ParseUint(strings.TrimLeft(digits, "_-"), 10, 16)
-		if isPort = isPort && err == nil; isPort {
+		isPort = isPort && err == nil
+		if isPort {
 			s.name = fmt.Sprint("port ", number)
 		}
 		if len(c.Faults) == maxFaults && s.name != "log" {
@@ -52,16 +53,17 @@ func Parse(path string, data []byte) *Config {
 		}
 		switch line, repeated := first[s.name]; {
 		case repeated:
-			c.fault(s.line, fmt.Sprintf("section [%s] is repeated; join it with the one in line %d", s.name, line))
+			c.fault(s.line, phrase.Of("section [%s] is repeated; join it with the one in line %d", s.name, line))
 			continue
 		case isPort:
 			c.Ports[uint16(number)] = c.port(s)
 		case s.name == "default":
-			c.Default, c.HasDefault = c.port(s), true
+			c.Default = c.port(s)
+			c.HasDefault = true
 		case s.name == "log":
 			c.log(s)
 		default:
-			c.fault(s.line, unknown("section", s.name, []string{"port " + portNumberIn(s.name), "default", "log"}))
+			c.fault(s.line, unknown(phrase.Of("section"), s.name, []string{"port " + portNumberIn(s.name), "default", "log"}))
 			continue
 		}
 		first[s.name] = s.line
@@ -84,15 +86,15 @@ type settings struct {
 }
 
 func (c *Config) settings(s section, keys []string) settings {
-	found := settings{c, map[string]entry{}}
+	found := settings{Config: c, entries: map[string]entry{}}
 	for _, e := range s.entries {
 		switch before, repeated := found.entries[e.key]; {
 		case repeated:
-			c.fault(e.line, fmt.Sprintf("key %q is repeated; keep this one or the one in line %d", e.key, before.line))
+			c.fault(e.line, phrase.Of("key %q is repeated; keep this one or the one in line %d", e.key, before.line))
 		case slices.Contains(keys, e.key):
 			found.entries[e.key] = e
 		case len(c.Faults) < maxFaults:
-			c.fault(e.line, unknown("key", e.key, keys))
+			c.fault(e.line, unknown(phrase.Of("key"), e.key, keys))
 		}
 	}
 	return found
@@ -110,22 +112,15 @@ func choice[Word ~string](s settings, key string, words ...Word) Word {
 		for i, w := range words {
 			valid[i] = string(w)
 		}
-		s.fault(e.line, unknown(key, string(word), valid))
+		s.fault(e.line, unknown(phrase.Verbatim(key), string(word), valid))
 	}
 	return words[0]
 }
 
-func (s settings) path(key string) string {
-	path := filepath.FromSlash(strings.ReplaceAll(s.entries[key].value, `\`, "/"))
-	switch {
-	case path == "":
-		return ""
-	case filepath.IsAbs(path):
-		return filepath.Clean(path)
-	case path[0] == filepath.Separator: // on Windows, the root of the file's drive
-		return filepath.Join(filepath.VolumeName(s.Path), path)
-	}
-	return filepath.Join(filepath.Dir(s.Path), path)
+// yesNo is false if the key is absent.
+func (s settings) yesNo(key string) bool {
+	word := choice(s, key, "no", "yes", "nein", "ja", "off", "on", "false", "true", "0", "1")
+	return slices.Contains([]string{"yes", "ja", "on", "true", "1"}, word)
 }
 
 func (s settings) card(key string) string {
@@ -147,11 +142,12 @@ func (c *Config) port(from section) Port {
 		Backend:     choice(s, "backend", PCSC, USB, Virtual, Mobile, Serial),
 		Dialect:     choice(s, "dialect", memcard.Auto, memcard.Generic, memcard.ACS, memcard.OMNIKEY, memcard.Reiner, memcard.Alcor),
 		BareStatus:  choice(s, "status_format", "tlv", "bare") == "bare",
+		RawMemory:   s.yesNo("raw_memory"),
 		DefaultWait: s.defaultWait(),
 	}
 	need := func(key, value string) {
 		if value == "" {
-			c.fault(from.line, fmt.Sprintf("backend %s needs the key %q in this section", p.Backend, key))
+			c.fault(from.line, phrase.Of("backend %s needs the key %q in this section", p.Backend, key))
 		}
 	}
 	switch p.Backend {
@@ -159,7 +155,9 @@ func (c *Config) port(from section) Port {
 		p.Slots = s.slots("card", s.card)
 		need("card", p.Slots[0])
 	case Mobile:
-		p.Store, p.Key, p.ApprovalNumber = s.path("store"), s.path("key"), s.approvalNumber()
+		p.Store = s.path("store")
+		p.Key = s.path("key")
+		p.ApprovalNumber = s.approvalNumber()
 		need("store", p.Store)
 		need("key", p.Key)
 	case Serial:
@@ -167,14 +165,14 @@ func (c *Config) port(from section) Port {
 	case PCSC, USB:
 		p.Slots = s.slots("reader", func(key string) string { return s.entries[key].value })
 		if p.Backend == PCSC && p.Dialect == memcard.Alcor {
-			c.fault(s.entries["dialect"].line, "PC/SC blocks the commands of dialect alcor; set `backend = usb`")
+			c.fault(s.entries["dialect"].line, phrase.Of("PC/SC blocks the commands of dialect alcor; set `backend = usb`"))
 		}
 	}
 	for _, e := range from.entries {
 		kind := strings.TrimRight(e.key, "0123456789")
 		common := kind == "backend" || slices.Contains(commonKeys, kind) && p.Backend != Serial // a real terminal has its own defaults
 		if s.entries[e.key] == e && !common && !slices.Contains(keysOf[p.Backend], kind) {
-			c.Unused = append(c.Unused, c.at(e.line, fmt.Sprintf("backend %s ignores the key %q", p.Backend, e.key)))
+			c.Unused = append(c.Unused, c.at(e.line, phrase.Of("backend %s ignores the key %q", p.Backend, e.key)))
 		}
 	}
 	return p
@@ -186,7 +184,7 @@ func (s settings) slots(firstKey string, value func(key string) string) []string
 		switch slot := value(slotKey(n)); {
 		case slot == "":
 		case len(slots) != n-1:
-			s.fault(s.entries[slotKey(n)].line, fmt.Sprintf("slots are numbered without gaps; did you mean %q?", slotKey(len(slots)+1)))
+			s.fault(s.entries[slotKey(n)].line, phrase.Of("slots are numbered without gaps; did you mean %q?", slotKey(len(slots)+1)))
 		default:
 			slots = append(slots, slot)
 		}
@@ -199,7 +197,7 @@ func (s settings) defaultWait() time.Duration {
 	text := strings.TrimSpace(strings.TrimSuffix(keyword(e.value), "s"))
 	seconds, err := strconv.ParseUint(text, 10, 8)
 	if err != nil && keyword(e.value) != "" {
-		s.fault(e.line, "default_wait is a whole number of seconds from 0 to 255")
+		s.fault(e.line, phrase.Of("default_wait is a whole number of seconds from 0 to 255"))
 	}
 	return time.Duration(seconds) * time.Second
 }
@@ -207,7 +205,7 @@ func (s settings) defaultWait() time.Duration {
 func (s settings) approvalNumber() string {
 	e := s.entries["approval_number"]
 	if len(e.value) > agreed.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
-		s.fault(e.line, fmt.Sprintf("approval_number has at most %d ASCII characters", agreed.MaxApprovalNumber))
+		s.fault(e.line, phrase.Of("approval_number has at most %d ASCII characters", agreed.MaxApprovalNumber))
 	}
 	return e.value
 }

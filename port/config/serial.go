@@ -23,7 +23,7 @@ var serialKeys = []string{"device", "baud", "mobile"}
 var comName = regexp.MustCompile(`^(?:\\\\\.\\)?com *0*([1-9][0-9]{0,4}):?$`)
 
 func (s settings) line() Line {
-	return Line{Device: s.device(), Baud: s.baud(), Mobile: choice(s, "mobile", "no", "yes") == "yes"}
+	return Line{Device: s.device(), Baud: s.baud(), Mobile: s.yesNo("mobile")}
 }
 
 func (s settings) device() string {
@@ -46,7 +46,7 @@ func (s settings) baud() int {
 	digits := strings.NewReplacer(".", "", " ", "", "baud", "").Replace(word) // as in "115.200 Baud"
 	rate, _ := strconv.Atoi(digits)
 	if !slices.Contains(agreed.BaudRates(), rate) {
-		s.fault(e.line, phrase.Of("baud is auto, 9600, 19200, 38400, 57600 or 115200; take the rate from the terminal's menu").String())
+		s.fault(e.line, phrase.Of("baud is auto, 9600, 19200, 38400, 57600 or 115200; take the rate from the terminal's menu"))
 		return 0
 	}
 	return rate

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -17,6 +18,7 @@ type section struct {
 	name    string // in lower case and without blanks
 	line    int
 	entries []entry
+	implied bool // it is the keys above the first heading, which count as [default]
 }
 
 type entry struct {
@@ -27,11 +29,11 @@ type entry struct {
 // maxFaults keeps a file that is no configuration at all from flooding the log.
 const maxFaults = 20
 
-func (c *Config) at(line int, message string) error {
-	return phrase.Errorf("%s, line %d: %s", c.Path, line, message)
+func (c *Config) at(line int, message phrase.Text) error {
+	return phrase.Errorf("%s, line %d: %v", c.Path, line, message)
 }
 
-func (c *Config) fault(line int, message string) {
+func (c *Config) fault(line int, message phrase.Text) {
 	if len(c.Faults) < maxFaults {
 		c.Faults = append(c.Faults, c.at(line, message))
 	}
@@ -47,17 +49,34 @@ func (c *Config) sections(text string) (sections []section) {
 		case line == "" || isComment(line):
 		case line[0] == '[':
 			name, rest, closed := strings.Cut(line[1:], "]")
-			if rest = strings.TrimSpace(rest); !closed || rest != "" && !isComment(rest) {
-				c.fault(number, "a section's name stands alone in brackets, as in [port 1]")
+			rest = strings.TrimSpace(rest)
+			if !closed || rest != "" && !isComment(rest) {
+				c.fault(number, phrase.Of("a section's name stands alone in brackets, as in [port 1]"))
 			}
 			sections = append(sections, section{name: normal(name), line: number})
 		case !isEntry:
-			c.fault(number, "this is neither `key = value`, a [section] nor a comment that starts with ; or #")
-		case len(sections) == 0:
-			c.fault(number, "a key must follow a section; put [default] or [port 1] above it")
+			c.fault(number, phrase.Of("this is neither `key = value`, a [section] nor a comment that starts with ; or #"))
 		default:
+			if len(sections) == 0 {
+				sections = append(sections, section{name: "default", line: number, implied: true})
+			}
 			last := &sections[len(sections)-1]
-			last.entries = append(last.entries, entry{normal(key), unquote(strings.TrimSpace(value)), number})
+			last.entries = append(last.entries, entry{key: normal(key), value: unquote(strings.TrimSpace(value)), line: number})
+		}
+	}
+	return sections
+}
+
+// joinDefaults puts the keys above the first heading into a [default] that follows.
+func joinDefaults(sections []section) []section {
+	if len(sections) == 0 || !sections[0].implied {
+		return sections
+	}
+	above, rest := sections[0], sections[1:]
+	for i := range rest {
+		if rest[i].name == above.name {
+			rest[i].entries = slices.Concat(above.entries, rest[i].entries)
+			return rest
 		}
 	}
 	return sections
@@ -74,7 +93,8 @@ func unquote(value string) string {
 	for _, quote := range quotes {
 		if after, opened := strings.CutPrefix(value, quote[0]); opened {
 			inside, rest, closed := strings.Cut(after, quote[1])
-			if rest = strings.TrimSpace(rest); closed && (rest == "" || isComment(rest)) {
+			rest = strings.TrimSpace(rest)
+			if closed && (rest == "" || isComment(rest)) {
 				return inside
 			}
 		}
@@ -106,8 +126,8 @@ func keyword(value string) string {
 	return strings.ToLower(strings.TrimSpace(value))
 }
 
-// unknown names a wrong word with the nearest valid one.
-func unknown(what, word string, valid []string) string {
+// unknown names a wrong word with the nearest valid one. what is the kind of word, or its key.
+func unknown(what phrase.Text, word string, valid []string) phrase.Text {
 	const longest = 40
 	word = textfile.Printable(fmt.Sprintf("%.*s", longest, word))
 	nearest := valid[0]
@@ -116,5 +136,5 @@ func unknown(what, word string, valid []string) string {
 			nearest = candidate
 		}
 	}
-	return fmt.Sprintf("unknown %s %q; did you mean %q?", what, word, nearest)
+	return phrase.Of("unknown %v %q; did you mean %q?", what, word, nearest)
 }

@@ -1,0 +1,49 @@
+package config
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strings"
+
+	"ctapi/internal/phrase"
+)
+
+// path returns a key's value as an absolute path, or nothing if the key is absent.
+func (s settings) path(key string) string {
+	e := s.entries[key]
+	value := e.value
+	if runtime.GOOS == "windows" {
+		value = s.expandVariables(e)
+	}
+	value = strings.ReplaceAll(value, `\`, "/")
+	if value == "~" || strings.HasPrefix(value, "~/") {
+		home, err := os.UserHomeDir()
+		if err != nil {
+			s.fault(e.line, phrase.Of("~ stands for the home folder, and this account has none; write the path out"))
+		}
+		value = home + value[1:]
+	}
+	path := filepath.FromSlash(value)
+	switch {
+	case path == "":
+		return ""
+	case filepath.IsAbs(path):
+		return filepath.Clean(path)
+	case path[0] == filepath.Separator: // on Windows, the root of the file's drive
+		return filepath.Join(filepath.VolumeName(s.Path), path)
+	}
+	return filepath.Join(filepath.Dir(s.Path), path)
+}
+
+// expandVariables leaves a %NAME% that is not set as it is, as Windows does: a folder may have that name.
+func (s settings) expandVariables(e entry) string {
+	return regexp.MustCompile(`%[^%/\\]+%`).ReplaceAllStringFunc(e.value, func(reference string) string {
+		if value, isSet := os.LookupEnv(strings.Trim(reference, "%")); isSet {
+			return value
+		}
+		s.Unused = append(s.Unused, s.at(e.line, phrase.Of("the variable %s is not set, so it stays in the path as it is", reference)))
+		return reference
+	})
+}
