@@ -8,27 +8,24 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// bell wakes one thread from another. A ring that nobody waits for is kept.
-//
-// It is a futex and not a channel, because the host's call is bound to its
+// futexBell does without a channel, because the host's call is bound to its
 // thread. Go's scheduler wakes two further threads to park such a goroutine
 // and to resume it, which takes longer than the PC/SC call that it waits for.
-type bell struct{ rung atomic.Uint32 }
+type futexBell struct{ rung atomic.Uint32 }
 
 const (
 	futexWait = 128 // FUTEX_WAIT_PRIVATE
 	futexWake = 129 // FUTEX_WAKE_PRIVATE
 )
 
-func newBell() *bell { return new(bell) }
+func newSystemBell() bell { return new(futexBell) }
 
-func (b *bell) ring() {
+func (b *futexBell) ring() {
 	b.rung.Store(1)
 	_, _, _ = unix.RawSyscall(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&b.rung)), futexWake, 1)
 }
 
-// wait returns after a ring, after limit, or for no reason.
-func (b *bell) wait(limit time.Duration) {
+func (b *futexBell) wait(limit time.Duration) {
 	if b.rung.Swap(0) != 0 {
 		return
 	}

@@ -136,7 +136,7 @@ func result(value uintptr) error {
 
 func (l *library) establish() (context handle, err error) {
 	err = result(l.establishContext.Call(scopeUser, 0, 0, uintptr(unsafe.Pointer(&context))))
-	return context, err
+	return context, mayBeDenied(err)
 }
 
 func (l *library) release(context handle) { l.releaseContext.Call(uintptr(context)) }
@@ -182,7 +182,7 @@ func (l *library) statusChange(context handle, reader string, known dword, wait 
 func (l *library) connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error) {
 	err = result(l.connectCard.Call(uintptr(context), uintptr(unsafe.Pointer(&encodeName(reader)[0])), uintptr(share),
 		uintptr(protocols), uintptr(unsafe.Pointer(&card)), uintptr(unsafe.Pointer(&protocol))))
-	return card, protocol, err
+	return card, protocol, mayBeDenied(err)
 }
 
 func (l *library) reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error) {

@@ -26,10 +26,10 @@ func nextCard(n *notedService) { n.event += 2 << 16 }
 
 func TestCallsOfAnActivation(t *testing.T) {
 	const (
-		exclusive   = "connect exclusive T, unpower and reconnect exclusive T, look, status"
+		exclusive   = "connect exclusive T, unpower and reconnect exclusive T, look"
 		shared      = "connect exclusive T, connect shared T, begin, unpower and reconnect shared T"
 		raw         = "connect exclusive T, connect exclusive raw"
-		direct      = "connect exclusive T, connect direct, begin, look, status"
+		direct      = "connect exclusive T, connect direct, begin, look"
 		read        = ", transmit, transmit, look, status"
 		guardedRead = ", look, transmit, look, transmit, look, status"
 	)
@@ -50,7 +50,7 @@ func TestCallsOfAnActivation(t *testing.T) {
 	}{
 		"reset":          {quirks: onLinux, calls: exclusive, deactivated: "unpower and disconnect"},
 		"reset, Windows": {quirks: onWindows, calls: exclusive},
-		"unused":         {quirks: onLinux, request: true, calls: "connect exclusive unused, status"},
+		"unused":         {quirks: onLinux, request: true, calls: "connect exclusive unused, look"},
 		"used": {
 			quirks: onLinux, request: true, script: script{"connect exclusive unused": {errProtocolMismatch}},
 			calls: "connect exclusive unused, " + exclusive,
@@ -59,9 +59,9 @@ func TestCallsOfAnActivation(t *testing.T) {
 		"no ATR yet": {quirks: onLinux, request: true, change: func(n *notedService) { n.atr = nil }, script: script{"connect exclusive T": {errNoSmartCard}}, calls: "connect exclusive T", want: icc.ErrNoCard},
 		"unused, Windows": {
 			quirks: onWindows, request: true, change: func(n *notedService) { n.state = cardNegotiable },
-			calls: "connect direct, status, leave and reconnect exclusive T, status", deactivated: "unpower and disconnect",
+			calls: "connect direct, status, leave and reconnect exclusive T, look", deactivated: "unpower and disconnect",
 		},
-		"used, Windows": {quirks: onWindows, request: true, calls: "connect direct, status, unpower and reconnect exclusive T, status"},
+		"used, Windows": {quirks: onWindows, request: true, calls: "connect direct, status, unpower and reconnect exclusive T, look"},
 		"no direct connection": {
 			quirks: onWindows, request: true, script: script{"connect direct": {errSharingViolation}}, calls: "connect direct, " + exclusive,
 		},
@@ -73,15 +73,15 @@ func TestCallsOfAnActivation(t *testing.T) {
 			script: script{"unpower and reconnect exclusive T": {errUnresponsiveCard}},
 			calls:  "connect exclusive T, unpower and reconnect exclusive T, unpower and disconnect", want: icc.ErrCardLost,
 		},
-		"shared":          {script: sharing(script{}), calls: shared + ", look, status", deactivated: "look, reset and disconnect"},
-		"shared, Windows": {quirks: onWindows, script: sharing(script{}), calls: shared + ", begin, look, status"},
+		"shared":          {script: sharing(script{}), calls: shared + ", look", deactivated: "look, reset and disconnect"},
+		"shared, Windows": {quirks: onWindows, script: sharing(script{}), calls: shared + ", begin, look"},
 		"a command slips in": {
 			quirks: onWindows, script: sharing(script{"begin": {nil, foreignCommand}}),
 			calls: shared + ", begin, leave and disconnect, look, " + exclusive,
 		},
 		"commands are not counted": {
 			quirks: onWindows, change: func(n *notedService) { n.uncounted = true }, script: sharing(script{"begin": {nil, foreignCommand}}),
-			calls: shared + ", begin, look, status",
+			calls: shared + ", begin, look",
 		},
 		"a reset slips in": {
 			script: sharing(script{"begin": {errResetCard}}),
@@ -90,14 +90,14 @@ func TestCallsOfAnActivation(t *testing.T) {
 		"a KVK":          {change: kvk, calls: exclusive + read},
 		"a KVK, swapped": {change: kvk, script: script{"transmit": {nextCard}}, calls: exclusive + ", transmit, transmit, look, unpower and disconnect", want: icc.ErrNoCard},
 		"a KVK, unread":  {change: kvk, script: script{"transmit": {errResetCard}}, calls: exclusive + ", transmit, unpower and disconnect", want: icc.ErrMute},
-		"raw":            {request: true, change: bare, script: script{"connect exclusive T": {errProtocolMismatch}}, calls: raw + ", look, status" + read},
+		"raw":            {request: true, change: bare, script: script{"connect exclusive T": {errProtocolMismatch}}, calls: raw + ", look" + read},
 		"raw is never a processor card": {
 			change: withKVK(t, model.ATRT1), script: script{"connect exclusive T": {errUnsupportedCard}},
-			calls: raw + ", unpower and reconnect exclusive raw, look, status" + read,
+			calls: raw + ", unpower and reconnect exclusive raw, look" + read,
 		},
 		"raw and shared": {
 			request: true, change: bare, script: sharing(script{"connect shared T": {errProtocolMismatch}}),
-			calls: "connect exclusive T, connect shared T, connect shared raw, begin, unpower and reconnect shared raw, look, status" + guardedRead,
+			calls: "connect exclusive T, connect shared T, connect shared raw, begin, unpower and reconnect shared raw, look" + guardedRead,
 		},
 		"mute": {script: script{"connect exclusive T": {errUnresponsiveCard}}, calls: "connect exclusive T", want: icc.ErrCardLost},
 		"a KVK that seems mute": {
@@ -202,7 +202,7 @@ func TestHowLongAnotherProgramIsAwaited(t *testing.T) {
 		"a frozen reader":      {script: script{"connect exclusive T": {time.Minute}}, took: connectPatience, want: errNoAnswer},
 		"a frozen service":     {event: stateInUse, script: script{"connect exclusive T": {time.Minute}, "look": {time.Minute}}, took: busyPatience + statusPatience, want: errNoAnswer},
 		"unplugged meanwhile":  {event: stateExclusive, script: script{"look": {errUnknownReader}}, took: busyPause, want: errUnknownReader},
-		"a KVK that is silent": {script: script{"status": {withKVK(t, "3B04A2131091")}, "transmit": {time.Minute}}, took: statusPatience, want: errNoAnswer},
+		"a KVK that is silent": {script: script{"look": {withKVK(t, "3B04A2131091")}, "transmit": {time.Minute}}, took: statusPatience, want: errNoAnswer},
 	} {
 		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
 			service.event |= c.event
@@ -310,7 +310,7 @@ func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
 		withService(t, numbers, 0, func(t *testing.T, service *notedService, s *slot) {
 			model := strings.TrimSuffix(s.Name(), " 00 00")
 			service.names = []string{s.Name(), model + " 01 00"}
-			driver := &Driver{lines: []*line{{api: service}}}
+			driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
 			defer driver.Close()
 			listed, _ := driver.Slots(t.Context())
 			opened, _ := driver.Open(t.Context(), listed[0].Name, "")
@@ -350,7 +350,7 @@ func TestWaitIsCutIntoSlices(t *testing.T) {
 
 func TestCloseReleasesEachContextThatWasUsed(t *testing.T) {
 	service := &notedService{names: []string{"One", "Two", "Three"}}
-	driver := &Driver{lines: []*line{{api: service}}}
+	driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
 	for _, name := range service.names {
 		if opened, _ := driver.Open(t.Context(), name, ""); name != "Three" {
 			_, _ = opened.State(t.Context())

@@ -58,7 +58,7 @@ var meanings = map[code]meaning{
 	errServiceStopped:       {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
 	errNoService:            {kind: icc.ErrReaderLost, words: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
 	errNoReaders:            {kind: icc.ErrReaderLost, words: unplugged, stale: true},
-	errSecurityViolation:    {kind: icc.ErrReaderLost, words: phrase.Of("PC/SC denies access; %s", remedyNoRights), stale: true},
+	errSecurityViolation:    {kind: icc.ErrReaderLost, words: serviceEnded, stale: true}, // see mayBeDenied
 	errUnknownReader:        {kind: icc.ErrReaderLost, words: unplugged},
 	errReaderUnavailable:    {kind: icc.ErrReaderLost, words: unplugged},
 	errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, words: unplugged},
@@ -98,6 +98,15 @@ func withoutCard(err error) error {
 		return err
 	}
 	return phrase.Errorf("%w (PC/SC error %08X)", errServiceFault, uint32(c))
+}
+
+// mayBeDenied is for the two calls at which rights are checked. pcsc-lite gives
+// one code for a connection that pcscd has closed and for one that died with it.
+func mayBeDenied(err error) error {
+	if errors.Is(err, errSecurityViolation) {
+		return phrase.Errorf("%w; if it is running and the fault stays, it denies access: %s", err, remedyNoRights)
+	}
+	return err
 }
 
 func unknownCode(err error) (code, bool) {

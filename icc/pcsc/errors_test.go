@@ -50,13 +50,23 @@ func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
 		},
 	} {
 		service := &remoteService{broken: 1}
-		if err := call(&Driver{lines: []*line{{api: service}}}); err != nil || service.established != 2 || service.released != 1 {
+		if err := call(&Driver{lines: []*line{{api: service, newBell: newChannelBell}}}); err != nil || service.established != 2 || service.released != 1 {
 			t.Errorf("%s, one broken context: %v, %+v", name, err, service)
 		}
 		service = &remoteService{broken: 99}
-		err := call(&Driver{lines: []*line{{api: service}}})
+		err := call(&Driver{lines: []*line{{api: service, newBell: newChannelBell}}})
 		if !errors.Is(err, icc.ErrReaderLost) || errors.Is(err, icc.ErrCardLost) || !strings.Contains(err.Error(), "0000006D") || service.established != 2 {
 			t.Errorf("%s, all broken: %v, %+v", name, err, service)
 		}
+	}
+}
+
+func TestRightsAreBlamedOnlyWhereTheyAreChecked(t *testing.T) {
+	rights := remedyNoRights.String()
+	if strings.Contains(errSecurityViolation.Error(), rights) || strings.Contains(mayBeDenied(errNoService).Error(), rights) {
+		t.Error("a service that has ended is taken for missing rights")
+	}
+	if err := mayBeDenied(errSecurityViolation); !strings.Contains(err.Error(), rights) || !isStale(err) || !errors.Is(err, icc.ErrReaderLost) {
+		t.Error(err)
 	}
 }

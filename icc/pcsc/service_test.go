@@ -60,7 +60,7 @@ func withService(t *testing.T, name string, q quirks, test func(*testing.T, *not
 				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1,
 				answer: func([]byte) []byte { return model.Hex("9000") }, cancelled: make(chan struct{}),
 			}
-			driver := &Driver{lines: []*line{{api: service}}}
+			driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
 			opened, _ := driver.Open(t.Context(), reader, memcard.OMNIKEY)
 			s := opened.(*slot)
 			s.quirks = q
@@ -165,9 +165,9 @@ func (n *notedService) disconnect(_ handle, disposition dword) {
 	_ = n.call(dispositionWords[disposition] + " and disconnect")
 }
 
-func (n *notedService) status(handle) (cardStatus, error) {
+func (n *notedService) status(handle) (dword, error) {
 	err := n.call("status")
-	return cardStatus{state: n.state, atr: n.atr}, err
+	return n.state, err
 }
 
 func (n *notedService) transmitCount(handle) (dword, bool) { return n.commands, !n.uncounted }

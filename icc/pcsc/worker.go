@@ -11,7 +11,7 @@ import (
 // worker is a goroutine that makes calls for another, which can therefore stop waiting for them.
 type worker struct {
 	next             atomic.Pointer[job]
-	called, answered *bell
+	called, answered bell
 }
 
 type job struct {
@@ -20,7 +20,7 @@ type job struct {
 	done chan struct{}
 }
 
-func newWorker() *worker {
+func newWorker(newBell func() bell) *worker {
 	w := &worker{called: newBell(), answered: newBell()}
 	guard.Spawn(w.serve)
 	return w
