@@ -18,9 +18,11 @@ type rule struct {
 	name       string
 	requiredIn []version
 	// most is how often the element may occur, if that is more than once.
-	most     map[version]int
-	isDate   bool
-	hasText  bool
+	most    map[version]int
+	isDate  bool
+	hasText bool
+	// choice has the children of which there must be exactly one.
+	choice   []string
 	children []rule
 }
 
@@ -80,10 +82,15 @@ var statutoryRule = node("ZusatzinfosGKV", from52,
 		node("WOP", from52)),
 )
 
+var roomRule = rule{
+	name:     "WahlleistungUnterkunft",
+	children: []rule{node("ArtWahlleistungUnterkunft", onlyPKV)},
+	choice:   []string{"HoechstbetragWahlleistungUnterkunft", "ProzentwertWahlleistungUnterkunft"},
+}
+
 var hospitalRule = node("StationaereLeistungen", optional,
 	node("TeilnahmeClinicCardVerfahren", optional),
-	node("WahlleistungUnterkunft", optional, node("ArtWahlleistungUnterkunft", onlyPKV),
-		node("HoechstbetragWahlleistungUnterkunft", optional), node("ProzentwertWahlleistungUnterkunft", optional)).upTo(3, schemaPKV),
+	roomRule.upTo(3, schemaPKV),
 	node("WahlleistungAerztlicheBehandlung", optional,
 		node("ArtWahlleistungAerztlicheBehandlung", onlyPKV), node("ProzentwertWahlleistungAerztlicheBehandlung", optional)),
 	node("AllgemeineKrankenhausleistungen", optional),
@@ -136,7 +143,13 @@ func checkChildren(f file, parent *element, schema version, rules []rule) error 
 
 func (r rule) check(f file, e *element, schema version) error {
 	text := strings.TrimSpace(string(e.text))
+	chosen := 0
+	for _, name := range r.choice {
+		chosen += len(e.named(name))
+	}
 	switch {
+	case r.choice != nil && chosen != 1:
+		return malformed(phrase.Of("%s needs exactly one of the elements %s", f.name, strings.Join(r.choice, ", ")))
 	case r.hasText && text == "":
 		return malformed(phrase.Of("%s has nothing in the element %s", f.name, r.name))
 	case r.isDate && !dateDigits.MatchString(text):
