@@ -13,6 +13,7 @@ import (
 	"ctapi/egk"
 	"ctapi/insured"
 	"ctapi/testcard"
+	"ctapi/testcard/custom"
 	"ctapi/vkmodul"
 )
 
@@ -29,16 +30,16 @@ func configuration(t *testing.T, text string) string {
 	return path
 }
 
-func insert(t *testing.T, path string, recipe testcard.Recipe) string {
+func insert(t *testing.T, path string, recipe custom.Recipe) string {
 	t.Helper()
-	card, err := testcard.New(recipe)
+	card, err := custom.New(recipe)
 	must(t, err)
 	must(t, testcard.Save(path, card.Contents))
 	return path
 }
 
-func named(name string) testcard.Recipe {
-	return testcard.Recipe{Fields: map[testcard.Field]string{testcard.LastName: name}}
+func named(name string) custom.Recipe {
+	return custom.Recipe{Fields: map[custom.Field]string{custom.LastName: name}}
 }
 
 // emptySlot returns a terminal, and the path at which a card is in it.
@@ -59,8 +60,8 @@ func ended() context.Context {
 func TestEachTypeOfCardGivesTheSameValue(t *testing.T) {
 	for _, kind := range []insured.Type{insured.KVK, insured.PKV, insured.EGK} {
 		terminal, path := emptySlot(t, nil)
-		insert(t, path, testcard.Recipe{Type: kind, Fields: map[testcard.Field]string{
-			testcard.FirstName: "Erika", testcard.LastName: "Müller", testcard.BirthDate: "1964-08", testcard.Town: "Köln",
+		insert(t, path, custom.Recipe{Type: kind, Fields: map[custom.Field]string{
+			custom.FirstName: "Erika", custom.LastName: "Müller", custom.BirthDate: "1964-08", custom.Town: "Köln",
 		}})
 		for range 2 {
 			data, err := terminal.Read(ended()) // a card that is there needs no time
@@ -80,7 +81,7 @@ func TestEachFailureHasExactlyOneKind(t *testing.T) {
 	}
 	none := configuration(t, "")
 	broken := func(kind insured.Type, rule string) client.Options {
-		return client.Options{Config: none, Card: insert(t, filepath.Join(t.TempDir(), "card"), testcard.Recipe{Type: kind, Break: rule})}
+		return client.Options{Config: none, Card: insert(t, filepath.Join(t.TempDir(), "card"), custom.Recipe{Type: kind, Break: rule})}
 	}
 	violation := vkmodul.Violation{Rule: vkmodul.RuleLastByte, Address: 255}
 	for name, c := range map[string]struct {

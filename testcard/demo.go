@@ -1,3 +1,5 @@
+// Package testcard has the built-in virtual cards, and keeps cards on disk: a memory
+// card as one file and an eGK as a folder of files, where `backend = virtual` finds them.
 package testcard
 
 import (

@@ -12,30 +12,31 @@ import (
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/testcard"
+	"ctapi/testcard/custom"
 )
 
 var buses = map[string]icc.Bus{"2-wire": icc.TwoWire, "3-wire": icc.ThreeWire, "i2c": icc.I2C}
 
 // fieldHelp has the flags that set a field.
-var fieldHelp = map[testcard.Field]phrase.Label{
-	testcard.Title:          "academic title",
-	testcard.FirstName:      "first names",
-	testcard.NameAffix:      "such as Freifrau or von",
-	testcard.LastName:       "last name",
-	testcard.BirthDate:      "1990-07-17, 1990-07 or 1990",
-	testcard.Sex:            "M, W, D or X (eGK)",
-	testcard.Street:         "street; on a memory card with the house number",
-	testcard.HouseNumber:    "house number (eGK)",
-	testcard.Country:        "country code, such as A or NL",
-	testcard.Postcode:       "postcode",
-	testcard.Town:           "town",
-	testcard.InsuredID:      "insured person's number; a PKV-Card's contract number",
-	testcard.InsurerName:    "insurer's name",
-	testcard.InsurerNumber:  "insurer's number",
-	testcard.WOP:            "VKNR or WOP code",
-	testcard.Status:         "status, such as 1000 or an eGK's 1; a PKV-Card's person number",
-	testcard.StatusAddition: "status addition (memory card)",
-	testcard.ValidUntil:     "last month, such as 2030-12; on an eGK the last day",
+var fieldHelp = map[custom.Field]phrase.Label{
+	custom.Title:          "academic title",
+	custom.FirstName:      "first names",
+	custom.NameAffix:      "such as Freifrau or von",
+	custom.LastName:       "last name",
+	custom.BirthDate:      "1990-07-17, 1990-07 or 1990",
+	custom.Sex:            "M, W, D or X (eGK)",
+	custom.Street:         "street; on a memory card with the house number",
+	custom.HouseNumber:    "house number (eGK)",
+	custom.Country:        "country code, such as A or NL",
+	custom.Postcode:       "postcode",
+	custom.Town:           "town",
+	custom.InsuredID:      "insured person's number; a PKV-Card's contract number",
+	custom.InsurerName:    "insurer's name",
+	custom.InsurerNumber:  "insurer's number",
+	custom.WOP:            "VKNR or WOP code",
+	custom.Status:         "status, such as 1000 or an eGK's 1; a PKV-Card's person number",
+	custom.StatusAddition: "status addition (memory card)",
+	custom.ValidUntil:     "last month, such as 2030-12; on an eGK the last day",
 }
 
 type newCardReport struct {
@@ -45,7 +46,7 @@ type newCardReport struct {
 }
 
 func (a *app) cardNewCommand() *cobra.Command {
-	var recipe testcard.Recipe
+	var recipe custom.Recipe
 	var from, bus string
 	command := &cobra.Command{
 		Use:   "new PATH",
@@ -80,7 +81,7 @@ func (a *app) cardNewCommand() *cobra.Command {
 	command.MarkFlagsMutuallyExclusive("from", "private")
 	complete(command, "type", "kvk", "pkv", "egk")
 	complete(command, "bus", "2-wire", "3-wire", "i2c")
-	complete(command, "break", testcard.Rules()...)
+	complete(command, "break", custom.Rules()...)
 	return command
 }
 
@@ -88,8 +89,8 @@ func complete(command *cobra.Command, flag string, words ...string) {
 	cobra.CheckErr(command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
 }
 
-func givenFields(command *cobra.Command) map[testcard.Field]string {
-	values := map[testcard.Field]string{}
+func givenFields(command *cobra.Command) map[custom.Field]string {
+	values := map[custom.Field]string{}
 	for field := range fieldHelp {
 		if flag := command.Flags().Lookup(string(field)); flag.Changed {
 			values[field] = flag.Value.String()
@@ -109,8 +110,8 @@ func readFrom(path string) ([]byte, error) {
 	}
 }
 
-func (a *app) writeCard(path string, recipe testcard.Recipe) error {
-	card, err := testcard.New(recipe)
+func (a *app) writeCard(path string, recipe custom.Recipe) error {
+	card, err := custom.New(recipe)
 	if err != nil {
 		return err
 	}

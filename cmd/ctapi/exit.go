@@ -12,7 +12,7 @@ import (
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 	"ctapi/mobile"
-	"ctapi/testcard"
+	"ctapi/testcard/custom"
 )
 
 type exitCode int
@@ -52,7 +52,7 @@ var causes = []struct {
 	{err: errUsage, name: "usage", exit: exitUsage},
 	{err: client.ErrOptions, name: "usage", exit: exitUsage},
 	{err: mobile.ErrNoRecord, name: "usage", exit: exitUsage},
-	{err: testcard.ErrRecipe, name: "usage", exit: exitUsage},
+	{err: custom.ErrRecipe, name: "usage", exit: exitUsage},
 	{err: client.ErrConfiguration, name: "configuration", exit: exitConfiguration},
 	{err: client.ErrLocked, name: "locked", exit: exitLocked},
 	{err: client.ErrBusy, name: "reader-busy", exit: exitBusy},

@@ -52,7 +52,7 @@ func mayImport(importer, imported string) bool {
 var onlyFor = map[string][]string{
 	"icc/pcsc":    {"port"},
 	"icc/ccid":    {"port"},
-	"icc/virtual": {"port", "testcard"},
+	"icc/virtual": {"port", "testcard", "testcard/custom"},
 	"unsafe":      {"", "icc/pcsc", "icc/ccid"},
 	"C":           {""},
 	"os/signal":   {"cmd/ctapi"},

@@ -1,7 +1,6 @@
-// Package testcard makes virtual cards: built-in ones, cards of a given patient,
-// and cards that break a rule. It keeps them on disk, a memory card as one file
-// and an eGK as a folder of files, where `backend = virtual` finds them.
-package testcard
+// Package custom makes test cards to order: of a given patient, or such that they break a rule.
+// It stands apart from testcard because the library needs neither it nor its tables of characters.
+package custom
 
 import (
 	"cmp"
@@ -12,6 +11,7 @@ import (
 	"ctapi/icc/virtual"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
+	"ctapi/testcard"
 	"ctapi/vkmodul"
 )
 
@@ -89,7 +89,7 @@ func (r Recipe) makeEGK(d draft) (virtual.Contents, error) {
 	if err := data.Validate(); err != nil {
 		return virtual.Contents{}, err
 	}
-	contents, err := EGK(data)
+	contents, err := testcard.EGK(data)
 	if err != nil || r.Break == "" {
 		return contents, err
 	}
@@ -101,7 +101,7 @@ func (r Recipe) makeMemoryCard(d draft) (virtual.Contents, error) {
 	if err != nil {
 		return virtual.Contents{}, err
 	}
-	contents, err := MemoryCard(fields.Shortened())
+	contents, err := testcard.MemoryCard(fields.Shortened())
 	if violation, broken := errors.AsType[vkmodul.Violation](err); broken {
 		return contents, phrase.Errorf("%v (tag %v): %v; correct it, or use --break %s for a card that is refused",
 			placeOfTag(violation.Tag), violation.Tag, phrase.Label(violation.Rule.Fault()), violation.Rule)

@@ -1,4 +1,4 @@
-package testcard
+package custom
 
 import (
 	"cmp"
@@ -13,6 +13,7 @@ import (
 	"ctapi/insured"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
+	"ctapi/testcard"
 )
 
 // germany is the country code that an eGK states and a memory card leaves out.
@@ -59,11 +60,11 @@ func defaultDraft(kind insured.Type, private bool) (draft, error) {
 }
 
 func inventedEGK(private bool) (*insured.Data, error) {
-	data := DemoEGK()
+	data := testcard.DemoEGK()
 	if private {
 		data.Schema = "1.0.0"
 		data.Protected = nil
-		data.Insurance.Insurer.Name = DemoPKV().InsurerName
+		data.Insurance.Insurer.Name = testcard.DemoPKV().InsurerName
 		data.Insurance.Statutory = nil
 		data.Insurance.Private = &egk.Private{Tariff: "01"}
 	}
@@ -75,9 +76,9 @@ func inventedEGK(private bool) (*insured.Data, error) {
 }
 
 func inventedMemoryCard(private bool) (*insured.Data, error) {
-	fields := DemoKVK()
+	fields := testcard.DemoKVK()
 	if private {
-		fields = DemoPKV()
+		fields = testcard.DemoPKV()
 	}
 	fields.Title = ""
 	fields.NameAffix = ""
