@@ -12,7 +12,6 @@ import (
 	"ctapi/client"
 	"ctapi/egk"
 	"ctapi/insured"
-	"ctapi/testcard"
 	"ctapi/testcard/custom"
 	"ctapi/vkmodul"
 )
@@ -34,7 +33,7 @@ func insert(t *testing.T, path string, recipe custom.Recipe) string {
 	t.Helper()
 	card, err := custom.New(recipe)
 	must(t, err)
-	must(t, testcard.Save(path, card.Contents))
+	must(t, card.Save(path))
 	return path
 }
 

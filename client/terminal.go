@@ -87,9 +87,9 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 }
 
 func (o Options) settings(c *config.Config) (config.Port, error) {
-	isDemo := strings.HasPrefix(o.Card, agreed.DemoPrefix)
+	demo, isDemo := agreed.Demo(o.Card)
 	switch {
-	case isDemo && !slices.Contains(agreed.Demos(), o.Card):
+	case isDemo && !slices.Contains(agreed.Demos(), demo):
 		unknown := phrase.Errorf("there is no card %s; the built-in ones are %s", o.Card, strings.Join(agreed.Demos(), ", "))
 		return config.Port{}, phrase.Mark(ErrOptions, unknown)
 	case o.Card != "":
@@ -103,7 +103,7 @@ func (o Options) settings(c *config.Config) (config.Port, error) {
 // CheckCard reports with ErrNoCard that nothing is at the path in Card. Open
 // accepts that as an empty slot, into which a card may yet be put.
 func (o Options) CheckCard() error {
-	if o.Card == "" || strings.HasPrefix(o.Card, agreed.DemoPrefix) {
+	if _, isDemo := agreed.Demo(o.Card); isDemo || o.Card == "" {
 		return nil
 	}
 	_, err := os.Stat(o.Card)

@@ -2,6 +2,7 @@ package testcard
 
 import (
 	"encoding/hex"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -67,4 +68,24 @@ func parseHexLine(line string) (row []byte, ok bool) {
 		}
 	}
 	return row, true
+}
+
+// windowsRow is an offset and up to 16 bytes. The text column follows the sixteenth byte, or a wider gap.
+var windowsRow = regexp.MustCompile(`^\s*([[:xdigit:]]{4,16})\s+([[:xdigit:]]{2}\b(?:  ?[[:xdigit:]]{2}\b){0,15})`)
+
+// parseWindowsDump reads the output of Format-Hex and certutil, whose text column has no frame.
+// It passes over their headings, which differ by version and language; the offsets show a lost row.
+func parseWindowsDump(text string) (data []byte, ok bool) {
+	for line := range strings.Lines(text) {
+		parts := windowsRow.FindStringSubmatch(line)
+		if parts == nil {
+			continue
+		}
+		if offset, err := strconv.ParseUint(parts[1], 16, 31); err != nil || int(offset) != len(data) {
+			return nil, false
+		}
+		row, _ := parseHexLine(parts[2])
+		data = append(data, row...)
+	}
+	return data, len(data) > 0
 }

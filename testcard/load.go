@@ -1,6 +1,7 @@
 package testcard
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/maphash"
@@ -38,8 +39,8 @@ var egkFiles = []struct {
 // Source returns a built-in card for a name such as demo:kvk, and otherwise
 // the card that is at the path from moment to moment.
 func Source(name string) virtual.Source {
-	if strings.HasPrefix(name, agreed.DemoPrefix) {
-		return demo(name)
+	if builtIn, isDemo := agreed.Demo(name); isDemo {
+		return demo(builtIn)
 	}
 	return path(name)
 }
@@ -92,7 +93,11 @@ func (p path) Load() (virtual.Contents, error) {
 
 // parseMemory takes a card's 256 bytes or its template, as they are or as a hex dump.
 func parseMemory(data []byte) (*[icc.MemorySize]byte, error) {
-	if decoded, ok := parseHexDump(textfile.Decode(data)); ok && len(decoded) > 0 {
+	const tagTemplate, afterHeader = 0x60, icc.MemorySize - 30
+	text := textfile.Decode(data)
+	if decoded, ok := parseHexDump(text); ok && len(decoded) > 0 {
+		data = decoded
+	} else if decoded, ok := parseWindowsDump(text); ok && !bytes.HasPrefix(data, []byte{tagTemplate}) && len(data) != icc.MemorySize {
 		data = decoded
 	}
 	memory := new([icc.MemorySize]byte)
@@ -100,7 +105,6 @@ func parseMemory(data []byte) (*[icc.MemorySize]byte, error) {
 		copy(memory[:], data)
 		return memory, nil
 	}
-	const tagTemplate, afterHeader = 0x60, icc.MemorySize - 30
 	if template, rest, err := tlv.Next(data); err == nil && template.Tag == tagTemplate {
 		image, err := vkmodul.NewImage(data[:len(data)-len(rest)])
 		switch trailer := strings.TrimRight(string(rest), "\r\n"); {

@@ -22,6 +22,18 @@ func must(t *testing.T, err error) {
 	}
 }
 
+// rows has a text column that looks like bytes, or like a comment.
+func rows(data []byte, layout string, gap bool) (dump string) {
+	for offset := 0; offset < len(data); offset += 16 {
+		row := fmt.Sprintf("% X", data[offset:min(offset+16, len(data))])
+		if gap && len(row) > 24 {
+			row = row[:24] + " " + row[24:]
+		}
+		dump += fmt.Sprintf(layout, offset, row, []string{"12 34 56 78 9A B", "¢..F#;|.ZZTST..."}[offset/16%2])
+	}
+	return dump
+}
+
 func TestFormsOfAMemoryCard(t *testing.T) {
 	card, _ := demo("demo:kvk").Load()
 	memory := card.Memory[:]
@@ -32,6 +44,12 @@ func TestFormsOfAMemoryCard(t *testing.T) {
 		"all after the header": string(memory[30:]), "hex": hex.EncodeToString(memory), "UTF-16": utf16,
 		"hex template": fmt.Sprintf("# a card\n% X\n", template), "C": strings.ReplaceAll(fmt.Sprintf("% #x", memory), " ", ", "),
 		"dump": hex.Dump(memory),
+	}
+	ruler := "00 01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F\r\n"
+	for what, data := range map[string][]byte{"card": memory, "template": template} {
+		forms["PowerShell 5, "+what] = "\r\n\r\n           Pfad: C:\\1234 56\\karte.bin\r\n\r\n           " + ruler + "\r\n" + rows(data, "%08X   %-47s  %s\r\n", false)
+		forms["PowerShell 7, "+what] = "\n   Label: karte.bin\n\n          Offset Bytes    Ascii\n  " + ruler + "  ------ ----- -----\n" + rows(data, "%016X %-47s %s\n", false)
+		forms["certutil, "+what] = rows(data, "%04x\t%-48s   %s\r\n", true) + "CertUtil: -dump-Befehl wurde erfolgreich ausgeführt.\r\n"
 	}
 	for _, tool := range [][]string{{"xxd"}, {"xxd", "-p"}, {"hexdump", "-C"}, {"od", "-Ax", "-tx1z"}} {
 		command := exec.Command(tool[0], tool[1:]...)
@@ -47,6 +65,7 @@ func TestFormsOfAMemoryCard(t *testing.T) {
 	}
 	for name, damaged := range map[string][]byte{
 		"empty": nil, "255 bytes": memory[:255], "257 bytes": append(memory[:256:256], 0), "cut template": template[:60], "text": []byte("hello"),
+		"a lost row": []byte(strings.Replace(forms["certutil, card"], "0020\t", "", 1)),
 	} {
 		if _, err := parseMemory(damaged); err == nil || !strings.Contains(err.Error(), "ctapi card new") {
 			t.Errorf("%s: %v", name, err)

@@ -10,11 +10,19 @@ import (
 
 	"ctapi/icc/virtual"
 	"ctapi/internal/phrase"
+	"ctapi/internal/private"
 )
 
 // Save writes a card at a path that is still free. The card appears whole, so
 // a terminal that watches the path never sees half of it.
-func Save(target string, contents virtual.Contents) error {
+func Save(target string, contents virtual.Contents) error { return save(target, contents, false) }
+
+// SavePrivately is Save for a card that only its owner may read.
+func SavePrivately(target string, contents virtual.Contents) error {
+	return save(target, contents, true)
+}
+
+func save(target string, contents virtual.Contents, restricted bool) error {
 	target = filepath.Clean(target)
 	if _, err := os.Lstat(target); !errors.Is(err, fs.ErrNotExist) {
 		return phrase.Errorf("%s exists and is not overwritten; remove it or choose another name", target)
@@ -24,11 +32,21 @@ func Save(target string, contents virtual.Contents) error {
 		return phrase.Errorf("cannot write in %s: %w", filepath.Dir(target), errors.Unwrap(err))
 	}
 	defer os.RemoveAll(staging)
+	mode := fs.FileMode(0o777)
+	if restricted {
+		mode = 0o700
+		if err := private.Restrict(staging); err != nil { // on Windows, the card inherits these rights
+			return err
+		}
+	}
 	card := filepath.Join(staging, "card")
 	if contents.Memory != nil {
-		err = os.WriteFile(card, contents.Memory[:], 0o666)
+		err = os.WriteFile(card, contents.Memory[:], mode&0o666)
 	} else {
-		err = saveFolder(card, contents)
+		err = saveFolder(card, contents, mode)
+	}
+	if err == nil && restricted {
+		err = private.Restrict(card) // its own rights, which a move does not change
 	}
 	if err != nil {
 		return err
@@ -36,8 +54,8 @@ func Save(target string, contents virtual.Contents) error {
 	return os.Rename(card, target)
 }
 
-func saveFolder(folder string, contents virtual.Contents) error {
-	err := os.Mkdir(folder, 0o777)
+func saveFolder(folder string, contents virtual.Contents, mode fs.FileMode) error {
+	err := os.Mkdir(folder, mode)
 	for _, file := range egkFiles {
 		data := contents.Files[file.id]
 		if file.id == virtual.FileVersion {
@@ -48,11 +66,11 @@ func saveFolder(folder string, contents virtual.Contents) error {
 			data = lines
 		}
 		if err == nil && data != nil {
-			err = os.WriteFile(filepath.Join(folder, file.name), data, 0o666)
+			err = os.WriteFile(filepath.Join(folder, file.name), data, mode&0o666)
 		}
 	}
 	if err == nil && contents.Blocked {
-		err = os.WriteFile(filepath.Join(folder, blockedMark), nil, 0o666)
+		err = os.WriteFile(filepath.Join(folder, blockedMark), nil, mode&0o666)
 	}
 	return err
 }

@@ -11,7 +11,6 @@ import (
 	"ctapi/insured"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
-	"ctapi/testcard"
 	"ctapi/testcard/custom"
 )
 
@@ -23,7 +22,7 @@ var fieldHelp = map[custom.Field]phrase.Label{
 	custom.FirstName:      "first names",
 	custom.NameAffix:      "such as Freifrau or von",
 	custom.LastName:       "last name",
-	custom.BirthDate:      "1990-07-17, 1990-07 or 1990",
+	custom.BirthDate:      "17.07.1990 or 1990-07-17; the day or the month may be left out",
 	custom.Sex:            "M, W, D or X (eGK)",
 	custom.Street:         "street; on a memory card with the house number",
 	custom.HouseNumber:    "house number (eGK)",
@@ -36,13 +35,14 @@ var fieldHelp = map[custom.Field]phrase.Label{
 	custom.WOP:            "VKNR or WOP code",
 	custom.Status:         "status, such as 1000 or an eGK's 1; a PKV-Card's person number",
 	custom.StatusAddition: "status addition (memory card)",
-	custom.ValidUntil:     "last month, such as 2030-12; on an eGK the last day",
+	custom.ValidUntil:     "last month, such as 12/30 or 2030-12; on an eGK also a day",
 }
 
 type newCardReport struct {
-	Path   string       `json:"path"`
-	Type   insured.Type `json:"type"`
-	Broken string       `json:"broken,omitempty"`
+	Path   string        `json:"path"`
+	Type   insured.Type  `json:"type"`
+	Broken string        `json:"broken,omitempty"`
+	Notes  []phrase.Text `json:"notes,omitempty"`
 }
 
 func (a *app) cardNewCommand() *cobra.Command {
@@ -53,7 +53,8 @@ func (a *app) cardNewCommand() *cobra.Command {
 		Short: a.say("Write a virtual KVK, PKV-Card or eGK"),
 		Long: a.say("Write a card for `backend = virtual` or --card: a file for a memory card, a folder for an eGK.\n" +
 			"Fields that are not given belong to an invented patient. Nothing is overwritten, and no real card is written to."),
-		Example: "  ctapi card new erika.bin --first-name Erika --last-name Mustermann --birth-date 1964-08-12\n" +
+		Example: "  ctapi card new erika.bin --first-name Erika --last-name Mustermann --birth-date 12.08.1964\n" +
+			"  ctapi card new short --schema 5.3.0\n" +
 			"  ctapi card new bad.bin --break checksum\n" +
 			"  ctapi read --card demo:egk --json | ctapi card new copy --from -",
 		Args: cobra.ExactArgs(1),
@@ -75,12 +76,14 @@ func (a *app) cardNewCommand() *cobra.Command {
 	flags.StringVar(&recipe.Break, "break", "", a.say("break this `RULE` on purpose; an unknown one lists them"))
 	flags.StringVar(&bus, "bus", "2-wire", a.say("a memory card's `BUS`: 2-wire, 3-wire or i2c"))
 	flags.BoolVar(&recipe.Private, "private", false, a.say("give an eGK the private insurers' schema"))
+	flags.StringVar(&recipe.Schema, "schema", "", a.say("write an eGK of this `VERSION`: 5.2.0, the short record 5.3.0, or 1.0.0"))
 	for field, help := range fieldHelp {
 		flags.String(string(field), "", a.say(help))
 	}
 	command.MarkFlagsMutuallyExclusive("from", "private")
 	complete(command, "type", "kvk", "pkv", "egk")
 	complete(command, "bus", "2-wire", "3-wire", "i2c")
+	complete(command, "schema", custom.Schemas()...)
 	complete(command, "break", custom.Rules()...)
 	return command
 }
@@ -115,14 +118,18 @@ func (a *app) writeCard(path string, recipe custom.Recipe) error {
 	if err != nil {
 		return err
 	}
-	if err := testcard.Save(path, card.Contents); err != nil {
+	if err := card.Save(path); err != nil {
 		return err
 	}
+	recipe.Break = strings.ToLower(recipe.Break)
 	s := new(sheet)
 	if recipe.Break == "" {
 		s.text(phrase.Of("Wrote the %s %s.", card.Type.Name(), path))
 	} else {
 		s.text(phrase.Of("Wrote the %s %s, which breaks the rule %s.", card.Type.Name(), path, recipe.Break))
 	}
-	return show(a, newCardReport{Path: path, Type: card.Type, Broken: recipe.Break}, s)
+	for _, note := range card.Notes {
+		s.text(note)
+	}
+	return show(a, newCardReport{Path: path, Type: card.Type, Broken: recipe.Break, Notes: card.Notes}, s)
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,6 +22,7 @@ func (a *app) readCommand() *cobra.Command {
 			"  ctapi read --card demo:egk --xml=pd > patient.xml",
 		Args: cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
+			document = strings.ToLower(document)
 			if document != "" && !slices.Contains(documentNames, document) {
 				return usage(phrase.Errorf("--xml takes pd, vd, gvd or no value"))
 			}

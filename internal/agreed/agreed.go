@@ -2,6 +2,8 @@
 // ends must agree, so that neither has to import the other.
 package agreed
 
+import "strings"
+
 // MaxSlots is the number of slots that have a CT-API address.
 const MaxSlots = 14
 
@@ -19,3 +21,9 @@ func BaudRates() []int { return []int{9600, 115200, 19200, 38400, 57600} }
 
 // KeptSuffix ends the name under which `ctapi replace` keeps a vendor's file.
 const KeptSuffix = ".ctapi-original"
+
+// Demo reports whether a name, in any letter case, is meant for a built-in card, and returns it as Demos would.
+func Demo(name string) (string, bool) {
+	name = strings.ToLower(name)
+	return name, strings.HasPrefix(name, DemoPrefix)
+}

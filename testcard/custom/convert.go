@@ -40,16 +40,13 @@ func (d *draft) memoryFields() (vkmodul.Fields, error) {
 		Postcode:       address.Postcode,
 		Town:           address.Town,
 	}
-	born, isDate := p.BirthDate.Digits()
-	if !isDate {
-		return f, phrase.Errorf("the birth date must be a date such as 1990-07-17, 1990-07 or 1990")
-	}
+	born, _ := p.BirthDate.Digits()
 	f.BirthDate = born[6:] + born[4:6] + born[:4]
 	if i.End == "" {
 		return f, nil
 	}
-	end, isDate := i.End.Digits()
-	if !isDate || end[:4] < firstExpiryYear || end[:4] > lastExpiryYear {
+	end, _ := i.End.Digits()
+	if end[:4] < firstExpiryYear || end[:4] > lastExpiryYear {
 		return f, phrase.Errorf("the end of validity must be a month from 1993-01 to 2092-12")
 	}
 	f.ValidUntil = end[4:6] + end[2:4]
@@ -71,7 +68,7 @@ func (d *draft) egkData() (*egk.Data, error) {
 		}
 	}
 	return &egk.Data{
-		Schema:    cmp.Or(d.Card.Schema, "5.2.0"),
+		Schema:    cmp.Or(d.Card.Schema, statutorySchema),
 		Updated:   updated,
 		Patient:   egk.Patient(d.Patient),
 		Insurance: egk.Insurance{Start: i.Start, End: i.End, Insurer: i.Insurer, Statutory: i.Statutory, Private: i.Private},

@@ -3,6 +3,7 @@ package custom
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -13,85 +14,80 @@ import (
 	"ctapi/insured"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
-	"ctapi/testcard"
 )
 
 // germany is the country code that an eGK states and a memory card leaves out.
 const germany = "D"
 
-// draft is a card in the making, in the form of read's JSON. The zero value is no card.
+// draft is a card in the making, in the form of read's JSON.
 type draft struct {
 	insured.Data
 	// XML is there after `read --xml --json`, and is not used.
 	XML json.RawMessage `json:"xml"`
+
+	notes []phrase.Text
 }
 
-func parseDraft(data []byte) (draft, error) {
-	var d draft
-	if data == nil {
-		return d, nil
+func (d *draft) note(text phrase.Text) {
+	if !slices.ContainsFunc(d.notes, func(known phrase.Text) bool { return known.String() == text.String() }) {
+		d.notes = append(d.notes, text)
 	}
+}
+
+// decode sets the fields that the JSON names, and leaves the others.
+func (d *draft) decode(data []byte) error {
 	decoder := json.NewDecoder(strings.NewReader(norm.NFC.String(textfile.Decode(data))))
 	decoder.DisallowUnknownFields() // a mistyped key would be lost without a word
-	err := decoder.Decode(&d)
-	if err == nil && decoder.More() {
-		err = phrase.Errorf("there is more after the card")
+	if err := decoder.Decode(d); err != nil {
+		return phrase.Errorf("--from: %w; it takes the output of `ctapi read --json`, or a part of it", jsonFault(err))
 	}
-	if err == nil && d.Type.Name() == "" {
-		err = phrase.Errorf(`"type" must be "kvk", "pkv" or "egk"`)
+	if decoder.More() {
+		return phrase.Errorf("--from has more after the card; give it one card")
 	}
-	if err != nil {
-		return d, phrase.Errorf("--from: %w; it takes the output of `ctapi read --json`", err)
+	d.Type = insured.Type(strings.ToLower(strings.TrimSpace(string(d.Type))))
+	if d.Type != "" && d.Type.Name() == "" {
+		return phrase.Errorf(`--from: "type" must be "kvk", "pkv" or "egk"`)
 	}
-	return d, nil
+	return nil
 }
 
-// defaultDraft is the invented patient.
-func defaultDraft(kind insured.Type, private bool) (draft, error) {
-	invented := inventedMemoryCard
-	if kind == insured.EGK {
-		invented = inventedEGK
+// jsonFault names a place, where the decoder's own message would quote the text.
+func jsonFault(err error) error {
+	if mismatch, found := errors.AsType[*json.UnmarshalTypeError](err); found && mismatch.Field != "" {
+		return phrase.Errorf("%s has the wrong kind of value; numbers and dates stand in quotes too", strings.TrimPrefix(mismatch.Field, "Data."))
 	}
-	data, err := invented(private || kind == insured.PKV)
+	if syntax, found := errors.AsType[*json.SyntaxError](err); found {
+		return phrase.Errorf("the JSON has a fault at byte %d", syntax.Offset)
+	}
+	if _, key, found := strings.Cut(err.Error(), "unknown field "); found {
+		return phrase.Errorf("unknown field %s", key)
+	}
+	return phrase.Errorf("this is no whole JSON object")
+}
+
+// completed returns what data gives, with the invented patient's fields where it is silent. d is data alone.
+func (d *draft) completed(data []byte, schema string) (draft, error) {
+	if d.Insurance.Private != nil {
+		schema = privateSchema
+	}
+	whole, err := invented(d.Type, cmp.Or(schema, d.Card.Schema))
 	if err != nil {
 		return draft{}, err
 	}
-	return draft{Data: *data}, nil
-}
-
-func inventedEGK(private bool) (*insured.Data, error) {
-	data := testcard.DemoEGK()
-	if private {
-		data.Schema = "1.0.0"
-		data.Protected = nil
-		data.Insurance.Insurer.Name = testcard.DemoPKV().InsurerName
-		data.Insurance.Statutory = nil
-		data.Insurance.Private = &egk.Private{Tariff: "01"}
+	if d.Patient.Address != nil && d.Patient.Address.Street != "" && whole.Patient.Address != nil {
+		whole.Patient.Address.HouseNumber = ""
 	}
-	files, err := data.Encode()
-	if err != nil {
-		return nil, err
-	}
-	return insured.FromEGK(files)
-}
-
-func inventedMemoryCard(private bool) (*insured.Data, error) {
-	fields := testcard.DemoKVK()
-	if private {
-		fields = testcard.DemoPKV()
-	}
-	fields.Title = ""
-	fields.NameAffix = ""
-	template, err := fields.Encode()
-	if err != nil {
-		return nil, err
-	}
-	return insured.FromMemoryCard(template)
+	err = whole.decode(data)
+	whole.Type = d.Type
+	return whole, err
 }
 
 func (d *draft) set(values map[Field]string) error {
 	if _, newStreet := values[Street]; newStreet && d.Type == insured.EGK {
 		*d.place(HouseNumber) = ""
+	}
+	if values[WOP]+values[Status] != "" && d.Card.Schema == shortSchema && d.Insurance.Statutory == nil {
+		d.Insurance.Statutory = &egk.Statutory{}
 	}
 	for _, field := range slices.Sorted(maps.Keys(values)) {
 		place := d.place(field)
@@ -99,28 +95,38 @@ func (d *draft) set(values map[Field]string) error {
 			return phrase.Errorf("this %s has no field for --%s; leave it out", d.Type.Name(), field)
 		}
 		*place = norm.NFC.String(strings.TrimSpace(values[field]))
+		if field == Country {
+			*place = strings.ToUpper(*place)
+		}
 	}
+	d.Patient.Sex = strings.ToUpper(d.Patient.Sex)
+	d.Patient.InsuredID = strings.ToUpper(d.Patient.InsuredID)
 	return nil
 }
 
 // takePerson copies name, birth date and address from another type of card.
 func (d *draft) takePerson(from draft) {
-	if from.Type == "" {
-		return
-	}
-	for _, field := range personFields {
+	for _, field := range []Field{Title, FirstName, NameAffix, LastName, BirthDate} {
 		*d.place(field) = *from.place(field)
 	}
-	address := d.Patient.Address
-	switch {
-	case d.Type == insured.EGK:
-		address.HouseNumber = ""
-		address.Country = cmp.Or(address.Country, germany)
-	case from.Type == insured.EGK:
+	if d.Type != insured.EGK {
 		d.Patient.NameAffix = strings.TrimSpace(from.Patient.NameAffix + " " + from.Patient.NamePrefix)
-		address.Street = strings.TrimSpace(address.Street + " " + from.Patient.Address.HouseNumber)
-		if address.Country == germany {
-			address.Country = ""
-		}
 	}
+	given := from.Patient.Address
+	if given == nil {
+		d.note(phrase.Of("--from has no street address, so the card has an invented one."))
+		return
+	}
+	address := egk.Address{
+		Street:   strings.TrimSpace(given.Street + " " + given.HouseNumber),
+		Country:  given.Country,
+		Postcode: given.Postcode,
+		Town:     given.Town,
+	}
+	if d.Type == insured.EGK {
+		address.Country = cmp.Or(address.Country, germany)
+	} else if from.Type == insured.EGK && address.Country == germany {
+		address.Country = ""
+	}
+	d.Patient.Address = &address
 }

@@ -34,8 +34,25 @@ const (
 	ValidUntil     Field = "valid-until"
 )
 
-// personFields carry over from another type of card.
-var personFields = []Field{Title, FirstName, NameAffix, LastName, BirthDate, Street, Country, Postcode, Town}
+var fieldWords = map[Field]phrase.Label{
+	Title:          "the title",
+	FirstName:      "the first name",
+	NameAffix:      "the name affix",
+	LastName:       "the last name",
+	BirthDate:      "the birth date",
+	Street:         "the street",
+	HouseNumber:    "the house number",
+	Country:        "the country code",
+	Postcode:       "the postcode",
+	Town:           "the town",
+	InsuredID:      "the insured number",
+	InsurerName:    "the insurer's name",
+	InsurerNumber:  "the insurer's number",
+	WOP:            "the VKNR or WOP code",
+	Status:         "the status",
+	StatusAddition: "the status addition",
+	ValidUntil:     "the end of validity",
+}
 
 // fieldOfTag has the tags of a memory card.
 var fieldOfTag = map[vkmodul.Tag]Field{
@@ -45,7 +62,7 @@ var fieldOfTag = map[vkmodul.Tag]Field{
 
 func placeOfTag(tag vkmodul.Tag) phrase.Text {
 	if field, known := fieldOfTag[tag]; known {
-		return phrase.Verbatim("--" + string(field))
+		return phrase.Of("%v (--%s)", fieldWords[field], field)
 	}
 	return phrase.Of("the template")
 }

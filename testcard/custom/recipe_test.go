@@ -2,10 +2,17 @@ package custom
 
 import (
 	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
+	"ctapi/egk"
+	"ctapi/icc"
+	"ctapi/icc/virtual"
 	"ctapi/insured"
+	"ctapi/testcard"
 	"ctapi/vkmodul"
 )
 
@@ -33,6 +40,113 @@ func TestAFieldOfTheOtherKindOfCardIsNotLostSilently(t *testing.T) {
 	} {
 		if _, err := New(Recipe{From: []byte(from)}); !errors.Is(err, ErrRecipe) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: %v", from, err)
+		}
+	}
+}
+
+func read(t *testing.T, recipe Recipe) *insured.Data {
+	t.Helper()
+	card, err := New(recipe)
+	if err != nil {
+		t.Fatalf("%s: %v", recipe.From, err)
+	}
+	var data *insured.Data
+	if card.Type == insured.EGK {
+		chip := virtual.NewEGK(card.Contents)
+		files, _ := egk.Read(func(command []byte) (icc.Response, error) { return chip.Answer(command), nil })
+		data, err = insured.FromEGK(files)
+	} else {
+		template, _ := (*vkmodul.Image)(card.Contents.Memory).Template()
+		data, err = insured.FromMemoryCard(template)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func TestDatesAsTheyAreTyped(t *testing.T) {
+	for typed, want := range map[insured.Date][2]insured.Date{
+		"12.08.1964": {"1964-08-12", "1964-08-12"}, "1. 8. 1964": {"1964-08-01", "1964-08-01"}, "00.00.1950": {"1950", "1950"},
+		"08.1964": {"1964-08", "1964-08"}, "8/1964": {"1964-08", "1964-08"}, "1964-08": {"1964-08", "1964-08"},
+		"12/30": {"12/30", "2030-12"}, "12/92": {"12/92", "2092-12"}, "1.93": {"1.93", "1993-01"}, "31.12.30": {"31.12.30", "2030-12-31"},
+		"31.02.1964": {"31.02.1964", "31.02.1964"}, "13/30": {"13/30", "13/30"}, "01/02/1964": {"01/02/1964", "01/02/1964"},
+	} {
+		if got := [2]insured.Date{inISO(typed, false), inISO(typed, true)}; got != want {
+			t.Errorf("%s: got %v, want %v", typed, got, want)
+		}
+	}
+}
+
+func TestSpelling(t *testing.T) {
+	for typed, want := range map[string][2]string{
+		"Zoë Yılmaz": {"Zoe Yilmaz", "Zoë Yilmaz"}, "Łukasz Żółć": {"Lukasz Zolc", "Lukasz Zólc"}, "Nguyễn": {"Nguyen", "Nguyên"},
+		"Søren O’Neil": {"Soeren O'Neil", "Søren O'Neil"}, "Mu\u0308ller–Lǖ": {"Müller-Lü", "Müller-Lü"},
+	} {
+		for i, kind := range []insured.Type{insured.KVK, insured.EGK} {
+			if got := read(t, Recipe{Type: kind, Fields: map[Field]string{LastName: typed}}).Patient.LastName; got != want[i] {
+				t.Errorf("%s on %s: got %s, want %s", typed, kind, got, want[i])
+			}
+		}
+	}
+}
+
+func TestACardHoldsExactlyWhatItsChecksAllow(t *testing.T) {
+	for character := range rune(0x2100) {
+		fields := testcard.DemoKVK()
+		fields.LastName = "a" + string(character)
+		_, errKVK := fields.Encode()
+		if holds(insured.KVK, character) != (errKVK == nil) {
+			t.Errorf("%U: %v", character, errKVK)
+		}
+		if spelled, _ := respell(insured.KVK, character); strings.ContainsFunc(spelled, func(r rune) bool { return !holds(insured.KVK, r) }) {
+			t.Errorf("%U becomes %q", character, spelled)
+		}
+	}
+}
+
+func TestPartialJSON(t *testing.T) {
+	for from, holds := range map[string]func(*insured.Data) bool{
+		`{}`: func(d *insured.Data) bool { return d.Type == insured.KVK && d.Patient.LastName == "Testpatient" },
+		`{"type": "pkv", "insurance": {"contract_number": "111111"}}`: func(d *insured.Data) bool {
+			return d.Type == insured.PKV && d.Insurance.ContractNumber == "111111" && d.Patient.LastName == "Testprivat"
+		},
+		`{"type": "egk", "patient": {"address": {"street": "Weg 5"}}}`: func(d *insured.Data) bool {
+			return *d.Patient.Address == egk.Address{Street: "Weg 5", Postcode: "00003", Town: "Musterstadt", Country: "D"}
+		},
+		`{"type": "egk", "insurance": {"private": {"tariff": "03"}}}`: func(d *insured.Data) bool {
+			return d.Card.Schema == "1.0.0" && d.Insurance.Private.Tariff == "03"
+		},
+		`{"type": "egk", "card": {"schema": "5.3.0", "serial": "80276001011699900861"}}`: func(d *insured.Data) bool {
+			return d.Card.Serial == "80276001011699900861" && d.Patient.Address == nil
+		},
+	} {
+		if data := read(t, Recipe{From: []byte(from)}); !holds(data) {
+			t.Errorf("%s: %+v", from, data)
+		}
+	}
+	converted := read(t, Recipe{Type: insured.EGK, From: []byte(`{"type": "kvk", "patient": {"last_name": "Meier"}}`)})
+	if converted.Type != insured.EGK || converted.Patient.LastName != "Meier" {
+		t.Errorf("%+v", converted)
+	}
+}
+
+func TestOnlyItsOwnerReadsACardFromJSON(t *testing.T) {
+	for _, from := range []string{`{"type": "kvk"}`, `{"type": "egk"}`} {
+		card, err := New(Recipe{From: []byte(from)})
+		path := filepath.Join(t.TempDir(), "card")
+		if err = errors.Join(err, card.Save(path)); err != nil {
+			t.Fatal(err)
+		}
+		err = filepath.WalkDir(path, func(name string, _ fs.DirEntry, _ error) error {
+			info, err := os.Stat(name)
+			if err == nil && info.Mode().Perm()&0o077 != 0 {
+				t.Errorf("%s has the rights %v", name, info.Mode())
+			}
+			return err
+		})
+		if err != nil {
+			t.Error(err)
 		}
 	}
 }

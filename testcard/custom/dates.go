@@ -1,0 +1,69 @@
+package custom
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"ctapi/egk"
+	"ctapi/insured"
+	"ctapi/internal/phrase"
+)
+
+var (
+	germanDay   = regexp.MustCompile(`^(\d\d?)\. ?(\d\d?)\. ?(\d\d|\d{4})$`)
+	germanMonth = regexp.MustCompile(`^(\d\d?) ?[./] ?(\d\d|\d{4})$`)
+)
+
+// inISO rewrites 12.08.1964, 08.1964 and 12/30, and leaves anything else alone.
+// Only an end of validity may have a two-digit year: a patient born in 24 may be a child or a hundred years old.
+func inISO(date insured.Date, isEnd bool) insured.Date {
+	typed := strings.TrimSpace(string(date))
+	var day, month, year string
+	if parts := germanDay.FindStringSubmatch(typed); parts != nil {
+		day, month, year = parts[1], parts[2], parts[3]
+	} else if parts := germanMonth.FindStringSubmatch(typed); parts != nil {
+		month, year = parts[1], parts[2]
+	}
+	if len(year) == 2 && isEnd {
+		century := "20"
+		if "19"+year >= firstExpiryYear {
+			century = "19"
+		}
+		year = century + year
+	}
+	if len(year) != 4 {
+		return date
+	}
+	iso := egk.ParseDate(fmt.Sprintf("%s%02s%02s", year, month, day))
+	if _, isDate := iso.Digits(); !isDate {
+		return date
+	}
+	return iso
+}
+
+// readDates brings every date into the form of the JSON.
+func (d *draft) readDates() error {
+	starts := []*insured.Date{&d.Patient.BirthDate, &d.Insurance.Start}
+	ends := []*insured.Date{&d.Insurance.End}
+	if p := d.Protected; p != nil && p.Copayment != nil {
+		ends = append(ends, &p.Copayment.Until)
+	}
+	if p := d.Protected; p != nil && p.Suspension != nil {
+		starts = append(starts, &p.Suspension.Start)
+		ends = append(ends, &p.Suspension.End)
+	}
+	for _, date := range starts {
+		*date = inISO(*date, false)
+	}
+	for _, date := range ends {
+		*date = inISO(*date, true)
+	}
+	if _, isDate := d.Patient.BirthDate.Digits(); !isDate {
+		return phrase.Errorf("the birth date must be a date with a four-digit year, such as 17.07.1990, 1990-07-17, 07.1990 or 1990")
+	}
+	if _, isDate := d.Insurance.End.Digits(); !isDate && d.Insurance.End != "" {
+		return phrase.Errorf("the end of validity must be a month or a day, such as 12/30, 2030-12 or 31.12.2030")
+	}
+	return nil
+}
