@@ -13,7 +13,7 @@ package) packages=$cross ;;
 bench) packages=$pcsc ;;
 test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
     fp-compiler fp-units-base python3 default-jdk-headless libjna-java mono-mcs mono-runtime wine wine64 wine32:i386
-    qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools" ;;
+    qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools opensc" ;;
 *) echo "usage: $0 windows|lint|package|bench|test" >&2; exit 2 ;;
 esac
 

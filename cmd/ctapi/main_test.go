@@ -50,6 +50,10 @@ func TestGematikCards(t *testing.T) {
 	scripts(t, "testdata/gematik", "CARDS="+model.Reference(t, "CTAPI_TEST_CARDS"))
 }
 
+func TestInputsThatWereMisread(t *testing.T) {
+	scripts(t, "testdata/inputs", "INPUTS="+model.Reference(t, "CTAPI_TEST_INPUTS"))
+}
+
 func TestControlCharactersNeverReachTheTerminal(t *testing.T) {
 	for declaration, introducer := range map[string]string{"ISO-8859-15": "\x9B", "UTF-8": "\u009B\u202E"} {
 		var packed bytes.Buffer
