@@ -39,7 +39,7 @@ func Init(folder, keyFile string) error {
 		return err
 	}
 	public := identity.Recipient().String()
-	err = private.Create(keyFile, fmt.Appendf(nil, "# Key of a ctapi mobile store. Keep it in the practice, with a copy.\n# public key: %s\n%s\n", public, identity))
+	err = private.Create(keyFile, fmt.Appendf(nil, "# ctapi mobile store: secret key / geheimer Schluessel\n# public key: %s\n%s\n", public, identity))
 	if errors.Is(err, fs.ErrExist) {
 		return phrase.Errorf("%s exists and is not overwritten; choose another name", keyFile)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/din66003"
+	"ctapi/internal/phrase"
 )
 
 // Origin says who made a card. None of it is personal (card 5.3).
@@ -29,16 +30,18 @@ func (image *Image) Origin() Origin {
 	personalizer := image[addressPersonalizer]
 	return Origin{
 		Bus:          icc.BusOf(image[0]),
-		Chip:         Code{chip, chips[chip]},
-		Fabricator:   Code{fabricator, fabricators[fabricator]},
-		Personalizer: Code{fmt.Sprintf("%02X", personalizer), personalizers[personalizer]},
+		Chip:         Code{Value: chip, Meaning: chips[chip]},
+		Fabricator:   Code{Value: fabricator, Meaning: fabricators[fabricator]},
+		Personalizer: Code{Value: fmt.Sprintf("%02X", personalizer), Meaning: personalizers[personalizer]},
 	}
 }
 
+// In these tables, a label marks the entries that are more than a name.
+
 var chips = map[string]string{
-	"81 05": "Siemens SLE 4432 or Infineon SLE 5532",
+	"81 05": string(phrase.Label("Siemens SLE 4432 or Infineon SLE 5532")),
 	"81 07": "Siemens SLE 4418-K",
-	"81 15": "Siemens SLE 4442 or Infineon SLE 5542",
+	"81 15": string(phrase.Label("Siemens SLE 4442 or Infineon SLE 5542")),
 	"82 01": "Philips OM8305-2U",
 	"82 05": "Philips PCB 2032",
 	"82 15": "Philips PCB 2042",
@@ -63,7 +66,7 @@ var fabricators = map[string]string{
 	"DED_C": "DATACOLOR Computerformulare",
 	"DEFDS": "FD Datentechnik und -Systeme",
 	"DEG+D": "Giesecke & Devrient",
-	"DEGCI": "Gemplus Card International, Germany",
+	"DEGCI": string(phrase.Label("Gemplus Card International, Germany")),
 	"DEGHP": "GHP Card Systems",
 	"DEMCC": "ComCard",
 	"DEN_I": "Novacard Informationssysteme",
@@ -76,19 +79,19 @@ var fabricators = map[string]string{
 	"DEU_C": "UNIQA Chipkartensysteme",
 	"DEW_D": "Winter Druckerzeugnisse",
 	"FRBC8": "Bull CP8",
-	"FRGCI": "Gemplus Card International, France",
-	"FRPCS": "De La Rue Card Systems or Philips Communication Systems",
+	"FRGCI": string(phrase.Label("Gemplus Card International, France")),
+	"FRPCS": string(phrase.Label("De La Rue Card Systems or Philips Communication Systems")),
 	"FRS_T": "Schlumberger Technologies",
 }
 
 var personalizers = map[byte]string{
-	0x00: "the card's maker",
-	0x01: "the issuing insurer",
+	0x00: string(phrase.Label("the card's maker")),
+	0x01: string(phrase.Label("the issuing insurer")),
 	0x02: "DATACOLOR Computerformulare",
 	0x03: "DataCard Deutschland",
 	0x04: "Drescher",
 	0x05: "FD Datentechnik und -Systeme",
-	0x06: "Gemplus Card International, Germany",
+	0x06: string(phrase.Label("Gemplus Card International, Germany")),
 	0x07: "Giesecke & Devrient",
 	0x08: "Horn Service",
 	0x0A: "ComCard",

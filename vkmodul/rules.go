@@ -6,7 +6,11 @@
 // "Technische Spezifikation der Versichertenkarte" 2.08.
 package vkmodul
 
-import "fmt"
+import (
+	"fmt"
+
+	"ctapi/internal/phrase"
+)
 
 // Rule names one check.
 type Rule string
@@ -38,37 +42,40 @@ const (
 	RuleLastByte       Rule = "last-byte"
 )
 
-var rules = map[Rule]struct{ clause, fault string }{
-	RuleHeader:         {"5.3 W", "a byte of header or directory has the wrong value"},
-	RuleFabricator:     {"5.3 Z-AN", "the card maker's code has a character that is not allowed"},
-	RuleTemplateTag:    {"5.4 T", "the template does not start with tag 60"},
-	RuleTemplateLength: {"5.5", "the template's length is not between 51 and 214"},
-	RuleLengthForm:     {"5.5", "a length is not in its shortest form"},
-	RuleUnknownTag:     {"5.4 T", "the tag is not in the table"},
-	RuleRepeatedTag:    {"5.4 T", "the tag occurs twice"},
-	RuleTagOrder:       {"5.4 T", "the tag is out of order"},
-	RuleMissingTag:     {"5.4 T", "a required field is missing"},
-	RuleFieldLength:    {"5.4 L", "the field is too short or too long"},
-	RuleFieldOverrun:   {"5.4 V", "the field runs past the end of the template"},
-	RuleCharacters:     {"5.6", "the field has a character that is not allowed"},
-	RuleDigits:         {"5.4 Z", "the field has a character that is not a digit"},
-	RuleBirthDate:      {"5.4 Z4", "the birth date is not DDMMYYYY, 00MMYYYY or 0000YYYY"},
-	RulePostcode:       {"5.4 Z5", "the postcode is not numeric, and there is no country code"},
-	RuleExpiryMonth:    {"5.4 Z6", "the month of expiry is not 01 to 12"},
-	RuleNameLength:     {"5.4 note 2", "title, first name and name affix exceed a line of 28"},
-	RuleAddressLength:  {"5.4 note 3", "country, postcode and town exceed a line of 28"},
-	RuleChecksum:       {"5.4", "the checksum is wrong"},
-	RuleFillerTag:      {"5.1", "the filler does not start with tag C0"},
-	RuleFillerLength:   {"5.5", "the filler's length does not fit the template's"},
-	RuleFillerValue:    {"5.1", "the filler holds something other than blanks"},
-	RuleLastByte:       {"5.1", "a last byte has the wrong value"},
+var rules = map[Rule]struct {
+	clause string
+	fault  phrase.Label
+}{
+	RuleHeader:         {clause: "5.3 W", fault: "a byte of header or directory has the wrong value"},
+	RuleFabricator:     {clause: "5.3 Z-AN", fault: "the card maker's code has a character that is not allowed"},
+	RuleTemplateTag:    {clause: "5.4 T", fault: "the template does not start with tag 60"},
+	RuleTemplateLength: {clause: "5.5", fault: "the template's length is not between 51 and 214"},
+	RuleLengthForm:     {clause: "5.5", fault: "a length is not in its shortest form"},
+	RuleUnknownTag:     {clause: "5.4 T", fault: "the tag is not in the table"},
+	RuleRepeatedTag:    {clause: "5.4 T", fault: "the tag occurs twice"},
+	RuleTagOrder:       {clause: "5.4 T", fault: "the tag is out of order"},
+	RuleMissingTag:     {clause: "5.4 T", fault: "a required field is missing"},
+	RuleFieldLength:    {clause: "5.4 L", fault: "the field is too short or too long"},
+	RuleFieldOverrun:   {clause: "5.4 V", fault: "the field runs past the end of the template"},
+	RuleCharacters:     {clause: "5.6", fault: "the field has a character that is not allowed"},
+	RuleDigits:         {clause: "5.4 Z", fault: "the field has a character that is not a digit"},
+	RuleBirthDate:      {clause: "5.4 Z4", fault: "the birth date is not DDMMYYYY, 00MMYYYY or 0000YYYY"},
+	RulePostcode:       {clause: "5.4 Z5", fault: "the postcode is not numeric, and there is no country code"},
+	RuleExpiryMonth:    {clause: "5.4 Z6", fault: "the month of expiry is not 01 to 12"},
+	RuleNameLength:     {clause: "5.4 note 2", fault: "title, first name and name affix exceed a line of 28"},
+	RuleAddressLength:  {clause: "5.4 note 3", fault: "country, postcode and town exceed a line of 28"},
+	RuleChecksum:       {clause: "5.4", fault: "the checksum is wrong"},
+	RuleFillerTag:      {clause: "5.1", fault: "the filler does not start with tag C0"},
+	RuleFillerLength:   {clause: "5.5", fault: "the filler's length does not fit the template's"},
+	RuleFillerValue:    {clause: "5.1", fault: "the filler holds something other than blanks"},
+	RuleLastByte:       {clause: "5.1", fault: "a last byte has the wrong value"},
 }
 
 // Clause returns where the VK-Modul states the rule.
 func (r Rule) Clause() string { return rules[r].clause }
 
 // Fault says in words what breaks the rule.
-func (r Rule) Fault() string { return rules[r].fault }
+func (r Rule) Fault() string { return string(rules[r].fault) }
 
 // Tag identifies a data object on the card.
 type Tag byte
@@ -83,10 +90,13 @@ type Violation struct {
 	Address int // counted from the card's first byte
 }
 
-func (v Violation) Error() string {
-	place := fmt.Sprintf("address %d", v.Address)
+func (v Violation) Error() string { return v.Unwrap().Error() }
+
+// Unwrap gives the same message in a form that can be translated.
+func (v Violation) Unwrap() error {
+	place := phrase.Of("address %d", v.Address)
 	if v.Tag != 0 {
-		place = fmt.Sprintf("tag %v, %s", v.Tag, place)
+		place = phrase.Of("tag %v, address %d", v.Tag, v.Address)
 	}
-	return fmt.Sprintf("rule %s (VK-Modul %s), %s: %s", v.Rule, v.Rule.Clause(), place, v.Rule.Fault())
+	return phrase.Errorf("rule %s (VK-Modul %s), %v: %v", v.Rule, v.Rule.Clause(), place, rules[v.Rule].fault)
 }

@@ -1,7 +1,6 @@
 package ccid
 
 import (
-	"fmt"
 	"path/filepath"
 	"runtime"
 	"sync"
@@ -79,22 +78,23 @@ const (
 	usbNotSupported usbError = -12
 )
 
-func (e usbError) Error() string {
-	words := "the USB transfer failed; replug the reader"
+func (e usbError) Error() string { return e.Unwrap().Error() }
+
+// Unwrap gives the message, which wraps the kind of fault.
+func (e usbError) Unwrap() error {
+	words := phrase.Of("the USB transfer failed; replug the reader")
 	switch {
 	case e == usbNoDevice, e == usbNotFound:
-		words = "the reader was unplugged; plug it in again"
+		words = phrase.Of("the reader was unplugged; plug it in again")
 	case e == usbBusy:
-		words = "another driver, usually pcscd, holds the reader; stop it with `systemctl stop pcscd.socket pcscd`, or set `backend = pcsc`"
+		words = phrase.Of("another driver, usually pcscd, holds the reader; stop it with `systemctl stop pcscd.socket pcscd`, or set `backend = pcsc`")
 	case e == usbNotSupported, e == usbAccess && runtime.GOOS == "windows":
-		words = "another driver or program holds the reader; bind it to WinUSB, or set `backend = pcsc`"
+		words = phrase.Of("another driver or program holds the reader; bind it to WinUSB, or set `backend = pcsc`")
 	case e == usbAccess:
-		words = "no rights to the USB device; install the udev rule 70-ctapi.rules and replug the reader"
+		words = phrase.Of("no rights to the USB device; install the udev rule 70-ctapi.rules and replug the reader")
 	}
-	return fmt.Sprintf("%v: %s (libusb error %d)", icc.ErrReaderLost, words, int32(e))
+	return phrase.Errorf("%w: %s (libusb error %d)", icc.ErrReaderLost, words, int32(e))
 }
-
-func (usbError) Unwrap() error { return icc.ErrReaderLost }
 
 // count reads a C int that is a number, or an error if negative.
 func count(result uintptr) (int, error) {
@@ -127,9 +127,9 @@ func loadLibusb(folder string) (bus, error) {
 	if loaded.library != nil {
 		return loaded.library, nil
 	}
-	name, remedy := "libusb-1.0.so.0", "install libusb-1.0-0"
+	name, remedy := "libusb-1.0.so.0", phrase.Of("install libusb-1.0-0")
 	if runtime.GOOS == "windows" {
-		name, remedy = filepath.Join(folder, "libusb-1.0.dll"), "put a libusb-1.0.dll of the same bitness there"
+		name, remedy = filepath.Join(folder, "libusb-1.0.dll"), phrase.Of("put a libusb-1.0.dll of the same bitness there")
 	}
 	l := new(libusb)
 	err := dynlib.Load(name, map[string]*dynlib.Func{

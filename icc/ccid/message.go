@@ -2,9 +2,9 @@ package ccid
 
 import (
 	"encoding/binary"
-	"fmt"
 
 	"ctapi/icc"
+	"ctapi/internal/phrase"
 )
 
 // Message types (CCID 6.1, 6.2).
@@ -85,7 +85,7 @@ const (
 	codePINMismatch  = 0xC0 // not in the standard; vendors agree on it
 )
 
-var slotErrors = map[byte]string{
+var slotErrors = map[byte]phrase.Label{
 	0xFF:        "the command was aborted",
 	codeMute:    "the card is mute",
 	codeParity:  "parity error",
@@ -101,7 +101,10 @@ var slotErrors = map[byte]string{
 	0x00:        "the command is not supported",
 }
 
-func (e slotError) Error() string {
+func (e slotError) Error() string { return e.Unwrap().Error() }
+
+// Unwrap gives the message, which wraps the kind of fault.
+func (e slotError) Unwrap() error {
 	words := slotErrors[e.code]
 	switch {
 	case e.card == cardAbsent:
@@ -111,12 +114,9 @@ func (e slotError) Error() string {
 	case words == "":
 		words = "the reader reports a fault"
 	}
-	return fmt.Sprintf("%v: %s (CCID error %02X)", e.Unwrap(), words, e.code)
-}
-
-func (e slotError) Unwrap() error {
+	kind := icc.ErrCardLost
 	if e.code == codeBusy {
-		return icc.ErrBusy
+		kind = icc.ErrBusy
 	}
-	return icc.ErrCardLost
+	return phrase.Errorf("%w: %s (CCID error %02X)", kind, words, e.code)
 }

@@ -59,6 +59,9 @@ var onlyFor = map[string][]string{
 	"log":         {"examples/go"},
 }
 
+// programOnly is what must not enter the library: signals, translations, and the tools of the program.
+var programOnly = regexp.MustCompile(`^(os/signal$|debug/|ctapi/(cmd|setup|client|testcard/custom|mobile/listing)|golang.org/x/text/(language|unicode/norm))`)
+
 func TestImportDirections(t *testing.T) {
 	own := func(path string) string { return strings.TrimPrefix(strings.TrimPrefix(path, "ctapi"), "/") }
 	for _, system := range []string{"linux", "windows"} {
@@ -81,8 +84,10 @@ func TestImportDirections(t *testing.T) {
 				}
 			}
 		}
-		if all := strings.Fields(lab.Run(t, lab.Path(), env, "go", "list", "-deps", ".")); slices.Contains(all, "os/signal") {
-			t.Error("the library depends on os/signal")
+		for _, path := range strings.Fields(lab.Run(t, lab.Path(), env, "go", "list", "-deps", ".")) {
+			if programOnly.MatchString(path) {
+				t.Errorf("the library depends on %s", path)
+			}
 		}
 	}
 }

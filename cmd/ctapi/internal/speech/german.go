@@ -10,7 +10,9 @@ import (
 type translation struct{ en, de string }
 
 // germanTranslations has every message of the project. A test finds those that are missing.
-var germanTranslations = slices.Concat(germanCards, germanProgram, germanReaders, germanSetup, germanTerminals)
+var germanTranslations = slices.Concat(
+	germanCards, germanMobile, germanPorts, germanProgram, germanReaders, germanRefusals, germanSetup, germanTerminals, germanTestCards,
+)
 
 var germanOf = sync.OnceValue(func() map[string]string {
 	german := maps.Clone(germanSystem)

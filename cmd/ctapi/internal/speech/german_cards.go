@@ -1,6 +1,6 @@
 package speech
 
-// germanCards is for what cards hold, and why one is refused.
+// germanCards is for what cards hold.
 var germanCards = []translation{
 	{en: "Insurer", de: "Kostenträger"},
 	{en: "Billed to", de: "Abrechnender Kostenträger"},
@@ -113,4 +113,13 @@ var germanCards = []translation{
 	{en: "war victims' relief (BVG)", de: "Bundesversorgungsgesetz (BVG)"},
 	{en: "international agreement (SVA), billed by expense", de: "zwischenstaatliches Abkommen (SVA), nach Aufwand"},
 	{en: "international agreement (SVA), flat rate", de: "zwischenstaatliches Abkommen (SVA), pauschal"},
+	{
+		en: "Note: the copy of the protected data (DMP, special group) is unreadable. Patient and insurance do not depend on it.",
+		de: "Hinweis: Die Kopie der geschützten Versichertendaten (DMP, besondere Personengruppe) ist nicht lesbar. Die übrigen Daten hängen nicht davon ab.",
+	},
+	{
+		en: "Note: the stored card's data are malformed. Check what is shown with the patient.",
+		de: "Hinweis: Die Daten der gespeicherten Karte sind fehlerhaft. Gleichen Sie die Angaben mit dem Patienten ab.",
+	},
+	{en: "the card holds none; ask the patient", de: "nicht auf der Karte gespeichert; fragen Sie den Patienten"},
 }

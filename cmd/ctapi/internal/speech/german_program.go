@@ -8,10 +8,6 @@ var germanProgram = []translation{
 		de: "ohne Konsole ist keine Rückfrage möglich, deshalb wurde nichts geändert; mit --yes geht es ohne Rückfrage",
 	},
 	{en: "Read a card into the store", de: "Eine Karte in den Kartenspeicher einlesen"},
-	{
-		en: "Read a card, check it, and store it encrypted. Success is reported once the record is on disk.",
-		de: "Liest eine Karte, prüft sie und speichert sie verschlüsselt. Der Erfolg wird erst gemeldet, wenn der Datensatz sicher gespeichert ist.",
-	},
 	{en: "capture each card that is inserted, until Ctrl+C", de: "jede gesteckte Karte einlesen, bis Strg+C gedrückt wird"},
 	{
 		en: "this port is a mobile terminal itself; choose the reader's port with --port",
@@ -26,7 +22,6 @@ var germanProgram = []translation{
 	{en: "first names", de: "Vornamen"},
 	{en: "such as Freifrau or von", de: "Namenszusatz, etwa Freifrau oder von"},
 	{en: "last name", de: "Nachname"},
-	{en: "1990-07-17, 1990-07 or 1990", de: "1990-07-17, 1990-07 oder 1990"},
 	{en: "M, W, D or X (eGK)", de: "Geschlecht: M, W, D oder X (eGK)"},
 	{en: "street; on a memory card with the house number", de: "Straße; bei einer Speicherkarte mit Hausnummer"},
 	{en: "house number (eGK)", de: "Hausnummer (eGK)"},
@@ -45,10 +40,6 @@ var germanProgram = []translation{
 		de: "Versichertenstatus, etwa 1000 oder bei einer eGK 1; bei einer PKV-Card die Personennummer",
 	},
 	{en: "status addition (memory card)", de: "Statusergänzung (Speicherkarte)"},
-	{
-		en: "last month, such as 2030-12; on an eGK the last day",
-		de: "letzter Monat der Gültigkeit, etwa 2030-12; bei einer eGK der letzte Tag",
-	},
 	{en: "Write a virtual KVK, PKV-Card or eGK", de: "Eine virtuelle KVK, PKV-Card oder eGK anlegen"},
 	{
 		en: "Write a card for `backend = virtual` or --card: a file for a memory card, a folder for an eGK.\nFields that are not given belong to an invented patient. Nothing is overwritten, and no real card is written to.",
@@ -83,10 +74,6 @@ var germanProgram = []translation{
 	{en: "not shown, since the header is damaged", de: "nicht angezeigt, weil der Kopf der Karte beschädigt ist"},
 	{en: "not registered", de: "nicht registriert"},
 	{en: "The card conforms to the VK-Modul.", de: "Die Karte entspricht dem VK-Modul."},
-	{
-		en: "The card is refused: %v. Clean its contacts, or have the insurer replace it.",
-		de: "Die Karte wird abgewiesen: %v. Reinigen Sie die Kontakte, oder lassen Sie die Karte vom Kostenträger ersetzen.",
-	},
 	{en: "1 fault", de: "1 Fehler"},
 	{en: "%d faults", de: "%d Fehler"},
 	{en: "tag %s", de: "Tag %s"},
@@ -251,23 +238,16 @@ var germanProgram = []translation{
 	},
 	{en: "the key `FILE` to make", de: "`DATEI` für den neuen Schlüssel"},
 	{en: "Show what the store holds", de: "Den Inhalt des Kartenspeichers anzeigen"},
-	{
-		en: "Count the records by kind. With the key, also show their names and dates.",
-		de: "Zählt die Datensätze nach Kartenart. Mit dem Schlüssel werden auch Namen und Daten angezeigt.",
-	},
 	{en: "the store's key `FILE`", de: "`DATEI` mit dem Schlüssel des Kartenspeichers"},
 	{en: "%v: %d KVK, %d eGK", de: "%v: %d KVK, %d eGK"},
 	{en: "1 record", de: "1 Datensatz"},
 	{en: "%d records", de: "%d Datensätze"},
-	{en: "unreadable", de: "nicht lesbar"},
-	{en: "%s  %s, born %v", de: "%s  %s, geb. %v"},
 	{en: "1 damaged record", de: "1 beschädigter Datensatz"},
 	{en: "%d damaged records", de: "%d beschädigte Datensätze"},
 	{
 		en: "%v set aside in the folder \"damaged\"; those cards must be read again.",
 		de: "Im Ordner „damaged“ beiseitegelegt: %v. Diese Karten müssen neu eingelesen werden.",
 	},
-	{en: "damaged", de: "beschädigt"},
 	{en: "Show the patient and the insurance", de: "Patient und Versicherung anzeigen"},
 	{
 		en: "Show what a KVK, a PKV-Card or an eGK holds. On a mobile port, show the oldest record and erase nothing.",
@@ -323,8 +303,29 @@ var germanProgram = []translation{
 		de: "%w wurde innerhalb von %d s gesteckt; stecken Sie eine, oder verlängern Sie die Wartezeit mit --wait",
 	},
 	{en: "Insert a card ... %d s", de: "Bitte Karte stecken ... %d s"},
+	{en: "17.07.1990 or 1990-07-17; the day or the month may be left out", de: "17.07.1990 oder 1990-07-17; Tag oder Monat dürfen fehlen"},
+	{en: "last month, such as 12/30 or 2030-12; on an eGK also a day", de: "letzter Monat, etwa 12/30 oder 2030-12; bei einer eGK auch ein Tag"},
 	{
-		en: "%w: it has no readable copy of the protected data",
-		de: "%w: sie enthält keine lesbare Kopie der geschützten Versichertendaten",
+		en: "write an eGK of this `VERSION`: 5.2.0, the short record 5.3.0, or 1.0.0",
+		de: "eine eGK dieser `VERSION` erzeugen: 5.2.0, den verkürzten Datensatz 5.3.0 oder 1.0.0",
 	},
+	{
+		en: "The card is refused: %v. Clean its contacts and try again. If the faults stay, ask the insurer about the card.",
+		de: "Die Karte wird abgewiesen: %v. Reinigen Sie die Kontakte, und versuchen Sie es erneut. Bleiben die Fehler, fragen Sie beim Kostenträger nach.",
+	},
+	{
+		en: "the copy of the protected data does not unpack; patient and insurance are whole, and --xml prints them",
+		de: "die Kopie der geschützten Versichertendaten lässt sich nicht entpacken; die übrigen Daten sind vollständig, und --xml gibt sie aus",
+	},
+	{
+		en: "the card holds no copy of the protected data, which is no fault; --xml prints the other documents",
+		de: "die Karte enthält keine Kopie der geschützten Versichertendaten, was kein Fehler ist; --xml gibt die übrigen Dokumente aus",
+	},
+	{en: "load %s: %w", de: "%s lässt sich nicht laden: %w"},
+	{en: "find %s in %s: %w", de: "%s fehlt in %s: %w"},
+	{en: "internal fault", de: "interner Fehler"},
+	{en: "%w in %s; please report it", de: "%w in %s; bitte melden Sie ihn"},
+	{en: "larger than the limit of 1 MB", de: "größer als die erlaubten 1 MB"},
+	{en: "%s is not a regular file", de: "%s ist keine gewöhnliche Datei"},
+	{en: "malformed data object", de: "fehlerhaftes Datenobjekt"},
 }

@@ -222,4 +222,18 @@ var germanSetup = []translation{
 		en: "%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.",
 		de: "%s ist nicht mehr die Datei, die ctapi dort hinterlassen hat, vielleicht nach einem Update der Software. Sie bleibt, ebenso das Original %s.",
 	},
+	{en: "%s is taken for the vendor's file and is not read", de: "%s gilt als Datei des Herstellers und wird nicht gelesen"},
+	{
+		en: "%s is not read, because of the end of its name, which Windows may hide; rename it to %s",
+		de: "%s wird wegen ihrer Endung nicht gelesen, die Windows vielleicht ausblendet; benennen Sie die Datei in %s um",
+	},
+	{en: "%s is not read; the settings belong in %s", de: "%s wird nicht gelesen; die Einstellungen gehören in %s"},
+	{
+		en: "%s has %v for another key; `ctapi mobile list --key FILE` names them",
+		de: "in %s, aber zu einem anderen Schlüssel gehörig: %v; `ctapi mobile list --key DATEI` nennt sie",
+	},
+	{
+		en: "%s has %v that cannot be read; `ctapi mobile list --key FILE` says why",
+		de: "in %s nicht lesbar: %v; `ctapi mobile list --key DATEI` nennt den Grund",
+	},
 }
