@@ -31,6 +31,9 @@ import (
 type Options struct {
 	// Port is the port number, as in CT_init.
 	Port uint16
+	// PortIsGuess says that no person has chosen Port. Under [default], the number then
+	// opens no COM port, on which any device could be: the terminal is found by its USB id.
+	PortIsGuess bool
 	// Slot counts from 1. Zero means 1.
 	Slot uint8
 	// Config is the configuration file. If it is empty, the file is looked for
@@ -75,7 +78,11 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	if t.warn == nil {
 		t.warn = func(error) {}
 	}
-	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: options.Port, Module: location.Module, Log: log, Report: t.warn, Preview: true})
+	number := options.Port
+	if _, hasSection := c.Ports[number]; options.PortIsGuess && !hasSection && settings.Backend == config.Serial {
+		number = 0
+	}
+	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: number, Module: location.Module, Log: log, Report: t.warn, Preview: true})
 	if err != nil {
 		return nil, openingError(err)
 	}

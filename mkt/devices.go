@@ -44,10 +44,8 @@ func (o Options) device() (string, error) {
 	switch {
 	case o.Device != "":
 		return o.Device, nil
-	case runtime.GOOS != "windows":
+	case runtime.GOOS != "windows", o.Number == 0:
 		return onlyOne(Attached())
-	case o.Number == 0:
-		return "", phrase.Errorf("%w: the port number 0 names no COM port; set the key `device`, such as `device = COM4`", icc.ErrReaderLost)
 	}
 	return fmt.Sprint("COM", o.Number), nil
 }

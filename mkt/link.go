@@ -51,9 +51,13 @@ type link struct {
 	options Options
 	wire    wire
 	blocks  *t1.Host
-	opening opening
-	baud    int  // as the port is set
-	inStep  bool // both sides agree on the counters
+	// opening is the one to try alone, and lastOpening the one that was last answered. Only a first RESYNCH is
+	// trusted for good: a terminal that misses ours while it starts may answer the other opening, too.
+	opening, lastOpening opening
+	baud                 int  // as the port is set
+	inStep               bool // both sides agree on the counters
+	// onGreeting is called when the terminal may have restarted.
+	onGreeting func()
 }
 
 func newLink(device string, port serialPort, options Options) *link {
@@ -75,12 +79,13 @@ func (l *link) prepare(ctx context.Context, distrust bool) error {
 	if err != nil {
 		return err
 	}
-	if stray && l.opening == byResynch || distrust && !l.blocks.IsAtStart() {
+	if stray && l.lastOpening == byResynch || distrust && !l.blocks.IsAtStart() {
 		l.inStep = false
 	}
 	if l.inStep {
 		return nil
 	}
+	l.onGreeting()
 	if err := l.greet(ctx); err != nil {
 		return err
 	}
@@ -126,10 +131,17 @@ func (l *link) greet(ctx context.Context) error {
 			return err
 		}
 	}
+	l.doubtOpening()
 	if heard {
 		return phrase.Errorf("%w: what comes from %s is not a terminal's answer; check the keys `device` and `baud`, and that the terminal's menu says T=1", icc.ErrReaderLost, l.device)
 	}
 	return l.errSilent()
+}
+
+func (l *link) doubtOpening() {
+	if l.opening == byReset {
+		l.opening = unknownOpening
+	}
 }
 
 func (l *link) errSilent() error {
@@ -154,7 +166,10 @@ func (l *link) open(ctx context.Context, baud int, how opening) (err error) {
 	if err != nil {
 		return err
 	}
-	l.opening = how
+	if how == byResynch && l.lastOpening == unknownOpening {
+		l.opening = how
+	}
+	l.lastOpening = how
 	foundRates.Lock()
 	defer foundRates.Unlock()
 	foundRates.of[l.device] = baud
@@ -168,7 +183,11 @@ func (l *link) exchange(ctx context.Context, to ctbcs.Address, command []byte) (
 	answer, source, err := l.blocks.Exchange(ctx, t1.Route{To: byte(to), From: hostAddress}, command, wait+commandLimit)
 	if err != nil {
 		l.inStep = false
+		l.doubtOpening()
 		return icc.Response{}, 0, l.explain(err)
+	}
+	if l.lastOpening == byReset {
+		l.opening = byReset
 	}
 	response, err := icc.ParseResponse(answer)
 	if err != nil {

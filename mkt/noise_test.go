@@ -110,9 +110,13 @@ func checkNoCommandRunsTwice(t *testing.T, kinds []string) {
 		rapid.SyncTest(t, func(t *rapid.T) {
 			terminal := model.NewTerminal(t, model.Habits{
 				BlockSize: rapid.IntRange(16, 254).Draw(t, "block size"), IFS: rapid.Bool().Draw(t, "IFS"), WTX: rapid.IntRange(0, 2).Draw(t, "WTX"),
+				OpensByReset: rapid.Bool().Draw(t, "other opening"),
 			})
 			runs := map[string]int{}
 			terminal.Run = func(_ byte, command []byte) []byte {
+				if isResetCT(ctbcs.CardTerminal, command) { // the other opening
+					return []byte{0x95, 0x00}
+				}
 				count, whole := runs[string(command)]
 				if count > 0 || !whole {
 					t.Fatalf("the terminal ran % X, which had run %d times", command, count)

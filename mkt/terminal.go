@@ -26,7 +26,7 @@ const (
 // Options say which terminal to open, and how.
 type Options struct {
 	// Device is a path, or a name such as COM4. Without it, Windows takes the
-	// COM port of Number, and Linux the one terminal that Attached lists.
+	// COM port of Number. Linux, and Windows for the number 0, take the one terminal that Attached lists.
 	Device string
 	Number uint16
 	// Baud is 9600, 19200, 38400, 57600 or 115200. With 0 these are tried in turn, LikelyBaud first.
@@ -47,6 +47,8 @@ type Terminal struct {
 	turn   chan struct{} // full while a command runs
 	link   *link         // nil while the port is gone
 	writes writeGuard
+	// resynchs is set once the terminal has answered RESYNCH. It then never gets the opening that is a command.
+	resynchs bool
 }
 
 // Open takes the port for this process alone, and finds the terminal on it.
@@ -90,12 +92,17 @@ func (t *Terminal) connect(ctx context.Context, device string) error {
 	}
 	if err == nil {
 		t.link = newLink(device, port, t.options)
+		t.link.onGreeting = t.writes.forgetCards
+		if t.resynchs {
+			t.link.opening = byResynch
+		}
 	}
 	return err
 }
 
 func (t *Terminal) disconnect() {
 	if t.link != nil {
+		t.resynchs = t.link.opening == byResynch
 		t.link.wire.port.Close()
 		t.link = nil
 	}
@@ -146,6 +153,9 @@ func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response,
 		return icc.Response{Status: icc.NotAllowed, Cause: cause}, to, nil
 	}
 	if err = t.prepare(to, command); err == nil {
+		if cause := t.writes.check(to, command); cause != nil { // a restart has made us forget the cards
+			return icc.Response{Status: icc.NotAllowed, Cause: cause}, to, nil
+		}
 		answer, source, err = t.link.exchange(t.life, to, command)
 	}
 	if err != nil {
@@ -181,10 +191,6 @@ func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
 	}
 	if err != nil {
 		return err
-	}
-	// The command was checked against the cards that are now forgotten.
-	if t.writes.check(to, command) != nil {
-		return errUnplugged
 	}
 	return t.link.prepare(t.life, false)
 }

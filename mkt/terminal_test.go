@@ -290,6 +290,27 @@ func TestTheTerminalComesBack(t *testing.T) {
 		c.deliver(0, model.Block(0x21, 0xC0))
 		h.expect(selectHCA, "64 A2")
 	})
+	inBubble(t, "with another card, which the guard does not take on trust", func(t *testing.T) {
+		terminal, c, h := start(t, model.CardStar)
+		terminal.Restart()
+		terminal.Insert(1, model.Load(t, "demo:kvk"))
+		c.deliver(0, model.Block(0x21, 0xC0))
+		terminal.Commands()
+		h.expect(update, "69 00")
+		if ran := terminal.Commands(); len(ran) != 0 {
+			t.Errorf("it ran % X", ran)
+		}
+	})
+	inBubble(t, "and is deaf while it starts", func(t *testing.T) {
+		terminal, c, h := start(t, model.ORGA)
+		c.gone = true
+		h.expectError(resetCT, icc.ErrReaderLost)
+		c.gone = false
+		terminal.Restart()
+		deafFor(c, 6*time.Second)
+		h.expectError(resetCT, icc.ErrReaderLost)
+		h.expect(resetCT, "90 00")
+	})
 	inBubble(t, "at another rate", func(t *testing.T) {
 		terminal, _, h := start(t, model.CardStar)
 		terminal.Restart()
@@ -301,6 +322,31 @@ func TestTheTerminalComesBack(t *testing.T) {
 		terminal.Restart()
 		h.expect(resetCT, "95 00")
 		h.expect(requestICC, "90 01")
+	})
+}
+
+func deafFor(c *cable, duration time.Duration) {
+	hear, end := c.other, time.Now().Add(duration)
+	c.other = func(block []byte) {
+		if !time.Now().Before(end) {
+			hear(block)
+		}
+	}
+}
+
+// lenient lets a model put up with the opening that is not its own.
+type lenient struct{}
+
+func (lenient) Errorf(string, ...any) {}
+
+func TestATerminalThatStartsDuringTheOpeningIsNotLost(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := to(model.NewTerminal(lenient{}, model.ORGA))
+		deafFor(c, 1500*time.Millisecond)
+		h := c.host(t, Options{Baud: 9600})
+		_, _, _ = h.send(requestICC) // the counters may disagree once
+		h.expect(resetCT, "90 00")
+		h.expect(resetCT, "90 00")
 	})
 }
 

@@ -80,7 +80,7 @@ func (p Port) leadsTo(c *config.Config, device mkt.Device, alone bool) bool {
 	return true
 }
 
-// examineTerminal asks only for the terminal's status, so a mobile one still knows which record it has delivered.
+// examineTerminal asks only for the terminal's status, which leaves a mobile one's records alone.
 func examineTerminal(ctx context.Context, c *config.Config, name string, p config.Port, number uint16) (phrase.Text, error) {
 	switch {
 	case len(c.Faults) > 0: // a mistyped key could lead to another device

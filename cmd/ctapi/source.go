@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
@@ -18,12 +19,14 @@ import (
 // source is the flags that say where a card is.
 type source struct {
 	client.Options
-	wait uint16
+	wait     uint16
+	portFlag *pflag.Flag
 }
 
 func (a *app) addSourceFlags(command *cobra.Command, s *source) {
 	flags := command.Flags()
 	flags.Uint16Var(&s.Port, "port", 1, a.say("the port number `N`, as in CT_init"))
+	s.portFlag = flags.Lookup("port")
 	flags.Uint8Var(&s.Slot, "slot", 1, a.say("the slot `N` of that port"))
 	flags.StringVar(&s.Card, "card", "", a.say("a virtual card's `PATH`, or demo:kvk, demo:pkv, demo:egk"))
 	flags.Uint16Var(&s.wait, "wait", 30, a.say("how many `SECONDS` to wait for a card"))
@@ -36,6 +39,7 @@ func (a *app) open(ctx context.Context, s source) (*client.Terminal, error) {
 		return nil, usage(phrase.Errorf("there is no slot 0; the first is 1"))
 	}
 	s.Config = a.configFile
+	s.PortIsGuess = !s.portFlag.Changed
 	if s.Warn == nil {
 		s.Warn = a.warn
 	}

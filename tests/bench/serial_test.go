@@ -36,6 +36,10 @@ func BenchmarkSerialEGK(b *testing.B) {
 			if values["ctapi-bytes"] > values["libctapimkt-bytes"] {
 				b.Errorf("we put more bytes on the line: %v", values)
 			}
+			const jitter = 1.01
+			if line.paced && values["ctapi-ms"] > jitter*values["libctapimkt-ms"] {
+				b.Errorf("we take longer: %v", values)
+			}
 			report(b, values)
 		})
 	}

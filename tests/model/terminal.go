@@ -103,6 +103,8 @@ func (m *Terminal) Receive(block []byte) []byte {
 		m.Violation("a block that is not from the host", block)
 	}
 	switch {
+	case opens && pcb != 0:
+		return Block(back, 0x82)
 	case opens:
 		m.blocks = blocks{}
 		return Block(back, 0x00, m.perform(1, info)...)

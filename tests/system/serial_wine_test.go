@@ -67,10 +67,11 @@ func TestSerialTerminalsUnderWine(t *testing.T) {
 	output := lab.RunWithCOMPorts(t, folder, ports, `wine harness.exe ctapi.dll read.txt
 		wine harness.exe ctapi.dll erase.txt
 		wine ctapi.exe read --port 3
+		wine ctapi.exe read --wait 0 || true
 		wine reg import usb.reg
 		wine ctapi.exe doctor
 		wine ctapi.exe doctor --config empty.ini || true`)
-	expectMatch(t, output, `0 lines failed.*0 lines failed.*`+model.StampApproval+
+	expectMatch(t, output, `0 lines failed.*0 lines failed.*`+model.StampApproval+`.*no terminal with a known USB id`+
 		`.*\(0780:1202\) on COM9\n +Port +default\n\nPorts.*COM7 at 9600 baud; DEORG.*whose number the software passes; not opened`+
 		`.*\[default\]\nbackend = serial\ndevice = COM9\n`)
 	if strings.Contains(output, "COM8") || ports[1].Bytes()+ports[9].Bytes() > 0 || mobile.Stored() != 1 {

@@ -23,10 +23,6 @@ var germanTerminals = []translation{
 	},
 	{en: "the terminal is closed", de: "das Terminal ist geschlossen"},
 	{
-		en: "%w: the port number 0 names no COM port; set the key `device`, such as `device = COM4`",
-		de: "%w: die Portnummer 0 bezeichnet keinen COM-Port; setzen Sie den Eintrag `device`, etwa `device = COM4`",
-	},
-	{
 		en: "%w: no terminal with a known USB id is attached; attach it and switch it on, or name its serial port with the key `device`",
 		de: "%w: kein Terminal mit bekannter USB-Kennung ist angeschlossen; schließen Sie es an und schalten Sie es ein, oder nennen Sie seine serielle Schnittstelle im Eintrag `device`",
 	},
