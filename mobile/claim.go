@@ -29,7 +29,9 @@ func (s *Store) claim(entry Entry) (*claim, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &claim{store: s, entry: entry, lock: flock.New(filepath.Join(work, entry.Name+lockSuffix))}
+	// The lock is empty. Others may open it, so that one left by a run under sudo bars nobody.
+	lock := flock.New(filepath.Join(work, entry.Name+lockSuffix), flock.SetPermissions(0o644))
+	c := &claim{store: s, entry: entry, lock: lock}
 	var locked bool
 	err = held.Open(func() (err error) {
 		locked, err = c.lock.TryLock()

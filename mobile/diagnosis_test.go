@@ -63,12 +63,12 @@ func TestLostRecipientBarsNothing(t *testing.T) {
 
 		foreign, err := p.Unlock(other.key)
 		must(t, err)
-		if restored, err := p.RestoreRecipient(foreign); restored || err == nil {
+		if restored, err := p.RestoreRecipient(foreign, false); restored || err == nil {
 			t.Error("the store was given to the key of a stray record")
 		}
 		key, err := p.Unlock(p.key)
 		must(t, err)
-		if restored, err := p.RestoreRecipient(key); !restored || err != nil {
+		if restored, err := p.RestoreRecipient(key, true); !restored || err != nil {
 			t.Fatal(restored, err)
 		}
 		_, err = p.Read(p.expectNextNumber(3), key)

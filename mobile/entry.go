@@ -39,8 +39,8 @@ func (e Entry) Number() uint64 {
 // rank is the number by which the record is sorted.
 func (e Entry) rank() uint64 {
 	// A file manager may have put words before it, and setting aside a count.
-	for part := range strings.SplitSeq(e.Name, "-") {
-		digits := part[len(strings.TrimRight(part, "0123456789")):]
+	isNoDigit := func(r rune) bool { return r < '0' || r > '9' }
+	for digits := range strings.FieldsFuncSeq(e.Name, isNoDigit) {
 		if len(digits) == numberDigits {
 			number, _ := strconv.ParseUint(digits, 10, 64)
 			return number

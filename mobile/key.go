@@ -164,8 +164,8 @@ func isForOtherKey(err error) bool {
 }
 
 // RestoreRecipient puts back the public key of a store that has lost it, and reports whether it did.
-// It does not if the newest record is for another key, since the store then is too.
-func (s *Store) RestoreRecipient(key Key) (bool, error) {
+// If some records are for another key, nothing tells whose store it is, and only insist decides that.
+func (s *Store) RestoreRecipient(key Key, insist bool) (bool, error) {
 	if !errors.Is(s.CheckRecipient(), ErrNoRecipient) {
 		return false, nil
 	}
@@ -173,9 +173,13 @@ func (s *Store) RestoreRecipient(key Key) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	slices.Reverse(entries)
-	if _, refused := s.try(key, entries); refused {
-		return false, phrase.Errorf("%s was not put back, since the newest record is for another key", s.path(recipientFile))
+	isForeign := func(entry Entry) bool {
+		_, refused := s.try(key, []Entry{entry})
+		return refused
+	}
+	if !insist && slices.ContainsFunc(entries, isForeign) {
+		return false, phrase.Errorf("%s was not put back, since some records are for another key; "+
+			"`ctapi mobile capture --key FILE` with the store's own key does it", s.path(recipientFile))
 	}
 	err = private.Remove(s.path(recipientFile))
 	if err == nil || errors.Is(err, fs.ErrNotExist) {

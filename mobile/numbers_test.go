@@ -66,6 +66,7 @@ func TestNamesAsFileManagersMakeThem(t *testing.T) {
 	}{
 		"0000000007-abc.egk - Kopie.age":     {number: 7, kind: EGK},
 		"0000000007-abc.kvk - Kopie (2).age": {number: 7, kind: KVK},
+		"0000000007.age":                     {number: 7},
 		"Kopie von 0000000007-abc.kvk.age":   {number: 7, kind: KVK},
 		"0000000007-abc (copy).kvk.age":      {number: 7, kind: KVK},
 		"0000000007-ABC.EGK.AGE":             {number: 7, kind: EGK},

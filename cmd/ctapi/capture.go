@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/client"
-	"ctapi/insured"
 	"ctapi/internal/phrase"
 )
 
@@ -21,10 +20,11 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 		Example: "  ctapi mobile capture --store visits\n  ctapi mobile capture --store visits --watch",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			store, _, err := a.openStore(place, keyIfAtHand) // the key only mends a store that has lost its public half
+			store, options, err := a.openStore(place, keyIfAtHand)
 			if err != nil {
 				return err
 			}
+			a.mendStore(store, options.Key, place, place.KeyFile != "")
 			recorder, err := client.NewRecorder(store)
 			if err != nil {
 				return err
@@ -66,7 +66,7 @@ func (a *app) showCaptured(captured client.Captured, names bool) error {
 		report.RepeatOf = entry.Name
 		s.text(phrase.Of("This card has just been stored as record %d, and is not stored again.", entry.Number()))
 	} else {
-		s.text(phrase.Of("Stored the %s as %s.", insured.Type(entry.Kind).Name(), entry.Name))
+		s.text(phrase.Of("Stored the %s as %s.", data.Type.Name(), entry.Name))
 	}
 	owner := phrase.Of("Record %d is the %s of %v.", entry.Number(), data.Type.Name(), whose(data.Patient))
 	inOutput := names || !a.json && isTerminal(a.out)

@@ -31,6 +31,7 @@ func (a *app) mobileListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			a.mendStore(store, options.Key, place, false)
 			contents, err := a.readStore(ctx, store, options)
 			if err != nil {
 				return err

@@ -60,12 +60,19 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 		return nil, options, err
 	}
 	options.Key = &key
-	if restored, err := store.RestoreRecipient(key); err != nil {
+	return store, options, nil
+}
+
+// mendStore puts a lost public key back. A configured key does not count for a folder that was named, which may be another store.
+func (a *app) mendStore(store *mobile.Store, key *mobile.Key, given client.StorePlace, insist bool) {
+	if key == nil || given.Folder != "" && given.KeyFile == "" {
+		return
+	}
+	if restored, err := store.RestoreRecipient(*key, insist); err != nil {
 		a.warn(err)
 	} else if restored {
-		a.tell(phrase.Of("The store had lost its public key. It was put back from %s.", place.KeyFile))
+		a.tell(phrase.Of("The store had lost its public key. It was put back from the key file."))
 	}
-	return store, options, nil
 }
 
 // readStore counts the records on a terminal, if they take a while.

@@ -85,6 +85,8 @@ func TestAbsentUnreadableAndReadOnlyStores(t *testing.T) {
 	expect("the mobile store is absent", append(changing, "mobile list")...)
 
 	w.asUser("sh", "-c", "./ctapi mobile init --store store --key key && ./ctapi mobile capture --card demo:kvk")
+	w.asRoot("./ctapi", "read") // leaves a lock of root's
+	w.asUser("sh", "-c", "./ctapi read && rm store/work/*.lock")
 	for _, folder := range []string{"store", "store/records"} {
 		w.asRoot("chmod", "0", folder)
 		expect("the mobile store cannot be read", append(changing, "mobile list")...)

@@ -25,7 +25,7 @@ const phrasePackage = "ctapi/internal/phrase"
 
 var (
 	verb = regexp.MustCompile(`%(?:\[(\d+)\])?([-+# 0]*\d*(?:\.\d+)?)(?:\[(\d+)\])?([a-zA-Z%])`)
-	word = regexp.MustCompile(`[a-zA-Z]{2}`)
+	word = regexp.MustCompile(`[a-zA-Z]{2}|y/N`)
 	// prose has a word that English sentences need, and names, paths and formats do not.
 	prose = regexp.MustCompile(`(?i)(^|[ (])(the|an?|is|are|was|has|not|no|to|of|and|or|it|its|in|for|with|by|on) [a-z]`)
 )

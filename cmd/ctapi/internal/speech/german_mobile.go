@@ -63,10 +63,6 @@ var germanMobile = []translation{
 		en: "the records are encrypted; name the store's key file with --key",
 		de: "die Datensätze sind verschlüsselt; geben Sie die Schlüsseldatei des Kartenspeichers mit --key an",
 	},
-	{
-		en: "The store had lost its public key. It was put back from %s.",
-		de: "Dem Kartenspeicher fehlte sein öffentlicher Schlüssel. Er wurde aus %s wiederhergestellt.",
-	},
 	{en: "Reading record %d of %d ...", de: "Datensatz %d von %d wird gelesen ..."},
 	{en: "another importer has the record", de: "ein anderes Programm übernimmt gerade den Datensatz"},
 	{en: "%s: %w; it could not be set aside: %w", de: "%s: %w; er ließ sich nicht beiseitelegen: %w"},
@@ -129,10 +125,6 @@ var germanMobile = []translation{
 	},
 	{en: "%w: %w; let this account read the key file", de: "%w: %w; erlauben Sie diesem Konto, die Schlüsseldatei zu lesen"},
 	{en: "%w: %w; put the key file in place", de: "%w: %w; legen Sie die Schlüsseldatei an ihren Platz"},
-	{
-		en: "%s was not put back, since the newest record is for another key",
-		de: "%s wurde nicht wiederhergestellt, weil der neueste Datensatz zu einem anderen Schlüssel gehört",
-	},
 	{en: "%s was not put back: %w", de: "%s wurde nicht wiederhergestellt: %w"},
 	{en: "there is no format %s; choose json or csv", de: "es gibt kein Format %s; wählen Sie json oder csv"},
 	{
@@ -175,4 +167,12 @@ var germanMobile = []translation{
 		de: "ein Programm übernimmt gerade diesen Datensatz, er wurde daher nicht gelöscht; beenden Sie dort die Übernahme, und versuchen Sie es erneut",
 	},
 	{en: "the record has left the store meanwhile", de: "der Datensatz ist inzwischen nicht mehr im Kartenspeicher"},
+	{
+		en: "The store had lost its public key. It was put back from the key file.",
+		de: "Dem Kartenspeicher fehlte sein öffentlicher Schlüssel. Er wurde aus der Schlüsseldatei wiederhergestellt.",
+	},
+	{
+		en: "%s was not put back, since some records are for another key; `ctapi mobile capture --key FILE` with the store's own key does it",
+		de: "%s wurde nicht wiederhergestellt, weil einige Datensätze zu einem anderen Schlüssel gehören; `ctapi mobile capture --key DATEI` mit dem eigenen Schlüssel des Kartenspeichers stellt die Datei wieder her",
+	},
 }

@@ -328,4 +328,5 @@ var germanProgram = []translation{
 	{en: "larger than the limit of 1 MB", de: "größer als die erlaubten 1 MB"},
 	{en: "%s is not a regular file", de: "%s ist keine gewöhnliche Datei"},
 	{en: "malformed data object", de: "fehlerhaftes Datenobjekt"},
+	{en: "%v [y/N]", de: "%v [j/N]"},
 }
