@@ -172,7 +172,7 @@ func TestOnlyAnExpiringTransactionIsKeptAlive(t *testing.T) {
 		take   func(*testing.T, *notedService, *slot) icc.ProcessorCard
 		calls  string
 	}{
-		"Windows, shared":    {onWindows, sharedCard, "status, status"},
+		"Windows, shared":    {onWindows, sharedCard, "look, status, look, status"},
 		"Windows, exclusive": {onWindows, activeCard, ""},
 		"Linux, shared":      {onLinux, sharedCard, ""},
 	} {

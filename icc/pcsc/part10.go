@@ -34,6 +34,7 @@ type padInfo struct {
 	secure.Pad
 	codes     map[byte]dword // the control code of each feature
 	shortOnly bool
+	refused   bool // with a code that we do not know
 }
 
 // control sends one control code, with an answer of at most a short APDU's.
@@ -85,15 +86,32 @@ func (c *connection) control(code dword, in []byte) ([]byte, error) {
 }
 
 func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
-	if s.pad == nil {
-		pad := &padInfo{codes: map[byte]dword{}}
-		if err := s.withControl(ctx, statusPatience, pad.query); err != nil {
-			return nil, err
-		}
-		pad.BareHeader = s.quirks.has(barePINHeader)
-		s.pad = pad
+	if s.pad != nil {
+		return s.pad, nil
 	}
-	return s.pad, nil
+	pad, err := s.askForPad(ctx)
+	if errors.Is(err, errServiceFault) && s.active == nil { // the next call has a new context
+		pad, err = s.askForPad(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	pad.BareHeader = s.quirks.has(barePINHeader)
+	s.pad = pad
+	return pad, nil
+}
+
+func (s *slot) askForPad(ctx context.Context) (*padInfo, error) {
+	pad := &padInfo{codes: map[byte]dword{}}
+	if err := s.withControl(ctx, statusPatience, pad.query); err != nil || !pad.refused {
+		return pad, err
+	}
+	// A driver's refusal and a broken service can have the same code. Only the service fails a second call too.
+	session := s.line.current()
+	return pad, session.within(ctx, statusPatience, func(context handle) error {
+		_, _, err := look(session.api, context, s.Name(), stateUnaware, 0)
+		return err
+	})
 }
 
 // query takes a refusal as "no features": that is how drivers without part 10 answer.
@@ -102,6 +120,7 @@ func (p *padInfo) query(send control) error {
 	if errors.Is(err, icc.ErrReaderLost) && !errors.Is(err, errInvalidValue) || errors.Is(err, icc.ErrNoCard) {
 		return err
 	}
+	_, p.refused = unknownCode(err)
 	features, _ := tlv.Split(list)
 	for _, feature := range features {
 		if len(feature.Value) == 4 {

@@ -56,7 +56,11 @@ func TestRefusalMeansNoFeaturesButALossIsAnError(t *testing.T) {
 			service.script = script{"control 0": {fault}}
 			_, err := s.Features(t.Context())
 			expectError(t, err, want)
-			service.expect(t, "look, connect direct, control 0, leave and disconnect")
+			calls := "look, connect direct, control 0, leave and disconnect"
+			if _, unknown := unknownCode(fault); unknown {
+				calls += ", look"
+			}
+			service.expect(t, calls)
 		})
 	}
 }

@@ -59,6 +59,9 @@ func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(p
 		if err := s.watch(ctx, stateUnaware, 0); err != nil {
 			return err
 		}
+		if s.activating && s.event&statePresent == 0 { // the other program's handle may outlast the card
+			return errNoSmartCard
+		}
 	}
 }
 
@@ -71,6 +74,9 @@ func (s *slot) isQueued() bool {
 func (s *slot) contend(ctx context.Context, session *session, patience time.Duration, calls func(context handle) error) error {
 	err := session.within(ctx, patience, calls)
 	if session.stuck == nil {
+		if err != nil && errors.Is(err, ctx.Err()) { // the calls may have left a handle that nobody knows of
+			session.end()
+		}
 		return err
 	}
 	// A service that answers on a new context is not frozen.
@@ -104,6 +110,9 @@ func (c *connection) touch(released <-chan struct{}) bool {
 	c.session.calling.Lock()
 	defer c.session.calling.Unlock()
 	if isClosed(released) || c.session.ended.Load() {
+		return false
+	}
+	if c.stillThere(handle(c.session.context.Load())) != nil {
 		return false
 	}
 	_, err := c.session.api.status(c.card)

@@ -171,7 +171,7 @@ func (c *connection) coldReset(protocols dword) error {
 	if err := c.begin(); err != nil {
 		return err
 	}
-	if after, _ := c.session.api.transmitCount(c.card); counted && after > before {
+	if after, stillCounted := c.session.api.transmitCount(c.card); counted && (!stillCounted || after > before) {
 		return errInterleaved
 	}
 	return nil
