@@ -8,6 +8,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "host.h"
@@ -62,16 +63,22 @@ static bool has_plain_handler(void)
 
 /*
  * A handler without SA_ONSTACK runs on the stack that it finds, and would overrun a goroutine's.
- * Asking for every handler takes longer than a card command, so CT_data relies on the last answer.
+ * Asking for every handler takes longer than a card command, so CT_data relies on an answer for a moment.
  */
 static bool signals_endanger_go(const struct call *call)
 {
-    static atomic_bool asked, endanger;
+    const int64_t moment = 10000000;
+    static _Atomic int64_t valid_until;
+    static atomic_bool endanger;
+    struct timespec clock;
+    int64_t now;
 
-    if (!endanger && (call->function != DATA || !asked)) {
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
+    now = clock.tv_sec * INT64_C(1000000000) + clock.tv_nsec;
+    if (!endanger && (call->function != DATA || now >= valid_until)) {
         if (has_plain_handler())
             endanger = true;
-        asked = true;
+        valid_until = now + moment;
     }
     return endanger;
 }
@@ -144,11 +151,31 @@ static int call_on_own_thread(const struct call *call)
     return (int)(intptr_t)result;
 }
 
+/* CT_init loads the system's libraries. On another thread, it would wait for ever for a caller that is inside dlopen. */
+static int call_here_without_signals(const struct call *call)
+{
+    sigset_t all_but_faults, mask;
+    int result;
+
+    sigfillset(&all_but_faults);
+    sigdelset(&all_but_faults, SIGSEGV);
+    sigdelset(&all_but_faults, SIGBUS);
+    sigdelset(&all_but_faults, SIGFPE);
+    pthread_sigmask(SIG_BLOCK, &all_but_faults, &mask);
+    result = call_here(call);
+    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    return result;
+}
+
 int host_call(const struct call *call)
 {
     if (is_forked_child())
         return ERR_HOST;
-    if (signals_endanger_go(call) || !has_stack_to_spare())
+    if (!has_stack_to_spare())
         return call_on_own_thread(call);
-    return call_here(call);
+    if (!signals_endanger_go(call))
+        return call_here(call);
+    if (call->function == INIT)
+        return call_here_without_signals(call);
+    return call_on_own_thread(call);
 }

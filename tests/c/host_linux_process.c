@@ -103,6 +103,24 @@ static void late_handler(const char *library)
     read_under_signals();
 }
 
+/* The terminal stays open, and the handler comes between two commands. */
+static void later_handler(const char *library)
+{
+    const struct itimerspec often = {.it_interval.tv_nsec = 200000, .it_value.tv_nsec = 200000};
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
+    timer_t timer;
+
+    api = load(library);
+    CHECK(api.init(1, 2) == 0 && transfer(&api, 1, 1, REQUEST_ICC, 4, &answer) == 0x9001);
+    signal(SIGRTMIN, note_stack);
+    usleep(20000);
+    find_stack();
+    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &often, NULL) == 0);
+    while (handled < 1000)
+        CHECK(transfer(&api, 1, 0, SELECT_HCA, 11, &answer) == 0x9000);
+    CHECK(timer_delete(timer) == 0 && strayed == 0);
+}
+
 static void end_wait(int number)
 {
     (void)number;
@@ -138,6 +156,22 @@ static void select_egk(void)
 {
     CHECK(api.init(1, 1) == 0 && transfer(&api, 1, 1, REQUEST_ICC, 4, &answer) == 0x9001);
     CHECK(transfer(&api, 1, 0, SELECT_HCA, 11, &answer) == 0x9000 && api.close(1) == 0);
+}
+
+/* The plug-in's constructor calls this, under the lock of dlopen. */
+void in_constructor(void)
+{
+    select_egk();
+    handled++;
+}
+
+/* PLUGIN names the plug-in. A hang ends with the alarm. */
+static void constructor(const char *library)
+{
+    signal(SIGTERM, note_stack);
+    api = load(library);
+    alarm(15);
+    CHECK(dlopen(getenv("PLUGIN"), RTLD_NOW) && handled == 1);
 }
 
 static void *with_little_left(void *left)
@@ -194,6 +228,7 @@ int main(int argc, char **argv)
     static const struct test tests[] = {
         {"daemon", daemonised}, {"ignored-sigpipe", ignored_sigpipe}, {"handler-stack", handler_stack},
         {"late-handler", late_handler}, {"signal-during-wait", signal_during_wait}, {"spent-stack", spent_stack},
+        {"later-handler", later_handler}, {"constructor", constructor},
         {"coroutine", coroutine}, {"huge-default-stack", huge_default_stack}, {NULL, NULL},
     };
 

@@ -55,6 +55,9 @@ func (w workplace) expectUserLogsTo(name string) {
 func TestDoctorUnderSudoLeavesNothing(t *testing.T) {
 	t.Parallel()
 	w := newWorkplace(t, "logs/ctapi.log")
+	w.asUser("./ctapi", "mobile", "init", "--store", "store", "--key", "key")
+	settings := filepath.Join(w.folder, "ctapi.ini")
+	lab.Write(t, settings, append(lab.Read(t, settings), "\n[port 3]\nbackend = mobile\nstore = store\nkey = key\n"...))
 	before := w.asRoot("find", ".")
 	w.asRoot("./ctapi", "doctor")
 	if after := w.asRoot("find", "."); after != before {
@@ -63,7 +66,7 @@ func TestDoctorUnderSudoLeavesNothing(t *testing.T) {
 	w.expectUserLogsTo("logs/ctapi.log")
 
 	const note = "ctapi.log belongs to the account nobody, and this check runs as root"
-	if report := w.asRoot("./ctapi", "doctor", "--json"); !strings.Contains(report, note) {
+	if report := w.asRoot("./ctapi", "doctor", "--json"); !strings.Contains(report, note) || !strings.Contains(report, "key belongs to") {
 		t.Errorf("root is told:\n%s", report)
 	}
 	if report := w.asUser("./ctapi", "doctor", "--json"); strings.Contains(report, "belongs to") {

@@ -117,16 +117,21 @@ func TestLinuxHosts(t *testing.T) {
 func TestLinuxProcesses(t *testing.T) {
 	const hostCall = "int host_call(const struct call *call)"
 	withGosHandlers := replacing(runtimeLinux, "leave_handlers_to_host();", "")
-	onAnyStack := replacing(hostLinux, " || !has_stack_to_spare()", "")
+	onAnyStack := replacing(hostLinux, "if (!has_stack_to_spare())", "if (0)")
 	// With lazy binding, the host's own first calls would need more stack than it leaves.
 	host := lab.Compile(t, "gcc", "host-process", "host_linux_process.c", "-ldl", "-pthread", "-rdynamic", "-Wl,-z,now")
 	runLinuxHosts(t, host, withEGKOnPCSC, map[string][]mutation{"spent-stack": onAnyStack, "coroutine": onAnyStack})
+	withPlugin := func(t *testing.T) []string {
+		return append(withEGKOnPCSC(t), "PLUGIN="+lab.Compile(t, "gcc", "plugin.so", "host_plugin_linux.c", "-shared", "-fPIC"))
+	}
+	runLinuxHosts(t, host, withPlugin, map[string][]mutation{"constructor": replacing(hostLinux, "if (call->function == INIT)", "if (0)")})
 	runLinuxHosts(t, host, withDemoCards, map[string][]mutation{
 		"daemon":               replacing(hostLinux, hostCall, "__attribute__((constructor)) static void early(void) { is_forked_child(); }\n"+hostCall),
 		"ignored-sigpipe":      withGosHandlers,
 		"handler-stack":        withGosHandlers,
-		"handler-stack_thread": replacing(hostLinux, "signals_endanger_go(call) || ", ""),
-		"late-handler":         replacing(hostLinux, "call->function != DATA || ", ""),
+		"handler-stack_thread": replacing(hostLinux, "if (!signals_endanger_go(call))", "if (1)"),
+		"late-handler":         replacing(hostLinux, "(call->function != DATA || now >= valid_until)", "!valid_until"),
+		"later-handler":        replacing(hostLinux, " || now >= valid_until", ""),
 		"signal-during-wait":   nil,
 		"huge-default-stack":   replacing(runtimeLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
 	})
