@@ -36,15 +36,19 @@ int host_init(uint16_t ctn, uint16_t pn)
     return ctapiGoInit(ctn, pn, secure_getenv("CTAPI_CONFIG"), module);
 }
 
+static atomic_bool forked;
+
+static void note_fork(void) { forked = true; }
+
+static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
+
 /* The runtime belongs to the process of the first call. A child forked after that has none of its threads. */
 static bool is_forked_child(void)
 {
-    static _Atomic pid_t first;
-    pid_t owner = first, self = getpid();
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
 
-    if (!owner && atomic_compare_exchange_strong(&first, &owner, self))
-        return false;
-    return owner != self;
+    pthread_once(&once, watch_forks);
+    return forked;
 }
 
 static bool has_plain_handler(void)
@@ -63,11 +67,11 @@ static bool has_plain_handler(void)
 
 /*
  * A handler without SA_ONSTACK runs on the stack that it finds, and would overrun a goroutine's.
- * Asking for every handler takes longer than a card command, so CT_data relies on an answer for a moment.
+ * Asking for every handler takes longer than a card command, so all but CT_init rely on an answer for a moment.
  */
 static bool signals_endanger_go(const struct call *call)
 {
-    const int64_t moment = 10000000;
+    const int64_t moment = 100000000;
     static _Atomic int64_t valid_until;
     static atomic_bool endanger;
     struct timespec clock;
@@ -75,7 +79,7 @@ static bool signals_endanger_go(const struct call *call)
 
     clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
     now = clock.tv_sec * INT64_C(1000000000) + clock.tv_nsec;
-    if (!endanger && (call->function != DATA || now >= valid_until)) {
+    if (!endanger && (call->function == INIT || now >= valid_until)) {
         if (has_plain_handler())
             endanger = true;
         valid_until = now + moment;

@@ -310,7 +310,7 @@ func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
 		withService(t, numbers, 0, func(t *testing.T, service *notedService, s *slot) {
 			model := strings.TrimSuffix(s.Name(), " 00 00")
 			service.names = []string{s.Name(), model + " 01 00"}
-			driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
+			driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
 			defer driver.Close()
 			listed, _ := driver.Slots(t.Context())
 			opened, _ := driver.Open(t.Context(), listed[0].Name, "")
@@ -350,7 +350,7 @@ func TestWaitIsCutIntoSlices(t *testing.T) {
 
 func TestCloseReleasesEachContextThatWasUsed(t *testing.T) {
 	service := &notedService{names: []string{"One", "Two", "Three"}}
-	driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
+	driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
 	for _, name := range service.names {
 		if opened, _ := driver.Open(t.Context(), name, ""); name != "Three" {
 			_, _ = opened.State(t.Context())

@@ -26,7 +26,7 @@ func NewDriver() (*Driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Driver{lines: []*line{{api: library, newBell: newSystemBell}}}, nil
+	return &Driver{lines: []*line{{api: library, workers: systemWorkers}}}, nil
 }
 
 // Slots lists the slots of all attached readers.
@@ -50,7 +50,7 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
 	// A call that waits for another program costs its context, so no two slots share one.
 	if d.opened == len(d.lines) {
-		d.lines = append(d.lines, &line{api: d.lines[0].api, newBell: d.lines[0].newBell})
+		d.lines = append(d.lines, &line{api: d.lines[0].api, workers: d.lines[0].workers})
 	}
 	s := &slot{line: d.lines[d.opened], dialect: dialect.For(name), quirks: quirksOf(runtime.GOOS, name, dialect)}
 	d.opened++
@@ -71,7 +71,7 @@ func (d *Driver) Close() {
 // line is a session, and the next when that has ended.
 type line struct {
 	api     api
-	newBell func() bell
+	workers pool
 	session *session
 }
 
@@ -79,7 +79,7 @@ func (l *line) isOpen() bool { return l.session != nil && !l.session.ended.Load(
 
 func (l *line) current() *session {
 	if !l.isOpen() {
-		l.session = &session{api: l.api, worker: newWorker(l.newBell)}
+		l.session = &session{api: l.api, workers: l.workers, worker: l.workers.take()}
 	}
 	return l.session
 }

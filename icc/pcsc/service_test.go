@@ -60,7 +60,7 @@ func withService(t *testing.T, name string, q quirks, test func(*testing.T, *not
 				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1,
 				answer: func([]byte) []byte { return model.Hex("9000") }, cancelled: make(chan struct{}),
 			}
-			driver := &Driver{lines: []*line{{api: service, newBell: newChannelBell}}}
+			driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
 			opened, _ := driver.Open(t.Context(), reader, memcard.OMNIKEY)
 			s := opened.(*slot)
 			s.quirks = q

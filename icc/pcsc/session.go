@@ -28,6 +28,7 @@ var (
 // used again: a restarted service may give the same numbers to other cards.
 type session struct {
 	api     api
+	workers pool
 	worker  *worker
 	context atomic.Uintptr // 0 until established
 	calling sync.Mutex     // held by whoever uses the context
@@ -118,7 +119,8 @@ func (s *session) abandon(done <-chan struct{}) {
 	s.ended.Store(true)
 	s.stuck = guard.Spawn(func() {
 		<-done
-		<-s.worker.start(job{run: s.release, last: true})
+		<-s.worker.start(job{run: s.release})
+		s.workers.giveBack(s.worker)
 	})
 }
 
@@ -126,8 +128,15 @@ func (s *session) end() {
 	if s.ended.Swap(true) {
 		return
 	}
-	released := s.worker.start(job{run: s.release, last: true})
-	s.worker.await(context.Background(), released, statusPatience)
+	released := s.worker.start(job{run: s.release})
+	if s.worker.await(context.Background(), released, statusPatience) {
+		s.workers.giveBack(s.worker)
+		return
+	}
+	guard.Spawn(func() {
+		<-released
+		s.workers.giveBack(s.worker)
+	})
 }
 
 func (s *session) release() {

@@ -20,10 +20,32 @@ type job struct {
 	done chan struct{}
 }
 
-func newWorker(newBell func() bell) *worker {
-	w := &worker{called: newBell(), answered: newBell()}
-	guard.Spawn(w.serve)
-	return w
+// pool keeps a worker for the next session, since many hosts open a terminal for each card.
+type pool struct {
+	newBell func() bell
+	spare   chan *worker
+}
+
+var systemWorkers = pool{newBell: newSystemBell, spare: make(chan *worker, 1)}
+
+func (p pool) take() *worker {
+	select {
+	case w := <-p.spare:
+		return w
+	default:
+		w := &worker{called: p.newBell(), answered: p.newBell()}
+		guard.Spawn(w.serve)
+		return w
+	}
+}
+
+// giveBack takes a worker whose job is done.
+func (p pool) giveBack(w *worker) {
+	select {
+	case p.spare <- w:
+	default:
+		w.start(job{run: func() {}, last: true})
+	}
 }
 
 func (w *worker) serve() {

@@ -9,7 +9,7 @@ import (
 // A lost ring would leave one side asleep for an hour.
 func TestNoRingIsLost(t *testing.T) {
 	for name, newBell := range map[string]func() bell{"system": newSystemBell, "channel": newChannelBell} {
-		w, count := newWorker(newBell), 0
+		w, count := pool{newBell: newBell}.take(), 0
 		for range 20000 {
 			w.await(t.Context(), w.start(job{run: func() { count++ }}), time.Hour)
 		}

@@ -113,7 +113,7 @@ static void later_handler(const char *library)
     api = load(library);
     CHECK(api.init(1, 2) == 0 && transfer(&api, 1, 1, REQUEST_ICC, 4, &answer) == 0x9001);
     signal(SIGRTMIN, note_stack);
-    usleep(20000);
+    usleep(120000);
     find_stack();
     CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &often, NULL) == 0);
     while (handled < 1000)

@@ -100,7 +100,7 @@ func runLinuxHosts(t *testing.T, host string, environment func(*testing.T) []str
 func TestLinuxHosts(t *testing.T) {
 	runLinuxHosts(t, linuxHost(t), withDemoCards, map[string][]mutation{
 		"reload":        replacing("build/link.sh", "-Wl,-z,nodelete", ""),
-		"fork":          replacing(hostLinux, "return owner != self;", "return false;"),
+		"fork":          replacing(hostLinux, "return forked;", "return false;"),
 		"file-limit":    replacing(runtimeLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";"),
 		"small-stack":   replacing(entry, "int result;", "int result; volatile char copy[65538]; for (result = 65537; result; result--) copy[result] = 0;"),
 		"traps":         withoutFPU,
@@ -130,7 +130,7 @@ func TestLinuxProcesses(t *testing.T) {
 		"ignored-sigpipe":      withGosHandlers,
 		"handler-stack":        withGosHandlers,
 		"handler-stack_thread": replacing(hostLinux, "if (!signals_endanger_go(call))", "if (1)"),
-		"late-handler":         replacing(hostLinux, "(call->function != DATA || now >= valid_until)", "!valid_until"),
+		"late-handler":         replacing(hostLinux, "(call->function == INIT || now >= valid_until)", "!valid_until"),
 		"later-handler":        replacing(hostLinux, " || now >= valid_until", ""),
 		"signal-during-wait":   nil,
 		"huge-default-stack":   replacing(runtimeLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
