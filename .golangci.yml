@@ -16,7 +16,7 @@ linters:
     - wastedassign
   settings:
     misspell:
-      ignore-rules: [Adresse, Titel, Ende, Geschlecht]
+      ignore-rules: [Adresse, Titel, Ende, Geschlecht, Konfiguration]
   exclusions:
     presets:
       - std-error-handling

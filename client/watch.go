@@ -23,7 +23,7 @@ func (t *Terminal) Watch(ctx context.Context, use func(*Card) error) error {
 	for {
 		err := t.serveNext(ctx, use)
 		if ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // the end of ctx is how a watch ends
 		}
 		wasAway := readerAway
 		readerAway = errors.Is(err, ErrNoReader) || errors.Is(err, ErrBusy)

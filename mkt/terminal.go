@@ -149,12 +149,12 @@ func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 }
 
 func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response, source ctbcs.Address, err error) {
-	if cause := t.writes.check(to, command); cause != nil {
-		return icc.Response{Status: icc.NotAllowed, Cause: cause}, to, nil
+	if refusal, refused := t.refuse(to, command); refused {
+		return refusal, to, nil
 	}
 	if err = t.prepare(to, command); err == nil {
-		if cause := t.writes.check(to, command); cause != nil { // a restart has made us forget the cards
-			return icc.Response{Status: icc.NotAllowed, Cause: cause}, to, nil
+		if refusal, refused := t.refuse(to, command); refused { // a restart has made us forget the cards
+			return refusal, to, nil
 		}
 		answer, source, err = t.link.exchange(t.life, to, command)
 	}
@@ -167,6 +167,11 @@ func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response,
 	}
 	t.writes.learn(to, command, answer)
 	return answer, source, nil
+}
+
+func (t *Terminal) refuse(to ctbcs.Address, command []byte) (icc.Response, bool) {
+	cause := t.writes.check(to, command)
+	return icc.Response{Status: icc.NotAllowed, Cause: cause}, cause != nil
 }
 
 var errUnplugged = phrase.Errorf("%w: the terminal was unplugged; RESET CT looks for it again", icc.ErrReaderLost)

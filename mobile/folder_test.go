@@ -83,7 +83,7 @@ func TestSizeOfARecordHidesTheLengthOfAName(t *testing.T) {
 
 func TestEachPartOfTheRecordFormatIsChecked(t *testing.T) {
 	good := fmt.Sprintf(`{"version":1,"kind":"kvk","read_on":"2026-03-04","template":%s}`,
-		strings.ReplaceAll(fmt.Sprint(kvkRecord().Template), " ", ","))
+		strings.ReplaceAll(fmt.Sprintf("%d", kvkRecord().Template), " ", ","))
 	_, err := parseRecord([]byte(good), KVK, Record.checkStored)
 	must(t, err)
 	for old, with := range map[string]string{`"version":1`: `"version":0`, "kvk": "egk", "03-04": "13-04", "}": `,"pd":7}`} {

@@ -17,7 +17,7 @@ func personAt(input io.Reader) *app {
 
 func TestOnlyAYesConfirms(t *testing.T) {
 	for typed, want := range map[string]error{
-		"y\n": nil, "YES\r\n": nil, " j \n": nil, "Ja": nil, "\n": errDeclined, "": errDeclined, "nein\n": errDeclined, "jein\ny\n": errDeclined,
+		"y\n": nil, "YES\r\n": nil, "\tj\t\n": nil, "Ja": nil, "\n": errDeclined, "": errDeclined, "nein\n": errDeclined, "jein\ny\n": errDeclined,
 	} {
 		if err := personAt(strings.NewReader(typed)).confirm(phrase.Of("Go on?"), false); !errors.Is(err, want) {
 			t.Errorf("%q: %v, want %v", typed, err, want)

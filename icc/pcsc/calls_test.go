@@ -336,7 +336,7 @@ func TestWaitIsCutIntoSlices(t *testing.T) {
 			t.Error(state, err)
 		}
 	})
-	withService(t, "until it is cancelled", 0, func(t *testing.T, service *notedService, s *slot) {
+	withService(t, "until it is cancelled", 0, func(t *testing.T, _ *notedService, s *slot) {
 		ctx, cancel := context.WithCancel(t.Context())
 		start := time.Now()
 		time.AfterFunc(time.Second, cancel)

@@ -3,6 +3,7 @@ package private
 import (
 	"errors"
 	"slices"
+	"strings"
 
 	"golang.org/x/sys/windows"
 
@@ -20,11 +21,11 @@ func Restrict(path string) error {
 	if err != nil {
 		return err
 	}
-	rules := "D:P"
+	rules := []string{"D:P"}
 	for _, account := range slices.Compact([]string{user, owner, "SY", "BA"}) {
-		rules += "(A;OICI;FA;;;" + account + ")"
+		rules = append(rules, "(A;OICI;FA;;;"+account+")")
 	}
-	descriptor, err := windows.SecurityDescriptorFromString(rules)
+	descriptor, err := windows.SecurityDescriptorFromString(strings.Join(rules, ""))
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,7 @@ func TestAVendorsFileIsPassedOver(t *testing.T) {
 		{library: "ctorg32", text: "[Terminal]\n[port 1]"},
 		{library: "ctorg32", text: "[prot 1]"},
 		{library: "ctorg32", text: "[Ports]"},
-		{library: "ctorg32", text: "[defualt]"},
+		{library: "ctorg32", text: "[deflaut]"},
 		{library: "ctorg32", text: "[Terminal]\n[logs]"},
 		{library: "ctorg32", text: "raeder = Cherry\n[Terminal]"},
 		{library: "ctorg32", text: "Version=3"},

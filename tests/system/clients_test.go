@@ -36,7 +36,7 @@ func TestOpenSCReadsTheVirtualEGK(t *testing.T) {
 
 	// For this ATR, version 0.23 picks a driver that looks for egk-tool's files in the master file, where
 	// no eGK has them. The driver named here selects in the current folder, as later versions of the tool ask.
-	settings := fmt.Sprintf("app default {\ncard_atr %s {\ndriver = dnie;\n}\n}\n", strings.ReplaceAll(fmt.Sprintf("% X", []byte(card.ATR)), " ", ":"))
+	settings := fmt.Sprintf("app default {\ncard_atr %s {\ndriver = dnie;\n}\n}\n", strings.ReplaceAll(fmt.Sprintf("% X", card.ATR), " ", ":"))
 	env = append(env, "OPENSC_CONF="+lab.Write(t, filepath.Join(folder, "opensc.conf"), []byte(settings)))
 	output = lab.Run(t, folder, env, "egk-tool", "--pd", "--vd", "--vsd-status")
 	for _, want := range []string{"<Nachname>Testpatientin<", "<Name>Erfundene Testkasse<", "02.01.2025"} {
