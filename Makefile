@@ -8,7 +8,7 @@ LIBDIR ?= $(PREFIX)/lib
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 FUZZTIME ?= 5m
 
-.PHONY: build windows demo quick test lint bench fuzz package install clean $(TARGETS)
+.PHONY: build windows demo quick test lint bench fuzz pictures package install clean $(TARGETS)
 .NOTPARALLEL:
 
 build: $(NATIVE)
@@ -57,6 +57,11 @@ bench:
 
 fuzz:
 	build/fuzz.sh $(FUZZTIME)
+
+pictures:
+	@build/setup.sh test
+	@$(MAKE) -s build windows-386
+	go test -count=1 ./tests/project -run TestPictures -draw
 
 package:
 	@build/setup.sh package

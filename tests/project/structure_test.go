@@ -3,8 +3,6 @@
 package project
 
 import (
-	"io/fs"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -84,7 +82,7 @@ func TestImportDirections(t *testing.T) {
 				}
 			}
 		}
-		for _, path := range strings.Fields(lab.Run(t, lab.Path(), env, "go", "list", "-deps", ".")) {
+		for path := range strings.FieldsSeq(lab.Run(t, lab.Path(), env, "go", "list", "-deps", ".")) {
 			if programOnly.MatchString(path) {
 				t.Errorf("the library depends on %s", path)
 			}
@@ -93,9 +91,8 @@ func TestImportDirections(t *testing.T) {
 }
 
 func TestManual(t *testing.T) {
-	pages, _ := fs.Glob(os.DirFS(lab.Path()), "docs/*.md")
 	readme := string(lab.Read(t, lab.Path("README.md")))
-	for _, page := range append(pages, "README.md") {
+	for _, page := range pagesOfTheManual(t) {
 		text := string(lab.Read(t, lab.Path(page)))
 		if page != "README.md" && !strings.Contains(readme, "("+page+")") {
 			t.Errorf("the README does not link to %s", page)
@@ -118,7 +115,7 @@ func TestShippedConfiguration(t *testing.T) {
 	if c := config.Parse("ctapi.ini", shipped); len(c.Ports)+len(c.Faults) > 0 || c.HasDefault || c.Log.File != "" {
 		t.Errorf("as shipped, it sets something: %+v", c)
 	}
-	if c := config.Parse("ctapi.ini", regexp.MustCompile(`(?m)^;(\S)`).ReplaceAll(shipped, []byte("$1"))); len(c.Ports) != 3 || len(c.Faults)+len(c.Unused) > 0 {
+	if c := config.Parse("ctapi.ini", regexp.MustCompile(`(?m)^;(\S)`).ReplaceAll(shipped, []byte("$1"))); len(c.Ports) != 4 || len(c.Faults)+len(c.Unused) > 0 {
 		t.Errorf("with every line turned on: %+v", c)
 	}
 }
