@@ -2,7 +2,6 @@ package custom
 
 import (
 	"cmp"
-	"time"
 
 	"ctapi/egk"
 	"ctapi/insured"
@@ -60,12 +59,9 @@ func (d *draft) egkData() (*egk.Data, error) {
 	if held != i {
 		return nil, phrase.Errorf("--from has fields that only a memory card holds; remove them, or set its type to kvk or pkv")
 	}
-	updated := time.Now()
-	if d.Card.Updated != "" {
-		var err error
-		if updated, err = time.Parse(insured.UpdatedLayout, d.Card.Updated); err != nil {
-			return nil, phrase.Errorf("card.updated must be a time such as 2025-01-02T03:04:05")
-		}
+	updated, err := timeOfUpdate(d.Card.Updated)
+	if err != nil {
+		return nil, err
 	}
 	return &egk.Data{
 		Schema:    cmp.Or(d.Card.Schema, statutorySchema),

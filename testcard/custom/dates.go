@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"ctapi/egk"
 	"ctapi/insured"
@@ -66,4 +67,17 @@ func (d *draft) readDates() error {
 		return phrase.Errorf("the end of validity must be a month or a day, such as 12/30, 2030-12 or 31.12.2030")
 	}
 	return nil
+}
+
+// timeOfUpdate takes no time for now.
+func timeOfUpdate(typed string) (time.Time, error) {
+	if typed == "" {
+		return time.Now(), nil
+	}
+	for _, layout := range []string{insured.UpdatedLayout, time.DateTime, time.DateOnly, "2.1.2006 15:04:05", "2.1.2006"} {
+		if moment, err := time.Parse(layout, typed); err == nil {
+			return moment, nil
+		}
+	}
+	return time.Time{}, phrase.Errorf("card.updated must be a time such as 2025-01-02T03:04:05")
 }

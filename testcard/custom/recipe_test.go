@@ -114,6 +114,7 @@ func TestPartialJSON(t *testing.T) {
 		`{"type": "egk", "patient": {"address": {"street": "Weg 5"}}}`: func(d *insured.Data) bool {
 			return *d.Patient.Address == egk.Address{Street: "Weg 5", Postcode: "00003", Town: "Musterstadt", Country: "D"}
 		},
+		`{"type": "egk", "card": {"updated": "2.1.2026 03:04:05"}}`: func(d *insured.Data) bool { return d.Card.Updated == "2026-01-02T03:04:05" },
 		`{"type": "egk", "insurance": {"private": {"tariff": "03"}}}`: func(d *insured.Data) bool {
 			return d.Card.Schema == "1.0.0" && d.Insurance.Private.Tariff == "03"
 		},
