@@ -48,11 +48,12 @@ type Options struct {
 // Terminal is one slot of an open port. Close may be called at any time, the
 // other methods, and those of its Card, by one goroutine at a time.
 type Terminal struct {
-	port   *port.Port
-	slot   byte
-	mobile bool
-	warn   func(error)
-	card   *Card // the one that is active, if any
+	port     *port.Port
+	slot     byte
+	mobile   bool
+	warn     func(error)
+	cardPath string // of a virtual port's slot
+	card     *Card  // the one that is active, if any
 	// waiting is closed when the last step of a wait is over, which may be after the wait was given up.
 	waiting chan struct{}
 }
@@ -77,6 +78,9 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	t := &Terminal{slot: max(options.Slot, 1), warn: options.Warn}
 	if t.warn == nil {
 		t.warn = func(error) {}
+	}
+	if settings.Backend == config.Virtual && int(t.slot) <= len(settings.Slots) {
+		t.cardPath = settings.Slots[t.slot-1]
 	}
 	number := options.Port
 	if _, hasSection := c.Ports[number]; options.PortIsGuess && !hasSection && settings.Backend == config.Serial {
@@ -119,6 +123,9 @@ func (o Options) CheckCard() error {
 	}
 	return nil
 }
+
+// CheckCard does the same for the path that the configuration of a virtual port names.
+func (t *Terminal) CheckCard() error { return Options{Card: t.cardPath}.CheckCard() }
 
 // reset learns what kind of terminal this is.
 func (t *Terminal) reset() error {

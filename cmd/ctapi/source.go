@@ -80,6 +80,9 @@ func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, second
 	cancel()
 	counting.Wait()
 	if errors.Is(err, client.ErrNoCard) && errors.Is(err, context.DeadlineExceeded) {
+		if missing := terminal.CheckCard(); missing != nil {
+			return nil, missing
+		}
 		return nil, phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", client.ErrNoCard, seconds)
 	}
 	return card, err
