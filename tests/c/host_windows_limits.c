@@ -5,6 +5,8 @@
 
 #include "spy_windows.h"
 
+#include <psapi.h>
+
 enum { MEGABYTE = 1 << 20 };
 
 static struct answer answer;
@@ -36,9 +38,17 @@ static double megabytes_taken(void)
     return taken;
 }
 
+static double megabytes_resident(void)
+{
+    PROCESS_MEMORY_COUNTERS counters;
+
+    CHECK(GetProcessMemoryInfo(GetCurrentProcess(), &counters, sizeof counters));
+    return (double)counters.WorkingSetSize / MEGABYTE;
+}
+
 static void address_space(const char *library)
 {
-    const double before = megabytes_taken();
+    const double before = megabytes_taken(), resident = megabytes_resident();
     double added;
     int round;
 
@@ -46,7 +56,7 @@ static void address_space(const char *library)
     for (round = 0; round < 10; round++)
         read_both();
     added = megabytes_taken() - before;
-    printf("# %.1f MB of address space\n", added);
+    printf("# %.1f MB of address space, %.1f MB resident\n", added, megabytes_resident() - resident);
     CHECK(added < 96);
 }
 
