@@ -81,7 +81,7 @@ func TestGematikCards(t *testing.T) {
 func TestGenerations(t *testing.T) {
 	for _, c := range [][3]string{
 		{"0020020001", "", "G1"}, {"0030000000", "", "G1"}, {"0030000001", "", "G1plus"}, {"0040000000", "", "G2"},
-		{"0040000000", "EF05 C103040302", "G2"}, {"0040000000", "EF05 C103040400", "G2.1"},
+		{"0040000000", "EF05 C103040302", "G2"}, {"0040000000", "EF05 C103040400", "G2.1"}, {"0040000000", "EF04 C1020404", "G2.1"},
 	} {
 		card := model.Load(t, "demo:egk")
 		copy(card.Files[virtual.FileVersion][5:], model.Hex(c[0]))
@@ -146,6 +146,7 @@ func TestAborts(t *testing.T) {
 		{at(virtual.FileStatusVD, 0, "31"), egk.ErrOpenTransaction, ""},
 		{at(virtual.FileStatusVD, 15, "0070030001"), egk.ErrSchema, "7.3.1); a newer ctapi"},
 		{at(virtual.FileStatusVD, 15, "0050000000"), egk.ErrSchema, "5.0.0); the card is outdated"},
+		{at(virtual.FileStatusVD, 15, "0050040000"), egk.ErrSchema, "5.4.0); a newer ctapi"},
 		{file(virtual.FilePD, func(data []byte) []byte { return data[:100] }), egk.ErrMalformed, "not as long"},
 		{at(virtual.FilePD, 40, "FFFFFF"), egk.ErrMalformed, "unpacked"},
 		{at(virtual.FileVD, 0, "0004"), egk.ErrMalformed, "offsets"},

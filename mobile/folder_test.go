@@ -86,6 +86,8 @@ func TestEachPartOfTheRecordFormatIsChecked(t *testing.T) {
 		strings.ReplaceAll(fmt.Sprintf("%d", kvkRecord().Template), " ", ","))
 	_, err := parseRecord([]byte(good), KVK, Record.checkStored)
 	must(t, err)
+	_, err = parseRecord([]byte(good), "", Record.checkStored) // renamed, so that only its content tells the kind
+	must(t, err)
 	for old, with := range map[string]string{`"version":1`: `"version":0`, "kvk": "egk", "03-04": "13-04", "}": `,"pd":7}`} {
 		if _, err := parseRecord([]byte(strings.Replace(good, old, with, 1)), KVK, Record.checkStored); !errors.Is(err, ErrDamaged) {
 			t.Errorf("with %s: %v", with, err)

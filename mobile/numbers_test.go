@@ -117,3 +117,19 @@ func TestRecordIsNotRemovedUnderAnImporter(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestTheHighestNumberIsStillANumber(t *testing.T) {
+	if got := (Entry{Name: "9999999998-a.kvk.age"}).Number(); got != 9999999998 {
+		t.Error(got)
+	}
+}
+
+func TestErasingARecordOfThisReleaseWritesNoNote(t *testing.T) {
+	p := newPractice(t)
+	entry := p.expectNextNumber(1)
+	must(t, os.WriteFile(p.path(recordsFolder, "0000000009-a.kvk.age"), nil, 0o600))
+	must(t, p.Remove(entry))
+	if noted, err := p.highestNoted(); noted != 1 || err != nil {
+		t.Error(noted, err)
+	}
+}

@@ -135,3 +135,13 @@ func TestSelectNeedsEachPartRight(t *testing.T) {
 		}
 	}
 }
+
+func TestATemplateOfAWrongLengthIsNamedAtItsLengthByte(t *testing.T) {
+	want := Violation{Rule: RuleTemplateLength, Tag: 0x60, Address: 31}
+	if _, err := NewImage(make([]byte, 250)); !errors.Is(err, want) {
+		t.Error(err)
+	}
+	if _, err := Decode([]byte{0x60, 0x00}); !errors.Is(err, want) {
+		t.Error(err)
+	}
+}
