@@ -48,7 +48,22 @@ func TestCallsOfAnActivation(t *testing.T) {
 		want        error
 		deactivated string
 	}{
-		"reset":          {quirks: onLinux, calls: exclusive, deactivated: "unpower and disconnect"},
+		"reset": {quirks: onLinux, calls: exclusive, deactivated: "unpower and disconnect"},
+		"reset by a new connection": {
+			quirks: exclusiveReconnectHangs, calls: "connect exclusive T, unpower and disconnect, connect exclusive unused, look",
+		},
+		"used between two connections": {
+			quirks: exclusiveReconnectHangs, script: script{"connect exclusive unused": {errProtocolMismatch}},
+			calls: "connect exclusive T, unpower and disconnect, connect exclusive unused, look, connect shared T, begin, unpower and reconnect shared T, look",
+		},
+		"mute at the new connection": {
+			quirks: exclusiveReconnectHangs, script: script{"connect exclusive unused": {errUnresponsiveCard}},
+			calls: "connect exclusive T, unpower and disconnect, connect exclusive unused", want: icc.ErrCardLost,
+		},
+		"left without power": {
+			quirks: forgetsToPower, script: script{"connect exclusive T": {errUnpoweredCard}},
+			calls: "connect exclusive T, connect direct, reset and disconnect, " + exclusive,
+		},
 		"reset, Windows": {quirks: onWindows, calls: exclusive},
 		"unused":         {quirks: onLinux, request: true, calls: "connect exclusive unused, look"},
 		"used": {
@@ -73,7 +88,11 @@ func TestCallsOfAnActivation(t *testing.T) {
 			script: script{"unpower and reconnect exclusive T": {errUnresponsiveCard}},
 			calls:  "connect exclusive T, unpower and reconnect exclusive T, unpower and disconnect", want: icc.ErrCardLost,
 		},
-		"shared":          {script: sharing(script{}), calls: shared + ", look", deactivated: "look, reset and disconnect"},
+		"shared": {script: sharing(script{}), calls: shared + ", look", deactivated: "look, reset and disconnect"},
+		"shared, and reset within the transaction": {
+			quirks: unlocksBeforeReset, script: sharing(script{}), calls: shared + ", look",
+			deactivated: "look, reset and reconnect shared, leave and disconnect",
+		},
 		"shared, Windows": {quirks: onWindows, script: sharing(script{}), calls: shared + ", begin, look"},
 		"a command slips in": {
 			quirks: onWindows, script: sharing(script{"begin": {nil, foreignCommand}}),

@@ -32,6 +32,9 @@ func (c *connection) inTransaction() bool { return c.share != shareExclusive }
 func (c *connection) connect(context handle, share, protocols dword) (err error) {
 	c.share = share
 	c.card, c.transmission.request.protocol, err = c.session.api.connect(context, c.reader, share, protocols)
+	if err != nil {
+		c.card = 0
+	}
 	return err
 }
 
@@ -55,7 +58,7 @@ func (c *connection) begin() error {
 // dropAfter disconnects if err is not nil. The card has had no command of ours, and may be another program's.
 func (c *connection) dropAfter(err error) error {
 	switch {
-	case err == nil:
+	case err == nil, c.card == 0:
 	case c.inTransaction():
 		c.session.api.disconnect(c.card, leaveCard)
 	default:
@@ -95,17 +98,20 @@ func (c *connection) Deactivate() {
 	}
 	// If this fails, the session has ended, and the service lets go of the card with it.
 	_ = c.session.within(context.Background(), statusPatience, func(context handle) error {
-		c.session.api.disconnect(c.card, c.disposition(context))
+		c.session.api.disconnect(c.card, c.cleanUp(context))
 		return nil
 	})
 }
 
-// disposition says how to leave the card, so that nothing of the host's work remains on it.
-func (c *connection) disposition(context handle) dword {
+// cleanUp returns how to disconnect so that nothing of the host's work remains on the card. It may reset the card itself.
+func (c *connection) cleanUp(context handle) dword {
 	switch {
 	case c.inTransaction() && c.stillThere(context) != nil: // the next card is not ours
 		return leaveCard
 	case c.share == shareShared: // pcscd would not power it again for the handles of the others
+		if c.slot.quirks.has(unlocksBeforeReset) && c.reconnect(shareShared, c.protocol(), resetCard) == nil {
+			return leaveCard
+		}
 		return resetCard
 	default:
 		return unpowerCard

@@ -28,6 +28,7 @@ func TestListOfNamesEndsAtAnEmptyOne(t *testing.T) {
 }
 
 func TestQuirksBySystemAndName(t *testing.T) {
+	const onLinux = connectsOnlyIfUnused | exclusiveReconnectHangs | forgetsToPower | unlocksBeforeReset
 	for _, c := range []struct {
 		system, reader string
 		configured     memcard.Dialect

@@ -15,6 +15,14 @@ const (
 	// A direct connection could tell that too, but here it keeps nobody out, and
 	// SCardReconnect to exclusive use never returns while another handle is open.
 	connectsOnlyIfUnused quirks = 1 << iota
+	// A program that connects at the same moment can slip past our exclusive connection. It then waits for
+	// us, and SCardReconnect to exclusive use waits for it, for ever. So a reset is a new connection.
+	exclusiveReconnectHangs
+	// If a program connects while another takes the card's power, the card stays without power for all. A reset mends that.
+	forgetsToPower
+	// Disconnecting ends the transaction before it resets the card. Another program's command
+	// can then follow the reset, and the card still counts as unused.
+	unlocksBeforeReset
 	// A direct connection keeps all others out, and its status tells whether a protocol is set.
 	directIsExclusive
 	// SCardReconnect ends the transaction, so another program can get in right after a reset.
@@ -37,7 +45,7 @@ var quirkTable = []struct {
 	name    string          // a part of the reader's name, without blanks
 	quirks  quirks
 }{
-	{system: "linux", quirks: connectsOnlyIfUnused},
+	{system: "linux", quirks: connectsOnlyIfUnused | exclusiveReconnectHangs | forgetsToPower | unlocksBeforeReset},
 	{system: "windows", quirks: directIsExclusive | resetEndsTransaction | transactionExpires},
 	{system: "linux", dialect: memcard.ACS, quirks: memoryCardSeemsMute},
 	{dialect: memcard.Reiner, quirks: inventsStatus},

@@ -28,6 +28,7 @@ type slot struct {
 
 	active     *connection
 	activating bool
+	mustShare  bool     // for the rest of this activation
 	pad        *padInfo // nil until asked for
 }
 

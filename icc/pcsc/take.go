@@ -26,7 +26,7 @@ func (s *slot) Request(ctx context.Context, deadline time.Time) (icc.Card, error
 }
 
 func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
-	s.activating = true
+	s.activating, s.mustShare = true, false
 	defer func() { s.activating = false }()
 	return s.dialect.Identify(ctx, s, func(ctx context.Context) (icc.Card, error) {
 		return s.activateByATR(ctx, rule, deadline)
@@ -80,7 +80,7 @@ func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration)
 		return c, nil
 	}
 	err = s.contend(ctx, c.session, connectPatience, func(context handle) error {
-		if err := c.reset(rule); err != nil {
+		if err := c.reset(context, rule); err != nil {
 			return c.dropAfter(err)
 		}
 		return c.dropAfter(c.identify(context))
@@ -118,7 +118,10 @@ func (c *connection) leaveDirectMode() error {
 
 // connectAnyway keeps other programs away from the card in the best way that they leave open.
 func (c *connection) connectAnyway(context handle) error {
-	err := c.connectWithProtocol(context, shareExclusive)
+	var err error = errSharingViolation
+	if !c.slot.mustShare {
+		err = c.connectWithProtocol(context, shareExclusive)
+	}
 	if errors.Is(err, errSharingViolation) {
 		err = c.connectWithProtocol(context, shareShared)
 	}
@@ -139,6 +142,10 @@ func (c *connection) connectAnyway(context handle) error {
 
 func (c *connection) connectWithProtocol(context handle, share dword) error {
 	err := c.connect(context, share, protocolT0|protocolT1)
+	if errors.Is(err, errUnpoweredCard) && c.slot.quirks.has(forgetsToPower) && c.connect(context, shareDirect, 0) == nil {
+		c.session.api.disconnect(c.card, resetCard)
+		err = c.connect(context, share, protocolT0|protocolT1)
+	}
 	// pcscd picks RAW whenever it is offered, so it is offered alone and last.
 	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errUnsupportedCard) {
 		return c.connect(context, share, protocolRaw)
@@ -147,20 +154,23 @@ func (c *connection) connectWithProtocol(context handle, share dword) error {
 }
 
 // reset ends what another program, or Windows itself, has selected or verified.
-func (c *connection) reset(rule resetRule) error {
+func (c *connection) reset(context handle, rule resetRule) error {
 	switch {
 	case c.share == shareDirect: // the dialect's choice of a card type resets it
 		return nil
 	case c.protocol() != protocolRaw:
-		return c.coldReset(protocolT0 | protocolT1)
+		return c.coldReset(context, protocolT0|protocolT1)
 	case rule == resetAlways, c.share == shareShared:
-		return c.coldReset(protocolRaw)
+		return c.coldReset(context, protocolRaw)
 	default: // an unused memory card looks the same, and its dialect makes its own selection
 		return nil
 	}
 }
 
-func (c *connection) coldReset(protocols dword) error {
+func (c *connection) coldReset(context handle, protocols dword) error {
+	if !c.inTransaction() && c.slot.quirks.has(exclusiveReconnectHangs) {
+		return c.connectAnew(context, protocols)
+	}
 	if !c.inTransaction() || !c.slot.quirks.has(resetEndsTransaction) {
 		return c.reconnect(c.share, protocols, unpowerCard)
 	}
@@ -175,6 +185,21 @@ func (c *connection) coldReset(protocols dword) error {
 		return errInterleaved
 	}
 	return nil
+}
+
+// connectAnew lets go of the card to take its power. If another program has used it by the time
+// that we are back, the next attempt shares it, which leaves no such gap.
+func (c *connection) connectAnew(context handle, protocols dword) error {
+	c.session.api.disconnect(c.card, unpowerCard)
+	if protocols != protocolRaw {
+		protocols = protocolAnyOld
+	}
+	err := c.connect(context, shareExclusive, protocols)
+	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errSharingViolation) || errors.Is(err, errUnpoweredCard) {
+		c.slot.mustShare = true
+		return errInterleaved
+	}
+	return err
 }
 
 // identify notes which card this is, since it may have changed while we waited. Only the ATR
