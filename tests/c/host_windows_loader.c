@@ -102,7 +102,7 @@ static void last_close(const char *library)
     CHECK(api.init(1, 1) == 0 && to_terminal(1, REQUEST_ICC) == 0x9000);
     CHECK(FreeLibrary(load_plugin(NULL, eject_and_close)));
     for (waited = 0; !file_has("last-close.log", "msg=CT_close"); waited++) {
-        CHECK(waited < 6000);
+        CHECK(waited < 750);
         pause_for(20);
     }
 }

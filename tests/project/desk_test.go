@@ -85,4 +85,4 @@ func (d *desk) run(line string) string {
 }
 
 // passingPrompt is the countdown, which wipes itself out.
-var passingPrompt = regexp.MustCompile(`(Insert a card|Karte stecken) \.\.\. \d+ s {10,}`)
+var passingPrompt = regexp.MustCompile(`(Insert a card|Bitte Karte stecken) \.\.\. \d+ s {10,}`)

@@ -67,7 +67,7 @@ var windowsHosts = []windowsHost{
 	{program: "loader", name: "first-init", mutations: withoutLoaderLock},
 	{program: "loader", name: "freed-plugin", mutations: replacing(loaderWindows, "closes_noted++;", "")},
 	{program: "loader", name: "last-close", mutations: replacing(loaderWindows, "        start_closer();", "        ;")},
-	{program: "loader", name: "process-exit", mutations: slices.Concat(withoutLoaderLock, replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)"))},
+	{program: "loader", name: "process-exit", mutations: replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)")},
 
 	{program: "files", name: "scanner", inGo: true},
 	{program: "files", name: "private-log", inGo: true},
