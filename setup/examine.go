@@ -74,11 +74,7 @@ func (r *Report) Err() error { return r.first }
 
 // fault notes an error once. kind may be nil if the error has one already.
 func (r *Report) fault(kind, err error) {
-	isSame := func(known phrase.Text) bool { return known.String() == err.Error() }
-	if slices.ContainsFunc(r.Faults, isSame) {
-		return
-	}
-	r.Faults = append(r.Faults, phrase.Of("%v", err))
+	r.Faults = phrase.AppendNew(r.Faults, phrase.Of("%v", err))
 	if r.first == nil {
 		r.first = errors.Join(kind, err)
 	}

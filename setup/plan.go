@@ -56,11 +56,7 @@ func refusal(err error) error { return phrase.Mark(client.ErrOptions, err) }
 
 func (p *Plan) step(text phrase.Text) { p.Steps = append(p.Steps, text) }
 
-func (p *Plan) warn(text phrase.Text) {
-	if !slices.ContainsFunc(p.Warnings, func(known phrase.Text) bool { return known.String() == text.String() }) {
-		p.Warnings = append(p.Warnings, text)
-	}
-}
+func (p *Plan) warn(text phrase.Text) { p.Warnings = phrase.AppendNew(p.Warnings, text) }
 
 func (p *Plan) copyFirst(from, to string) {
 	p.prepare = append(p.prepare, preparation{path: to, make: func() error { return swap.Copy(from, to) }})

@@ -10,8 +10,8 @@ const MaxSlots = 14
 // MaxApprovalNumber is the length up to which the longest template and its stamp fit one short read.
 const MaxApprovalNumber = 24
 
-// DemoPrefix starts the name of a built-in card.
-const DemoPrefix = "demo:"
+// demoPrefix starts the name of a built-in card.
+const demoPrefix = "demo:"
 
 // Demos returns the names of the built-in cards.
 func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
@@ -25,5 +25,5 @@ const KeptSuffix = ".ctapi-original"
 // Demo reports whether a name, in any letter case, is meant for a built-in card, and returns it as Demos would.
 func Demo(name string) (string, bool) {
 	name = strings.ToLower(name)
-	return name, strings.HasPrefix(name, DemoPrefix)
+	return name, strings.HasPrefix(name, demoPrefix)
 }

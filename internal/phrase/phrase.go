@@ -6,6 +6,7 @@ package phrase
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -45,6 +46,14 @@ func Join(separator string, parts ...Text) Text {
 	}
 	joined.Format = strings.Join(verbs, separator)
 	return joined
+}
+
+// AppendNew appends a message unless the list has one that reads the same.
+func AppendNew(list []Text, text Text) []Text {
+	if slices.ContainsFunc(list, func(known Text) bool { return known.String() == text.String() }) {
+		return list
+	}
+	return append(list, text)
 }
 
 // Count gives one for the number 1, and otherwise many, which takes the number as %d.

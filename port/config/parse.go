@@ -124,7 +124,7 @@ func (s settings) yesNo(key string) bool {
 }
 
 func (s settings) card(key string) string {
-	if strings.HasPrefix(keyword(s.entries[key].value), agreed.DemoPrefix) {
+	if _, isDemo := agreed.Demo(keyword(s.entries[key].value)); isDemo {
 		return choice(s, key, agreed.Demos()...)
 	}
 	return s.path(key)

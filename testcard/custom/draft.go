@@ -28,11 +28,7 @@ type draft struct {
 	notes []phrase.Text
 }
 
-func (d *draft) note(text phrase.Text) {
-	if !slices.ContainsFunc(d.notes, func(known phrase.Text) bool { return known.String() == text.String() }) {
-		d.notes = append(d.notes, text)
-	}
-}
+func (d *draft) note(text phrase.Text) { d.notes = phrase.AppendNew(d.notes, text) }
 
 // decode sets the fields that the JSON names, and leaves the others.
 func (d *draft) decode(data []byte) error {
