@@ -1,4 +1,4 @@
-VERSION := $(shell cat internal/version/VERSION)
+VERSION := $(shell cat internal/product/VERSION)
 SONAME := libctapi.so.$(firstword $(subst ., ,$(VERSION)))
 NATIVE := linux-$(if $(filter aarch64,$(shell uname -m)),arm64,amd64)
 TARGETS := linux-amd64 linux-arm64 windows-386 windows-amd64

@@ -2,7 +2,7 @@ package main
 
 import (
 	"ctapi/ctbcs"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 	"ctapi/port"
 )
@@ -28,7 +28,7 @@ type dataCall struct {
 
 // run takes nil for a ctn that is not open.
 func (c dataCall) run(p *port.Port) (result ctbcs.Result, err error) {
-	defer guard.Recover(&err)
+	defer panics.Recover(&err)
 	switch {
 	case p == nil:
 		return result, errUnknownCTN

@@ -9,7 +9,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 	"ctapi/port"
 	"ctapi/port/config"
@@ -43,7 +43,7 @@ func (t *table) open(ctn, number uint16, location config.Location) returnCode {
 	request := port.Request{Port: c.Port(number), Number: number, Module: location.Module, Log: log, Baud: t.baud(ctn)}
 	err := t.enter(ctx, ctn, e, c, request)
 	code := codeHost
-	if err == nil || errors.Is(err, errHeld) || errors.Is(err, guard.ErrPanic) {
+	if err == nil || errors.Is(err, errHeld) || errors.Is(err, panics.ErrPanic) {
 		code = codeOf(err)
 	}
 	return finish(line, code, err)
@@ -85,7 +85,7 @@ func (t *table) enter(ctx context.Context, ctn uint16, e *entry, c *config.Confi
 			t.remove(ctn, e)
 		}
 	}()
-	defer guard.Recover(&err)
+	defer panics.Recover(&err)
 	t.mu.Lock()
 	if t.entries == nil {
 		t.entries = map[uint16]*entry{}
@@ -175,7 +175,7 @@ func (t *table) close(ctn uint16) returnCode {
 	if e != nil {
 		err = func() (err error) {
 			defer t.remove(ctn, e) // last, so that its readers stay reserved until they are free
-			defer guard.Recover(&err)
+			defer panics.Recover(&err)
 			e.close()
 			return nil
 		}()

@@ -3,7 +3,7 @@
 set -eu
 umask 022
 target=$1 root=$2
-version=$(cat internal/version/VERSION)
+version=$(cat internal/product/VERSION)
 soname=libctapi.so.${version%%.*}
 
 put() { install -D -m "$1" "$2" "$root$3"; }

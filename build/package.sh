@@ -2,7 +2,7 @@
 # Packs the four built targets into dist. Times are those of the commit.
 set -euo pipefail
 umask 022
-VERSION=$(cat internal/version/VERSION)
+VERSION=$(cat internal/product/VERSION)
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 315532800)}
 export VERSION SOURCE_DATE_EPOCH TZ=UTC LC_ALL=C
 top=$PWD work=$(mktemp -d)

@@ -20,8 +20,8 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/insured"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/port"
 	"ctapi/port/config"
 )
@@ -98,10 +98,10 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 }
 
 func (o Options) settings(c *config.Config) (config.Port, error) {
-	demo, isDemo := agreed.Demo(o.Card)
+	demo, isDemo := product.Demo(o.Card)
 	switch {
-	case isDemo && !slices.Contains(agreed.Demos(), demo):
-		unknown := phrase.Errorf("there is no card %s; the built-in ones are %s", o.Card, strings.Join(agreed.Demos(), ", "))
+	case isDemo && !slices.Contains(product.Demos(), demo):
+		unknown := phrase.Errorf("there is no card %s; the built-in ones are %s", o.Card, strings.Join(product.Demos(), ", "))
 		return config.Port{}, phrase.Mark(ErrOptions, unknown)
 	case o.Card != "":
 		return config.Port{Backend: config.Virtual, Slots: []string{o.Card}}, nil
@@ -114,7 +114,7 @@ func (o Options) settings(c *config.Config) (config.Port, error) {
 // CheckCard reports with ErrNoCard that nothing is at the path in Card. Open
 // accepts that as an empty slot, into which a card may yet be put.
 func (o Options) CheckCard() error {
-	if _, isDemo := agreed.Demo(o.Card); isDemo || o.Card == "" {
+	if _, isDemo := product.Demo(o.Card); isDemo || o.Card == "" {
 		return nil
 	}
 	_, err := os.Stat(o.Card)

@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"ctapi/icc"
+	"ctapi/internal/product"
 	"ctapi/internal/tlv"
-	"ctapi/internal/version"
 )
 
 // The objects that P2 of GET STATUS asks for.
@@ -57,7 +57,7 @@ func (t *Terminal) makerData() []byte {
 		return r
 	}, t.slots[0].reader.Name())
 	// At most 127 bytes: clients expect a length of one byte.
-	return fmt.Appendf(nil, "%s%-5.5s%-5.5s%.112s", maker, t.options.Type, version.Number(), name)
+	return fmt.Appendf(nil, "%s%-5.5s%-5.5s%.112s", maker, t.options.Type, product.Version(), name)
 }
 
 func (t *Terminal) cardStates(slots []*slot) ([]byte, error) {

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"ctapi/icc"
-	"ctapi/internal/agreed"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 )
 
 // Address is a CT-API destination or source (dad, sad).
@@ -24,7 +24,7 @@ const (
 )
 
 // MaxSlots is the number of slots that have an address.
-const MaxSlots = agreed.MaxSlots
+const MaxSlots = product.MaxSlots
 
 // Status words of the terminal. Some mean one thing per command.
 const (
@@ -152,7 +152,7 @@ func (t *Terminal) Close() {
 			t.shutDown()
 			return
 		}
-		done := guard.Spawn(func() {
+		done := panics.Go(func() {
 			t.turn.Lock()
 			t.shutDown()
 		})

@@ -12,7 +12,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/testcard"
 	"ctapi/tests/model"
 )
@@ -126,7 +126,7 @@ func TestWaitsAndOptions(t *testing.T) {
 			{"20 12 01 00", "6200", 60}, {"20 12 01 00 01 00", "6200", 0}, {"20 12 01 00 01 07", "6200", 7},
 			{"20 12 01 00 04 80 02 012C", "6200", 300}, {"20 11 01 00", "6400", 0}, {"20 15 02 00", "9000", 0},
 			{"20 15 02 00 03 80 01 09 00", "6200", 9}, {"20 13 00 80 00 00", "00039000", 0}, {"20 11 00 00 01 05", "6700", 0},
-			{"20 13 00 46", fmt.Sprintf("%X9000", "ZZCTAVIRT "+version.Number()[:5]+"Leseger?t"), 0},
+			{"20 13 00 46", fmt.Sprintf("%X9000", "ZZCTAVIRT "+product.Version()[:5]+"Leseger?t"), 0},
 		} {
 			start, buffer := time.Now(), make([]byte, 100)
 			result, err := terminal.Exchange(CardTerminal, model.Hex(c.command), buffer)

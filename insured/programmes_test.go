@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/meaning"
+	"ctapi/internal/codes"
 	"ctapi/tests/model"
 )
 
@@ -22,7 +22,7 @@ func TestEveryDMPCodeOfTheSchemaIsExplained(t *testing.T) {
 	english := strings.NewReplacer(" und ", ", ", "Diabetes Typ 1", "type 1 diabetes", "Diabetes Typ 2", "type 2 diabetes",
 		"KHK", "coronary heart disease", "Asthma", "asthma", "Brustkrebs", "breast cancer")
 	for _, row := range rows {
-		got := meaning.Programme(row[1]).String()
+		got := codes.Programme(row[1]).String()
 		if combined := strings.Contains(row[2], " und "); got == "" || combined && got != english.Replace(row[2]) {
 			t.Errorf("%s: %q", row[0], got)
 		}

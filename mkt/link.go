@@ -9,8 +9,8 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/t1"
 )
 
@@ -28,7 +28,7 @@ const (
 	openingLimit = 5 * time.Second
 )
 
-var rates = agreed.BaudRates()
+var rates = product.BaudRates()
 
 // foundRates spares the search to hosts that open the terminal for each card.
 var foundRates = struct {

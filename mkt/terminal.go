@@ -11,7 +11,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 	"ctapi/mkt/internal/line"
 )
@@ -204,7 +204,7 @@ func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
 // keeps its cards active and remembers which record it has delivered.
 func (t *Terminal) Close() {
 	t.end()
-	done := guard.Spawn(func() {
+	done := panics.Go(func() {
 		t.takeTurn()
 		defer t.endTurn()
 		t.disconnect()

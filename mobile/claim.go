@@ -9,9 +9,9 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
+	"ctapi/internal/retry"
 )
 
 // claim is one importer's hold on a record. The system lifts it if the importer dies.
@@ -33,7 +33,7 @@ func (s *Store) claim(entry Entry) (*claim, error) {
 	lock := flock.New(filepath.Join(work, entry.Name+lockSuffix), flock.SetPermissions(0o644))
 	c := &claim{store: s, entry: entry, lock: lock}
 	var locked bool
-	err = held.Open(func() (err error) {
+	err = retry.Open(func() (err error) {
 		locked, err = c.lock.TryLock()
 		return err
 	})

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"ctapi/icc"
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
+	"ctapi/internal/retry"
 	"ctapi/internal/textfile"
 )
 
@@ -23,7 +23,7 @@ func (s *Store) markPath() string { return s.path(workFolder, deliveredFile) }
 
 // markDelivered waits as for a removal: Windows denies the name of the last mark while a scanner still has that open.
 func (c *claim) markDelivered() error {
-	return held.Change(func() error { return os.WriteFile(c.store.markPath(), []byte(c.entry.Name+"\n"), 0o600) })
+	return retry.Change(func() error { return os.WriteFile(c.store.markPath(), []byte(c.entry.Name+"\n"), 0o600) })
 }
 
 // delivered returns the marked record. A mark that was cut short names none.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
+	"ctapi/internal/retry"
 )
 
 const (
@@ -84,7 +84,7 @@ func (s *Store) list(folder string) ([]Entry, error) {
 
 // readFolder takes a missing folder for an empty one, unless the whole store is gone.
 func (s *Store) readFolder(folder string) (files []fs.DirEntry, err error) {
-	err = held.Open(func() (err error) {
+	err = retry.Open(func() (err error) {
 		files, err = os.ReadDir(s.path(folder))
 		return err
 	})

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strconv"
 
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
+	"ctapi/internal/retry"
 )
 
 // The highest number that was ever given is the name of an empty file in
@@ -85,7 +85,7 @@ func (s *Store) note(number uint64) error {
 		return err
 	}
 	path := s.path(numbersFolder, fmt.Sprintf("%0*d", numberDigits, number))
-	if err := held.Open(func() error { return private.Create(path, nil) }); err != nil {
+	if err := retry.Open(func() error { return private.Create(path, nil) }); err != nil {
 		return err
 	}
 	if err := private.SyncFolder(folder); err != nil {

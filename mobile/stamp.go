@@ -3,13 +3,13 @@ package mobile
 import (
 	"time"
 
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/tlv"
 )
 
 // MaxApprovalNumber is the length up to which the longest template and its stamp fit one short read.
-const MaxApprovalNumber = agreed.MaxApprovalNumber
+const MaxApprovalNumber = product.MaxApprovalNumber
 
 // The tags of table 2.
 const (

@@ -13,7 +13,7 @@ import (
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/port/config"
 	"ctapi/setup/internal/swap"
 )
@@ -51,7 +51,7 @@ func Examine(ctx context.Context, location config.Location) *Report {
 
 func examine(ctx context.Context, c *config.Config, location config.Location) *Report {
 	r := &Report{
-		Version:       version.Number(),
+		Version:       product.Version(),
 		Configuration: Configuration{File: c.Path, Searched: location.Candidates(), Log: c.Log.File},
 		Notes:         []phrase.Text{},
 		Faults:        []phrase.Text{},

@@ -9,7 +9,7 @@ import (
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/port/config"
 )
 
@@ -26,8 +26,8 @@ func ExamineLibrary(ctx context.Context, path, named string) (*Report, error) {
 	switch {
 	case !library.Ours:
 		r.fault(client.ErrConfiguration, phrase.Errorf("%s is not ctapi, so nothing here applies to it yet; `ctapi replace` puts ctapi in its place", library.Path))
-	case library.Version != version.Number():
-		r.note(phrase.Of("this library is ctapi %s and this program %s, so they may differ; `ctapi replace` makes them the same", library.Version, version.Number()))
+	case library.Version != product.Version():
+		r.note(phrase.Of("this library is ctapi %s and this program %s, so they may differ; `ctapi replace` makes them the same", library.Version, product.Version()))
 	}
 	programs := bitnessOfPrograms(filepath.Dir(library.Path), library.System)
 	if len(programs) > 0 && !slices.Contains(programs, library.Bits) {

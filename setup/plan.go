@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"ctapi/client"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/setup/internal/swap"
 )
 
@@ -14,7 +14,7 @@ import (
 const (
 	ownSuffix = ".ctapi-"
 	// keptSuffix names the original of a file that we replaced or set aside.
-	keptSuffix = agreed.KeptSuffix
+	keptSuffix = product.OriginalSuffix
 	// addedSuffix names the mark for a file that was not there before. A configuration's mark holds what we wrote.
 	addedSuffix = ownSuffix + "added"
 	// olderSuffix, with a number, names a file that stood in the way and must not be lost.

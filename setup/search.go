@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/setup/internal/executable"
 )
 
@@ -103,14 +103,14 @@ var ourPlaces = []string{
 func oursFor(wanted Library, program string) (Library, error) {
 	for _, place := range ourPlaces {
 		ours, err := inspect(filepath.Join(filepath.Dir(program), place))
-		if err == nil && ours.Ours && ours.Version == version.Number() && ours.System == wanted.System && ours.machine == wanted.machine {
+		if err == nil && ours.Ours && ours.Version == product.Version() && ours.System == wanted.System && ours.machine == wanted.machine {
 			return ours, nil
 		}
 	}
 	if wanted.System == executable.Windows {
 		return Library{}, phrase.Errorf("%s needs the %d-bit ctapi.dll %s, which is not beside this program; unpack the whole zip, and start ctapi from there",
-			wanted.Path, wanted.Bits, version.Number())
+			wanted.Path, wanted.Bits, product.Version())
 	}
 	return Library{}, phrase.Errorf("%s needs a %d-bit libctapi.so %s for its processor, which is not installed with this program; there are packages for amd64 and arm64",
-		wanted.Path, wanted.Bits, version.Number())
+		wanted.Path, wanted.Bits, product.Version())
 }

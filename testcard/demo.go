@@ -10,8 +10,8 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
 )
@@ -29,7 +29,7 @@ func (d demo) Load() (virtual.Contents, error) {
 	case "demo:egk":
 		return EGK(DemoEGK())
 	default:
-		return virtual.Contents{}, phrase.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(agreed.Demos(), ", "))
+		return virtual.Contents{}, phrase.Errorf("there is no card %q; the built-in ones are %s", string(d), strings.Join(product.Demos(), ", "))
 	}
 }
 

@@ -12,8 +12,8 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/virtual"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/textfile"
 	"ctapi/internal/tlv"
 	"ctapi/vkmodul"
@@ -39,7 +39,7 @@ var egkFiles = []struct {
 // Source returns a built-in card for a name such as demo:kvk, and otherwise
 // the card that is at the path from moment to moment.
 func Source(name string) virtual.Source {
-	if builtIn, isDemo := agreed.Demo(name); isDemo {
+	if builtIn, isDemo := product.Demo(name); isDemo {
 		return demo(builtIn)
 	}
 	return path(name)

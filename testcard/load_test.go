@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding/unicode"
 
-	"ctapi/internal/agreed"
+	"ctapi/internal/product"
 )
 
 func must(t *testing.T, err error) {
@@ -74,7 +74,7 @@ func TestFormsOfAMemoryCard(t *testing.T) {
 }
 
 func TestSaveAndLoad(t *testing.T) {
-	for _, name := range agreed.Demos() {
+	for _, name := range product.Demos() {
 		want, err := Source(name).Load()
 		must(t, err)
 		want.Blocked = want.Files != nil

@@ -3,14 +3,14 @@ package vkmodul
 import (
 	"strings"
 
-	"ctapi/internal/meaning"
+	"ctapi/internal/codes"
 )
 
 // StatusMeaning explains a KVK's status (card 6.8). It is empty for an unknown code.
-func StatusMeaning(status string) string { return meaning.Status(status).String() }
+func StatusMeaning(status string) string { return codes.Status(status).String() }
 
 // StatusAdditionMeaning explains a KVK's status addition (card 6.8). It is empty for an unknown code.
-func StatusAdditionMeaning(addition string) string { return meaning.StatusAddition(addition).String() }
+func StatusAdditionMeaning(addition string) string { return codes.StatusAddition(addition).String() }
 
 // Region names the doctors' association of a WOP code (Wohnortprinzip), given
 // with a KVK's five digits or an eGK's two. It is empty for any other number.

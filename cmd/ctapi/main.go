@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/cmd/ctapi/internal/speech"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 )
 
 func main() {
@@ -73,7 +73,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Short:         a.say("Read German health insurance cards, and find out why one cannot be read"),
 		Long:          a.say("ctapi reads a KVK, a PKV-Card or an eGK with the same code and configuration as the CT-API library.") + "\n\n" + a.say(exitCodeHelp),
 		Example:       "  ctapi doctor\n  ctapi read\n  ctapi replace C:\\Praxis\n  ctapi menu",
-		Version:       version.Number(),
+		Version:       product.Version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 )
 
 // menuItem is a command for someone who does not type commands.
@@ -92,7 +92,7 @@ func (a *app) menu(ctx context.Context) error {
 func menuSheet() *sheet {
 	s := new(sheet)
 	s.text(phrase.Text{})
-	s.text(verbatim("ctapi", version.Number()))
+	s.text(verbatim("ctapi", product.Version()))
 	for i, item := range menuItems {
 		s.entry(phrase.Of("%d", i+1), item.title.Text())
 	}

@@ -3,7 +3,7 @@ package main
 import (
 	"ctapi/egk"
 	"ctapi/insured"
-	"ctapi/internal/meaning"
+	"ctapi/internal/codes"
 	"ctapi/internal/phrase"
 )
 
@@ -53,9 +53,9 @@ func yesNo(subject phrase.Label, flag *egk.Flag) phrase.Text {
 }
 
 func addStatutory(s *sheet, g *egk.Statutory) {
-	s.row("Status", explained(g.InsuredKind, meaning.Status(g.InsuredKind)))
+	s.row("Status", explained(g.InsuredKind, codes.Status(g.InsuredKind)))
 	s.row("WOP", region(g.WOP))
-	s.row("Legal area", coded(g.LegalArea, meaning.LegalAreas))
+	s.row("Legal area", coded(g.LegalArea, codes.LegalAreas))
 	s.row("Risk status", verbatim(g.RiskStatus))
 	reimbursement := list(yesNo("outpatient", g.Outpatient), yesNo("inpatient", g.Inpatient))
 	if r := g.Reimbursement; r != nil {
@@ -65,11 +65,11 @@ func addStatutory(s *sheet, g *egk.Statutory) {
 }
 
 func addPrivate(s *sheet, p *egk.Private) {
-	s.row("Tariff", list(coded(p.Tariff, meaning.Tariffs), verbatim(p.AssociationTariff)))
+	s.row("Tariff", list(coded(p.Tariff, codes.Tariffs), verbatim(p.AssociationTariff)))
 	if p.Aid != nil {
-		s.row("State aid", list(coded(p.Aid.Code, meaning.Aids), verbatim(p.Aid.Mark)))
+		s.row("State aid", list(coded(p.Aid.Code, codes.Aids), verbatim(p.Aid.Mark)))
 	}
-	s.row("Civil service fund", coded(p.CivilServiceFund, meaning.Funds))
+	s.row("Civil service fund", coded(p.CivilServiceFund, codes.Funds))
 	for _, hospital := range p.Hospital {
 		addHospital(s, hospital)
 	}
@@ -78,7 +78,7 @@ func addPrivate(s *sheet, p *egk.Private) {
 func addHospital(s *sheet, h egk.Hospital) {
 	percent := func(value string) phrase.Text { return framed("%s %%", value) }
 	room := func(r egk.Room) {
-		s.row("Hospital room", list(coded(r.Kind, meaning.Rooms), percent(r.Percent), framed("up to %s EUR a day", r.Maximum)))
+		s.row("Hospital room", list(coded(r.Kind, codes.Rooms), percent(r.Percent), framed("up to %s EUR a day", r.Maximum)))
 	}
 	s.row("ClinicCard", list(yesNo("", h.ClinicCard), verbatim(h.ClinicCardCode)))
 	for _, r := range h.Rooms {
@@ -89,21 +89,21 @@ func addHospital(s *sheet, h egk.Hospital) {
 	if h.Treatment != nil {
 		treatment = *h.Treatment
 	}
-	s.row("Hospital doctor", list(coded(treatment.Kind, meaning.Treatments), percent(treatment.Percent)))
+	s.row("Hospital doctor", list(coded(treatment.Kind, codes.Treatments), percent(treatment.Percent)))
 	s.row("Hospital, general", percent(h.GeneralPercent))
 }
 
 func addProtected(s *sheet, p *egk.Protected) {
-	s.row("Special group", coded(p.SpecialGroup, meaning.SpecialGroups))
-	s.row("DMP", explained(p.Programme, meaning.Programme(p.Programme)))
+	s.row("Special group", coded(p.SpecialGroup, codes.SpecialGroups))
+	s.row("DMP", explained(p.Programme, codes.Programme(p.Programme)))
 	if c := p.Copayment; c != nil {
 		s.row("Copayment exempt", notForUse(phrase.Join(" ", yesNo("", &c.Exempt), period("", c.Until))))
 	}
 	if c := p.Contracts; c != nil {
-		both := phrase.Of("medical %v, dental %v", coded(c.Medical, meaning.Contracts), coded(c.Dental, meaning.Contracts))
+		both := phrase.Of("medical %v, dental %v", coded(c.Medical, codes.Contracts), coded(c.Dental, codes.Contracts))
 		s.row("Selective contracts", notForUse(list(both, framed("kinds %s", c.Kinds))))
 	}
 	if r := p.Suspension; r != nil {
-		s.row("Benefits suspended", notForUse(phrase.Join(" ", coded(r.Kind, meaning.Suspensions), period(r.Start, r.End))))
+		s.row("Benefits suspended", notForUse(phrase.Join(" ", coded(r.Kind, codes.Suspensions), period(r.Start, r.End))))
 	}
 }

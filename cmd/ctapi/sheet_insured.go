@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"ctapi/insured"
-	"ctapi/internal/meaning"
+	"ctapi/internal/codes"
 	"ctapi/internal/phrase"
 	"ctapi/vkmodul"
 )
@@ -59,7 +59,7 @@ func addPatient(s *sheet, p insured.Patient) {
 	s.heading(phrase.Of("Patient"))
 	s.row("Name", verbatim(p.Name()))
 	s.row("Born", date(p.BirthDate))
-	s.row("Sex", coded(p.Sex, meaning.Sexes))
+	s.row("Sex", coded(p.Sex, codes.Sexes))
 	if a := p.Address; a != nil {
 		s.row("Address", list(verbatim(a.Street, a.HouseNumber), verbatim(a.Addition), verbatim(a.Country, a.Postcode, a.Town)))
 	}
@@ -79,15 +79,15 @@ func addMemoryCardInsurance(s *sheet, data *insured.Data) {
 	if data.Type == insured.KVK {
 		s.row("Insurer number", verbatim(i.Insurer.Number))
 		s.row("VKNR or WOP", region(i.VKNR))
-		addition = explained(i.StatusAddition, meaning.StatusAddition(i.StatusAddition))
+		addition = explained(i.StatusAddition, codes.StatusAddition(i.StatusAddition))
 	}
 	s.row("Contract number", verbatim(i.ContractNumber))
 	s.row("Person number", verbatim(i.PersonNumber))
-	s.row("Status", explained(i.Status, meaning.Status(i.Status)))
+	s.row("Status", explained(i.Status, codes.Status(i.Status)))
 	s.row("Status addition", addition)
 	s.row("Valid until", date(i.End))
 }
 
-func coded(code string, table meaning.Table) phrase.Text { return explained(code, table.Of(code)) }
+func coded(code string, table codes.Table) phrase.Text { return explained(code, table.Of(code)) }
 
 func region(code string) phrase.Text { return explained(code, verbatim(vkmodul.Region(code))) }

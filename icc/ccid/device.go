@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 )
 
 const (
@@ -165,7 +165,7 @@ func (d *device) observe(slot byte, status cardStatus) {
 // inBackground runs a watcher until the function that it returns is called.
 func inBackground(watch func(context.Context)) (stop func() <-chan struct{}) {
 	ctx, cancel := context.WithCancel(context.Background())
-	done := guard.Spawn(func() { watch(ctx) })
+	done := panics.Go(func() { watch(ctx) })
 	return func() <-chan struct{} {
 		cancel()
 		return done

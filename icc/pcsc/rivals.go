@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"ctapi/icc"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 )
 
@@ -94,7 +94,7 @@ func (s *slot) contend(ctx context.Context, session *session, patience time.Dura
 func (c *connection) keepAlive() {
 	released := make(chan struct{})
 	c.released = released
-	guard.Spawn(func() {
+	panics.Go(func() {
 		ticker := time.NewTicker(keepAliveInterval)
 		defer ticker.Stop()
 		for range ticker.C {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"ctapi/icc"
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 )
 
@@ -58,7 +58,7 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 }
 
 func (s *session) run(calls func(context handle) error) (err error) {
-	defer guard.Recover(&err)
+	defer panics.Recover(&err)
 	s.calling.Lock()
 	defer s.calling.Unlock()
 	if s.context.Load() == 0 {
@@ -95,7 +95,7 @@ func (s *session) observe(err error) error {
 
 // interrupt cancels a wait. A cancel that comes before the wait has begun is lost, so it is repeated.
 func (s *session) interrupt(done <-chan struct{}) {
-	returned := guard.Spawn(func() {
+	returned := panics.Go(func() {
 		for {
 			if context := s.context.Load(); context != 0 {
 				s.api.cancel(handle(context))
@@ -117,7 +117,7 @@ func (s *session) interrupt(done <-chan struct{}) {
 // abandon leaves the context to a call that is stuck, and releases it when that returns.
 func (s *session) abandon(done <-chan struct{}) {
 	s.ended.Store(true)
-	s.stuck = guard.Spawn(func() {
+	s.stuck = panics.Go(func() {
 		<-done
 		<-s.worker.start(job{run: s.release})
 		s.workers.giveBack(s.worker)
@@ -133,14 +133,14 @@ func (s *session) end() {
 		s.workers.giveBack(s.worker)
 		return
 	}
-	guard.Spawn(func() {
+	panics.Go(func() {
 		<-released
 		s.workers.giveBack(s.worker)
 	})
 }
 
 func (s *session) release() {
-	defer guard.Recover(new(error))
+	defer panics.Recover(new(error))
 	s.calling.Lock()
 	defer s.calling.Unlock()
 	if context := s.context.Swap(0); context != 0 {

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"ctapi/internal/guard"
+	"ctapi/internal/panics"
 )
 
 // worker is a goroutine that makes calls for another, which can therefore stop waiting for them.
@@ -34,7 +34,7 @@ func (p pool) take() *worker {
 		return w
 	default:
 		w := &worker{called: p.newBell(), answered: p.newBell()}
-		guard.Spawn(w.serve)
+		panics.Go(w.serve)
 		return w
 	}
 }

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"os"
 
-	"ctapi/internal/held"
+	"ctapi/internal/retry"
 )
 
 // Create writes a new file through to the disk. It never overwrites one, and leaves none after an error.
@@ -25,5 +25,5 @@ func Create(path string, data []byte) error {
 
 // Remove deletes a file, and waits for a virus scanner that holds it.
 func Remove(path string) error {
-	return held.Change(func() error { return os.Remove(path) })
+	return retry.Change(func() error { return os.Remove(path) })
 }

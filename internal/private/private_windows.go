@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sys/windows"
 
-	"ctapi/internal/held"
+	"ctapi/internal/retry"
 )
 
 // Restrict takes every right to a file or folder from all but its owner, the current user, SYSTEM and
@@ -75,5 +75,5 @@ func Rename(from, to string) error {
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return err
 	}
-	return held.Change(func() error { return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH) })
+	return retry.Change(func() error { return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH) })
 }

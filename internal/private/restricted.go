@@ -5,14 +5,14 @@ import (
 	"io"
 	"os"
 
-	"ctapi/internal/held"
+	"ctapi/internal/retry"
 )
 
 // CreateRestricted is Create for plain patient data. The file is restricted
 // before its first byte is written, since on Windows it inherits its folder's rights.
 func CreateRestricted(path string, write func(io.Writer) error) error {
 	var file *os.File
-	err := held.Open(func() (err error) {
+	err := retry.Open(func() (err error) {
 		file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 		return err
 	})

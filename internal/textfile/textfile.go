@@ -13,8 +13,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
+	"ctapi/internal/retry"
 )
 
 // Limit is the size of the largest file that is read.
@@ -33,7 +33,7 @@ func Read(path string) ([]byte, error) {
 		return nil, phrase.Errorf("%s is not a regular file", path)
 	}
 	var data []byte
-	err = held.Open(func() (err error) {
+	err = retry.Open(func() (err error) {
 		data, err = readOnce(path)
 		return err
 	})

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"ctapi/icc/memcard"
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/textfile"
 )
 
@@ -31,7 +31,7 @@ func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
 func portKeys() []string {
 	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "raw_memory", "store", "key", "approval_number")
 	keys = append(keys, serialKeys...)
-	for n := 2; n <= agreed.MaxSlots; n++ {
+	for n := 2; n <= product.MaxSlots; n++ {
 		keys = append(keys, slotKey(n))
 	}
 	return keys
@@ -124,8 +124,8 @@ func (s settings) yesNo(key string) bool {
 }
 
 func (s settings) card(key string) string {
-	if _, isDemo := agreed.Demo(keyword(s.entries[key].value)); isDemo {
-		return choice(s, key, agreed.Demos()...)
+	if _, isDemo := product.Demo(keyword(s.entries[key].value)); isDemo {
+		return choice(s, key, product.Demos()...)
 	}
 	return s.path(key)
 }
@@ -180,7 +180,7 @@ func (c *Config) port(from section) Port {
 
 func (s settings) slots(firstKey string, value func(key string) string) []string {
 	slots := []string{value(firstKey)}
-	for n := 2; n <= agreed.MaxSlots; n++ {
+	for n := 2; n <= product.MaxSlots; n++ {
 		switch slot := value(slotKey(n)); {
 		case slot == "":
 		case len(slots) != n-1:
@@ -204,8 +204,8 @@ func (s settings) defaultWait() time.Duration {
 
 func (s settings) approvalNumber() string {
 	e := s.entries["approval_number"]
-	if len(e.value) > agreed.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
-		s.fault(e.line, phrase.Of("approval_number has at most %d ASCII characters", agreed.MaxApprovalNumber))
+	if len(e.value) > product.MaxApprovalNumber || strings.ContainsFunc(e.value, func(r rune) bool { return r < ' ' || r > '~' }) {
+		s.fault(e.line, phrase.Of("approval_number has at most %d ASCII characters", product.MaxApprovalNumber))
 	}
 	return e.value
 }

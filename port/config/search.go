@@ -13,8 +13,8 @@ import (
 
 	"github.com/agnivade/levenshtein"
 
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/textfile"
 )
 
@@ -89,7 +89,7 @@ func Load(l Location) *Config {
 // isVendors reports whether a file was written for the library that ours has replaced.
 func isVendors(path string, data []byte) bool {
 	// `ctapi replace` cannot exchange the library and this file in one step, and a kill may come between the two.
-	if kept, err := textfile.Read(path + agreed.KeptSuffix); err == nil && bytes.Equal(kept, data) {
+	if kept, err := textfile.Read(path + product.OriginalSuffix); err == nil && bytes.Equal(kept, data) {
 		return true
 	}
 	if name := strings.ToLower(filepath.Base(path)); name == "ctapi.ini" || name == "libctapi.ini" {

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"ctapi/internal/agreed"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 )
 
 // Line is the settings of a terminal on a serial line.
@@ -45,7 +45,7 @@ func (s settings) baud() int {
 	}
 	digits := strings.NewReplacer(".", "", " ", "", "baud", "").Replace(word) // as in "115.200 Baud"
 	rate, _ := strconv.Atoi(digits)
-	if !slices.Contains(agreed.BaudRates(), rate) {
+	if !slices.Contains(product.BaudRates(), rate) {
 		s.fault(e.line, phrase.Of("baud is auto, 9600, 19200, 38400, 57600 or 115200; take the rate from the terminal's menu"))
 		return 0
 	}

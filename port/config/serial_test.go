@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/agreed"
+	"ctapi/internal/product"
 )
 
 func serialPort(lines string) *Config {
@@ -25,7 +25,7 @@ func TestSerialKeys(t *testing.T) {
 		`device = \\?\usb#vid_0780#1`:  {Device: `\\?\usb#vid_0780#1`},
 		"device = /dev/serial/by-id/a": {Device: filepath.FromSlash("/dev/serial/by-id/a")},
 	}
-	for _, rate := range agreed.BaudRates() {
+	for _, rate := range product.BaudRates() {
 		cases[fmt.Sprint("baud = ", rate)] = Line{Baud: rate}
 	}
 	for lines, want := range cases {

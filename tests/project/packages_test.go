@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/tests/lab"
 )
 
@@ -52,7 +52,7 @@ func TestFromAClone(t *testing.T) {
 	expect(t, "the staged pkg-config file", string(lab.Read(t, prefix+"/staged/opt/x/lib/pkgconfig/ctapi.pc")), "prefix=/opt/x\n")
 	env = append(env, "PKG_CONFIG_PATH="+prefix+"/lib/pkgconfig", "LD_LIBRARY_PATH="+prefix+"/lib")
 	expect(t, "the client's output", lab.Run(t, t.TempDir(), env, "sh", "-c", client, "sh", work), demoOutput)
-	expect(t, "the version", lab.Run(t, "", env, prefix+"/bin/ctapi", "--version"), version.Number())
+	expect(t, "the version", lab.Run(t, "", env, prefix+"/bin/ctapi", "--version"), product.Version())
 	if page := lab.Run(t, "", env, "man", "--warnings", "-l", prefix+"/share/man/man1/ctapi.1"); strings.Contains(page, "warning") || !strings.Contains(page, "doctor") {
 		t.Errorf("the man page:\n%s", page)
 	}
@@ -68,7 +68,7 @@ func TestFromAClone(t *testing.T) {
 func TestPackages(t *testing.T) {
 	t.Parallel()
 	pack(t)
-	dist, v := lab.Path("dist"), version.Number()
+	dist, v := lab.Path("dist"), product.Version()
 	if n := strings.Count(lab.Run(t, dist, nil, "sha256sum", "-c", "SHA256SUMS"), ": OK"); n != 7 {
 		t.Errorf("%d packages, want 7", n)
 	}

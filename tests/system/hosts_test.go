@@ -31,7 +31,7 @@ func (m mutation) apply(t *testing.T, source []byte) []byte {
 func mutant(t *testing.T, target, library string, mutations ...mutation) string {
 	t.Helper()
 	tree := t.TempDir()
-	for _, folder := range []string{"build", "entry", "internal/version"} {
+	for _, folder := range []string{"build", "entry", "internal/product"} {
 		lab.Must(t, os.CopyFS(filepath.Join(tree, folder), os.DirFS(lab.Path(folder))))
 	}
 	for _, m := range mutations {

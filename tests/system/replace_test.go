@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )
@@ -110,14 +110,14 @@ func TestReplaceAndUndo(t *testing.T) {
 
 	s.run(0, "invented patients.*Done", "replace", s.folder, "--yes")
 	s.expectAnswers(link, oursAnswers)
-	s.run(0, `ctapi `+version.Number()+`, 64-bit\n +Configuration +[^\n]*Müller/ctapi.ini.*No faults`, "doctor", "--library", s.library)
+	s.run(0, `ctapi `+product.Version()+`, 64-bit\n +Configuration +[^\n]*Müller/ctapi.ini.*No faults`, "doctor", "--library", s.library)
 	replaced := s.files()
 	s.run(0, "nothing to change", "replace", s.folder)
 	s.expectFiles(replaced)
 
 	// The first release had no stamp.
 	s.write(vendorName, []byte(strings.Replace(string(lab.Read(t, s.library)), "@(#)ctapi", "@(#)ctapo", 1)))
-	s.run(0, `"ours": true.*Update [^\n]* from ctapi 1.0.0 to `+version.Number()+`.*"applied": true`, "replace", s.library, "--yes", "--json")
+	s.run(0, `"ours": true.*Update [^\n]* from ctapi 1.0.0 to `+product.Version()+`.*"applied": true`, "replace", s.library, "--yes", "--json")
 	if string(lab.Read(t, s.library)) != string(lab.Read(t, lab.Library(t))) {
 		t.Error("our copy was not updated")
 	}

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"ctapi/internal/version"
+	"ctapi/internal/product"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )
@@ -100,6 +100,6 @@ func TestExportsAndDependencies(t *testing.T) {
 		expect(target+" exports", matches(`(?m)^\t\[ +\d+\] (\S+)$`, headers), exports)
 		expect(target+" dependencies", matches(`DLL Name: (\S+)`, headers), []string{"KERNEL32.dll", "msvcrt.dll", "ntdll.dll"})
 		wide := lab.Run(t, "", nil, "strings", "-el", dll)
-		expect(target+" version", matches(`(?:File|Product)Version\n(\S+)`, wide), []string{version.Number(), version.Number()})
+		expect(target+" version", matches(`(?:File|Product)Version\n(\S+)`, wide), []string{product.Version(), product.Version()})
 	}
 }

@@ -6,8 +6,8 @@ import (
 
 	"golang.org/x/sys/windows"
 
-	"ctapi/internal/held"
 	"ctapi/internal/phrase"
+	"ctapi/internal/retry"
 )
 
 var (
@@ -21,14 +21,14 @@ const gainRights phrase.Label = `right-click ctapi.exe and choose "Run as admini
 // Move renames a file, over another if there is one.
 func Move(from, to string) error {
 	return writable(to, func() error {
-		return held.Change(func() error { return os.Rename(from, to) })
+		return retry.Change(func() error { return os.Rename(from, to) })
 	})
 }
 
 // CheckFree reports that a program has loaded the library. Replacing it would
 // fail with "access denied", which looks like a want of rights.
 func CheckFree(path string) error {
-	err := held.Open(func() error {
+	err := retry.Open(func() error {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err == nil {
 			return file.Close()

@@ -1,8 +1,19 @@
-// Package agreed holds the few values on which the configuration and the back
-// ends must agree, so that neither has to import the other.
-package agreed
+// Package product holds the version, and the limits and names that the
+// configuration and the back ends share, so that neither has to import the other.
+package product
 
-import "strings"
+import (
+	_ "embed"
+	"strings"
+)
+
+// The Makefile reads the same file for the Windows resources and the packages.
+//
+//go:embed VERSION
+var versionFile string
+
+// Version returns the release, such as "1.0.0".
+func Version() string { return strings.TrimSpace(versionFile) }
 
 // MaxSlots is the number of slots that have a CT-API address.
 const MaxSlots = 14
@@ -19,8 +30,8 @@ func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
 // BaudRates returns the rates that the menus of serial terminals offer, the likeliest first.
 func BaudRates() []int { return []int{9600, 115200, 19200, 38400, 57600} }
 
-// KeptSuffix ends the name under which `ctapi replace` keeps a vendor's file.
-const KeptSuffix = ".ctapi-original"
+// OriginalSuffix ends the name under which `ctapi replace` keeps a vendor's file.
+const OriginalSuffix = ".ctapi-original"
 
 // Demo reports whether a name, in any letter case, is meant for a built-in card, and returns it as Demos would.
 func Demo(name string) (string, bool) {

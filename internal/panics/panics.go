@@ -1,5 +1,5 @@
-// Package guard keeps panics from ending the host program.
-package guard
+// Package panics keeps panics from ending the host program.
+package panics
 
 import (
 	"fmt"
@@ -20,8 +20,8 @@ func Recover(err *error) {
 	}
 }
 
-// Spawn runs work on a new goroutine, and closes the channel when it has returned or panicked.
-func Spawn(work func()) <-chan struct{} {
+// Go runs work on a new goroutine, and closes the channel when it has returned or panicked.
+func Go(work func()) <-chan struct{} {
 	done := make(chan struct{})
 	go func() {
 		defer close(done)

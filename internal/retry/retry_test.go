@@ -1,4 +1,4 @@
-package held
+package retry
 
 import (
 	"errors"
@@ -17,7 +17,7 @@ func TestRepeat(t *testing.T) {
 	}{
 		"a free file":          {failure: busy},
 		"a short scan":         {failure: busy, heldFor: time.Second, least: time.Second, most: 1100 * time.Millisecond},
-		"a file held for ever": {failure: busy, heldFor: time.Hour, want: busy, least: patience, most: patience + 100*time.Millisecond},
+		"a file held for ever": {failure: busy, heldFor: time.Hour, want: busy, least: timeout, most: timeout + 100*time.Millisecond},
 		"another error":        {failure: fs.ErrNotExist, heldFor: time.Hour, want: fs.ErrNotExist},
 	} {
 		var clock time.Duration

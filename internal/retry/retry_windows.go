@@ -1,4 +1,4 @@
-package held
+package retry
 
 import "golang.org/x/sys/windows"
 

@@ -1,4 +1,4 @@
-package guard
+package panics
 
 import (
 	"errors"
@@ -7,7 +7,7 @@ import (
 )
 
 func TestPanicBecomesAnErrorWithoutItsValue(t *testing.T) {
-	<-Spawn(func() { panic("this ends only its goroutine") })
+	<-Go(func() { panic("this ends only its goroutine") })
 	err := func() (err error) {
 		defer Recover(&err)
 		panic("Mustermann")

@@ -1,4 +1,4 @@
-package held
+package retry
 
 // On Linux, an open file stops nobody.
 var openErrors, changeErrors []error

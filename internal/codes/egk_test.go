@@ -1,14 +1,14 @@
-package meaning_test
+package codes_test
 
 import (
 	"testing"
 
-	"ctapi/internal/meaning"
+	"ctapi/internal/codes"
 )
 
 func TestCombinedProgrammes(t *testing.T) {
 	for code, want := range map[string]string{"01": "type 2 diabetes", "34": "COPD, type 2 diabetes, coronary heart disease", "12": "", "59": ""} {
-		if got := meaning.Programme(code).String(); got != want {
+		if got := codes.Programme(code).String(); got != want {
 			t.Errorf("%s: %q", code, got)
 		}
 	}

@@ -1,6 +1,6 @@
-// Package meaning says in words what the codes on a card stand for. A code
+// Package codes says in words what the codes on a card stand for. A code
 // that it does not know has the empty text.
-package meaning
+package codes
 
 import (
 	"strings"
