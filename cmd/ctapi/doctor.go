@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup"
 	"ctapi/port/config"
-	"ctapi/setup"
 )
 
 func (a *app) doctorCommand() *cobra.Command {

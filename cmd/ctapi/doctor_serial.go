@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/setup"
+	"ctapi/internal/program/setup"
 )
 
 func addTerminals(s *sheet, terminals []setup.Terminal) {

@@ -9,7 +9,7 @@ import (
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
-	"ctapi/mobile/listing"
+	"ctapi/internal/program/listing"
 )
 
 type exportReport struct {

@@ -10,8 +10,8 @@ import (
 	"ctapi/client"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/listing"
 	"ctapi/mobile"
-	"ctapi/mobile/listing"
 )
 
 func (a *app) mobileListCommand() *cobra.Command {

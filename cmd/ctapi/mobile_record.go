@@ -7,7 +7,7 @@ import (
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
-	"ctapi/mobile/listing"
+	"ctapi/internal/program/listing"
 )
 
 func (a *app) mobileShowCommand() *cobra.Command {

@@ -11,8 +11,8 @@ import (
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/listing"
 	"ctapi/mobile"
-	"ctapi/mobile/listing"
 )
 
 // addPlaceFlags adds --store and --key to a command that works on a store that exists.

@@ -17,9 +17,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"ctapi/mobile/listing"
+	"ctapi/internal/program/listing"
+	"ctapi/internal/program/setup"
 	"ctapi/port/config"
-	"ctapi/setup"
 )
 
 const releasedList = "testdata/released.txt"

@@ -16,8 +16,8 @@ import (
 // floors are the top-level folders, from top to ground. A package imports
 // only from its own folder and from lower floors.
 var floors = [][]string{
-	{"", "cmd", "examples"},
-	{"setup"},
+	{"", "cmd", "examples", "setup", "mobile/listing"},
+	{"internal/program"},
 	{"client"},
 	{"port"},
 	{"mkt"},
@@ -30,6 +30,11 @@ var floors = [][]string{
 }
 
 func folderOf(name string) string {
+	for _, nested := range []string{"internal/program", "mobile/listing"} {
+		if strings.HasPrefix(name, nested) {
+			return nested
+		}
+	}
 	folder, _, _ := strings.Cut(name, "/")
 	return folder
 }
@@ -58,7 +63,7 @@ var onlyFor = map[string][]string{
 }
 
 // programOnly is what must not enter the library: signals, translations, and the tools of the program.
-var programOnly = regexp.MustCompile(`^(os/signal$|debug/|ctapi/(cmd|setup|client|testcard/custom|mobile/listing)|golang.org/x/text/(language|unicode/norm))`)
+var programOnly = regexp.MustCompile(`^(os/signal$|debug/|ctapi/(cmd|internal/program|setup|client|testcard/custom|mobile/listing)|golang.org/x/text/(language|unicode/norm))`)
 
 func TestImportDirections(t *testing.T) {
 	own := func(path string) string { return strings.TrimPrefix(strings.TrimPrefix(path, "ctapi"), "/") }

@@ -11,10 +11,10 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup/internal/executable"
 	"ctapi/mkt"
 	"ctapi/port"
 	"ctapi/port/config"
-	"ctapi/setup/internal/executable"
 )
 
 // Terminal is an attached terminal that is known by its USB id.

@@ -10,7 +10,7 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
-	"ctapi/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/executable"
 )
 
 // Limits on the search in a software's folder, which may also hold years of documents.

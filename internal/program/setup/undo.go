@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup/internal/swap"
 	"ctapi/port/config"
-	"ctapi/setup/internal/swap"
 )
 
 // PlanUndo finds out what taking the replacement back would do. It changes no file.

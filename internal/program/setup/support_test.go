@@ -19,7 +19,7 @@ type documented struct {
 
 func documentedReaders(t *testing.T) (readers []documented) {
 	t.Helper()
-	page, err := os.ReadFile("../docs/readers.md")
+	page, err := os.ReadFile("../../../docs/readers.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,9 +7,9 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/swap"
 	"ctapi/port/config"
-	"ctapi/setup/internal/executable"
-	"ctapi/setup/internal/swap"
 )
 
 // Replacement says which of a vendor's libraries our own is to replace.

@@ -7,7 +7,7 @@ import (
 	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
-	"ctapi/setup/internal/swap"
+	"ctapi/internal/program/setup/internal/swap"
 )
 
 // The ends of the names of what a replacement leaves in a folder. They are all that undoing it needs.

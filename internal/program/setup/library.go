@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/executable"
 )
 
 // Library is a CT-API library, as its file describes it.

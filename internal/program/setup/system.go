@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/executable"
 )
 
 // systemFolders belong to the system or its package manager. Those of Windows count on any system, for Wine's sake.

@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/swap"
 	"ctapi/mkt"
 	"ctapi/port"
 	"ctapi/port/config"
-	"ctapi/setup/internal/executable"
-	"ctapi/setup/internal/swap"
 )
 
 // attachedTerminals is a variable so that tests can attach one.

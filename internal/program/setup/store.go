@@ -5,8 +5,8 @@ import (
 	"errors"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/listing"
 	"ctapi/mobile"
-	"ctapi/mobile/listing"
 	"ctapi/port/config"
 )
 

@@ -14,8 +14,8 @@ import (
 	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
+	"ctapi/internal/program/setup/internal/swap"
 	"ctapi/port/config"
-	"ctapi/setup/internal/swap"
 )
 
 // Report is the state of a workplace. Encoded as JSON, it is what `ctapi doctor --json` prints.
