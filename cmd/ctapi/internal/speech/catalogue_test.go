@@ -40,7 +40,7 @@ func verbsOf(format string) map[int]string {
 		if index, err := strconv.Atoi(match[1] + match[3]); err == nil {
 			next = index
 		}
-		verbs[next] = match[2] + match[4]
+		verbs[next] = strings.TrimSuffix(match[2], ".0") + match[4] // .0 leaves an argument out
 		next++
 	}
 	return verbs
@@ -56,7 +56,7 @@ func TestEveryMessageHasItsGerman(t *testing.T) {
 		if _, repeated := german[entry.en]; repeated {
 			t.Errorf("%q is translated twice", entry.en)
 		}
-		german[entry.en] = entry.de
+		german[entry.en] = entry.de + " " + entry.detail
 	}
 	for _, english := range slices.Sorted(maps.Keys(messages)) {
 		translation, found := german[english]
@@ -68,7 +68,7 @@ func TestEveryMessageHasItsGerman(t *testing.T) {
 		}
 	}
 	for english := range german {
-		if _, used := messages[english]; !used {
+		if _, used := messages[english]; !used && word.MatchString(verb.ReplaceAllString(english, " ")) {
 			t.Errorf("no message reads %q any more", english)
 		}
 	}

@@ -1,6 +1,6 @@
 package speech
 
-// germanCards is for what cards hold.
+// germanCards is for what cards hold, and the reasons for which an eGK is refused.
 var germanCards = []translation{
 	{en: "Insurer", de: "Kostenträger"},
 	{en: "Billed to", de: "Abrechnender Kostenträger"},
@@ -42,10 +42,15 @@ var germanCards = []translation{
 	{en: "Approval number", de: "Zulassungsnummer"},
 	{en: "Record", de: "Datensatz"},
 	{en: "still in the store", de: "bleibt gespeichert"},
-	{en: "Note: the card has expired.", de: "Hinweis: Die Karte ist abgelaufen."},
 	{
-		en: "Note: the cover has not begun. It begins on %v.",
-		de: "Hinweis: Der Versicherungsschutz hat noch nicht begonnen. Er beginnt am %v.",
+		en: "Note: the copy of the protected data (DMP, special group) is unreadable. Patient and insurance do not depend on it.",
+		de: "Hinweis: Die Kopie der geschützten Versichertendaten (DMP, besondere Personengruppe) ist nicht lesbar. Die übrigen Daten hängen nicht davon ab.",
+	},
+	{en: "Note: the card has expired.", de: "Hinweis: Die Karte ist abgelaufen."},
+	{en: "Note: the cover has not begun. It begins on %v.", de: "Hinweis: Der Versicherungsschutz hat noch nicht begonnen. Er beginnt am %v."},
+	{
+		en: "Note: the stored card's data are malformed. Check what is shown with the patient.",
+		de: "Hinweis: Die Daten der gespeicherten Karte sind fehlerhaft. Gleichen Sie die Angaben mit dem Patienten ab.",
 	},
 	{en: "Patient", de: "Patient"},
 	{en: "Name", de: "Name"},
@@ -53,6 +58,7 @@ var germanCards = []translation{
 	{en: "Sex", de: "Geschlecht"},
 	{en: "Address", de: "Anschrift"},
 	{en: "Post office box", de: "Postfach"},
+	{en: "the card holds none; ask the patient", de: "nicht auf der Karte gespeichert; fragen Sie den Patienten"},
 	{en: "Insured number", de: "Versichertennummer"},
 	{en: "Insurer number", de: "Kostenträgerkennung"},
 	{en: "VKNR or WOP", de: "VKNR oder WOP"},
@@ -60,6 +66,119 @@ var germanCards = []translation{
 	{en: "Person number", de: "Personennummer"},
 	{en: "Status addition", de: "Statusergänzung"},
 	{en: "Valid until", de: "Gültig bis"},
+	{
+		en: "the copy of the protected data does not unpack; patient and insurance are whole, and --xml prints them",
+		de: "die Kopie der geschützten Versichertendaten lässt sich nicht entpacken; die übrigen Daten sind vollständig, und --xml gibt sie aus",
+	},
+	{
+		en: "the card holds no copy of the protected data, which is no fault; --xml prints the other documents",
+		de: "die Karte enthält keine Kopie der geschützten Versichertendaten, was kein Fehler ist; --xml gibt die übrigen Dokumente aus",
+	},
+	{en: "%s is nested deeper than the limit of 64 levels", de: "%s ist tiefer verschachtelt als die erlaubten 64 Ebenen"},
+	{en: "%s is not well-formed XML", de: "%s ist kein wohlgeformtes XML"},
+	{en: "%s is not a %s", de: "%s enthält kein %s"},
+	{en: "%s has a yes-or-no element with another value", de: "%s hat ein Ja-Nein-Element mit einem anderen Wert"},
+	{en: "too deep", de: "zu tief verschachtelt"},
+	{
+		en: "a field has a character that ISO 8859-15 lacks; spell it as the insurer would",
+		de: "ein Feld enthält ein Zeichen, das ISO 8859-15 nicht kennt; schreiben Sie es so wie der Kostenträger",
+	},
+	{en: "encode %s: %w", de: "%s lässt sich nicht kodieren: %w"},
+	{en: "compress %s: %w", de: "%s lässt sich nicht packen: %w"},
+	{en: "this card is no health card", de: "keine gültige Gesundheitskarte"},
+	{
+		en: "the card's generation is unknown; a newer ctapi may read it",
+		de: "die Kartengeneration ist unbekannt; ein neueres ctapi kann sie vielleicht lesen",
+	},
+	{
+		en: "the card is blocked; ask the patient for a newer card, or ask the insurer",
+		de: "Karte gesperrt; fragen Sie den Patienten nach einer neueren Karte, oder wenden Sie sich an den Kostenträger",
+	},
+	{
+		en: "an update of the card was not finished, so its data are not valid; it must be updated online first",
+		de: "eine Aktualisierung der Karte wurde nicht abgeschlossen, ihre Daten sind daher ungültig; sie muss zuerst online aktualisiert werden",
+	},
+	{
+		en: "the insurance data have a version that cannot be processed",
+		de: "Versichertenstammdaten dieser Version können nicht verarbeitet werden",
+	},
+	{en: "the card reports that its data may be corrupt", de: "die Karte meldet, dass ihre Daten beschädigt sein können"},
+	{en: "the card's data are malformed", de: "die Daten der Karte sind fehlerhaft"},
+	{en: "the exchange with the card failed", de: "die Übertragung zur Karte ist fehlgeschlagen"},
+	{
+		en: "this health card is older than generation 1 and no longer valid; the insurer must replace the card",
+		de: "diese Gesundheitskarte ist älter als Generation 1 und nicht mehr gültig; der Kostenträger muss sie ersetzen",
+	},
+	{
+		en: "%w (status word %v); clean the card's contacts, insert it again and try once more",
+		de: "%w (Statuswort %v); reinigen Sie die Kontakte, stecken Sie die Karte erneut, und versuchen Sie es noch einmal",
+	},
+	{
+		en: "%w: %v; read the card again, and if the fault stays, ask the insurer about it",
+		de: "%w: %v; lesen Sie die Karte erneut ein, und fragen Sie beim Kostenträger nach, wenn der Fehler bleibt",
+	},
+	{en: "%w (the version is not a number)", de: "%w (die Version ist keine Zahl)"},
+	{
+		en: "%w (version %v); the card is outdated, so ask the patient for a newer one",
+		de: "%w (Version %v); die Karte ist veraltet, fragen Sie den Patienten nach einer neueren",
+	},
+	{en: "%w (version %v); a newer ctapi may read it", de: "%w (Version %v); ein neueres ctapi kann sie vielleicht lesen"},
+	{en: "EF.StatusVD is not 25 bytes long", de: "EF.StatusVD ist nicht 25 Byte lang"},
+	{en: "EF.StatusVD has an unknown transaction state", de: "EF.StatusVD hat einen unbekannten Transaktionsstatus"},
+	{en: "%s is shorter than its header", de: "%s ist kürzer als sein Kopf"},
+	{en: "%s has impossible offsets", de: "%s hat unmögliche Offsets"},
+	{en: "%s is not in gzip format", de: "%s ist nicht im gzip-Format"},
+	{en: "%s unpacks to more than the limit of 1 MB", de: "%s ist entpackt größer als die erlaubten 1 MB"},
+	{en: "%s is not as long as its header says", de: "%s ist nicht so lang, wie sein Kopf angibt"},
+	{en: "%s cannot be unpacked", de: "%s lässt sich nicht entpacken"},
+	{en: "%w (status word %v); insert the patient's health card", de: "%w (Statuswort %v); stecken Sie die Gesundheitskarte des Patienten"},
+	{
+		en: "the card's generation is unknown, since EF.Version holds no readable version; read the card again, and if the fault stays, ask the insurer about it",
+		de: "die Kartengeneration ist unbekannt, weil EF.Version keine lesbare Version enthält; lesen Sie die Karte erneut ein, und fragen Sie beim Kostenträger nach, wenn der Fehler bleibt",
+	},
+	{en: "%w (version %v)", de: "%w (Version %v)"},
+	{en: "%s lacks the element %s", de: "in %s fehlt das Element %s"},
+	{en: "%s repeats the element %s", de: "in %s steht das Element %s mehrfach"},
+	{en: "%s needs exactly one of the elements %s", de: "%s braucht genau eines der Elemente %s"},
+	{en: "%s has nothing in the element %s", de: "in %s ist das Element %s leer"},
+	{en: "%s has no date of the form YYYYMMDD in the element %s", de: "in %s enthält das Element %s kein Datum der Form JJJJMMTT"},
+	{
+		en: "%w (%s); read the card again, and if the fault stays, ask the insurer about it",
+		de: "%w (%s); lesen Sie die Karte erneut ein, und fragen Sie beim Kostenträger nach, wenn der Fehler bleibt",
+	},
+	{en: "%s cannot be read: status word %v", de: "%s ist nicht lesbar: Statuswort %v"},
+	{
+		en: "%w: the reader or the card refuses the length of a read (status word 6700); try again, or use another reader",
+		de: "%w: der Leser oder die Karte lehnt die Länge eines Lesebefehls ab (Statuswort 6700); versuchen Sie es erneut oder mit einem anderen Leser",
+	},
+	{
+		en: "insurance.insurer.billing cannot have a billing insurer of its own",
+		de: "insurance.insurer.billing kann keinen eigenen abrechnenden Kostenträger haben",
+	},
+	{
+		en: "schema 5.2.0 needs insurance.statutory with its wop, and no insurance.private",
+		de: "Schema 5.2.0 braucht insurance.statutory mit wop und erlaubt kein insurance.private",
+	},
+	{en: "schema 5.3.0 has no insurance.private", de: "Schema 5.3.0 kennt kein insurance.private"},
+	{en: "insurance.statutory.reimbursement needs a wop beside it", de: "insurance.statutory.reimbursement braucht daneben ein wop"},
+	{
+		en: "schema 1.0.0 needs insurance.private with its tariff, and no insurance.statutory",
+		de: "Schema 1.0.0 braucht insurance.private mit tariff und erlaubt kein insurance.statutory",
+	},
+	{en: "schema 1.0.0 has no protected data", de: "Schema 1.0.0 kennt keine geschützten Versichertendaten"},
+	{en: "protected needs copayment and selective_contracts", de: "protected braucht copayment und selective_contracts"},
+	{en: "insurance.private.aid needs a code", de: "insurance.private.aid braucht einen code"},
+	{en: "insurance.private.hospital has one entry at most", de: "insurance.private.hospital hat höchstens einen Eintrag"},
+	{en: "insurance.private.hospital.rooms has three entries at most", de: "insurance.private.hospital.rooms hat höchstens drei Einträge"},
+	{en: "a room has either a maximum or a percent", de: "eine Unterkunft hat entweder maximum oder percent"},
+	{en: "%s exists in schema %s only", de: "%s gibt es nur im Schema %s"},
+	{en: "%s must be a date such as 1990-07-17, 1990-07 or 1990", de: "%s muss ein Datum wie 1990-07-17, 1990-07 oder 1990 sein"},
+	{
+		en: "%s has a character that a card cannot hold (ISO 8859-15)",
+		de: "%s enthält ein Zeichen, das eine Karte nicht speichern kann (ISO 8859-15)",
+	},
+	{en: "%s must have the form %s", de: "%s muss die Form %s haben"},
+	{en: "neither 0 nor 1", de: "weder 0 noch 1"},
 	{en: "male", de: "männlich"},
 	{en: "female", de: "weiblich"},
 	{en: "diverse", de: "divers"},
@@ -113,13 +232,4 @@ var germanCards = []translation{
 	{en: "war victims' relief (BVG)", de: "Bundesversorgungsgesetz (BVG)"},
 	{en: "international agreement (SVA), billed by expense", de: "zwischenstaatliches Abkommen (SVA), nach Aufwand"},
 	{en: "international agreement (SVA), flat rate", de: "zwischenstaatliches Abkommen (SVA), pauschal"},
-	{
-		en: "Note: the copy of the protected data (DMP, special group) is unreadable. Patient and insurance do not depend on it.",
-		de: "Hinweis: Die Kopie der geschützten Versichertendaten (DMP, besondere Personengruppe) ist nicht lesbar. Die übrigen Daten hängen nicht davon ab.",
-	},
-	{
-		en: "Note: the stored card's data are malformed. Check what is shown with the patient.",
-		de: "Hinweis: Die Daten der gespeicherten Karte sind fehlerhaft. Gleichen Sie die Angaben mit dem Patienten ab.",
-	},
-	{en: "the card holds none; ask the patient", de: "nicht auf der Karte gespeichert; fragen Sie den Patienten"},
 }

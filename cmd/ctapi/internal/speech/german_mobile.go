@@ -2,16 +2,37 @@ package speech
 
 // germanMobile is for house calls and their store.
 var germanMobile = []translation{
+	{en: "Read a card into the store", de: "Eine Karte in den Kartenspeicher einlesen"},
 	{
 		en: "Read a card, check it, and store it encrypted. Success is reported once the record is on disk. The patient's name is shown on a terminal only, unless --names is given.",
 		de: "Liest eine Karte, prüft sie und speichert sie verschlüsselt. Der Erfolg wird gemeldet, sobald der Datensatz auf dem Datenträger steht. Ohne --names erscheint der Name des Patienten nur am Bildschirm.",
 	},
 	{en: "print the patient's name even into a file or a pipe", de: "den Namen des Patienten auch in eine Datei oder Pipe ausgeben"},
+	{en: "capture each card that is inserted, until Ctrl+C", de: "jede gesteckte Karte einlesen, bis Strg+C gedrückt wird"},
+	{
+		en: "this port is a mobile terminal itself; choose the reader's port with --port",
+		de: "dieser Port ist selbst ein mobiles Terminal; wählen Sie mit --port den Port des Lesers",
+	},
 	{
 		en: "This card has just been stored as record %d, and is not stored again.",
 		de: "Diese Karte wurde eben als Datensatz %d gespeichert und wird nicht noch einmal gespeichert.",
 	},
+	{en: "Stored the %s as %s.", de: "Die %s ist als %s gespeichert."},
 	{en: "Record %d is the %s of %v.", de: "Datensatz %d ist die %s von %v."},
+	{en: "Insert the cards one after another. Ctrl+C ends.", de: "Stecken Sie die Karten nacheinander. Strg+C beendet das Einlesen."},
+	{en: "Capture cards on a house call, for import in the practice", de: "Karten beim Hausbesuch einlesen und in der Praxis übernehmen"},
+	{en: "Made the store %s and the key %s.", de: "Der Kartenspeicher %s und der Schlüssel %s sind angelegt."},
+	{
+		en: "Keep the key in the practice, with a copy: without it no record can be read.",
+		de: "Bewahren Sie den Schlüssel und eine Kopie davon in der Praxis auf: Ohne ihn ist kein Datensatz lesbar.",
+	},
+	{en: "Make a store and its key", de: "Einen Kartenspeicher und seinen Schlüssel anlegen"},
+	{
+		en: "Make a store and an age key, and overwrite neither. The store holds only the public half.",
+		de: "Legt einen Kartenspeicher und einen age-Schlüssel an und überschreibt keines von beiden. Der Speicher enthält nur den öffentlichen Teil des Schlüssels.",
+	},
+	{en: "the store's folder, `DIR`", de: "`ORDNER` des Kartenspeichers"},
+	{en: "the key `FILE` to make", de: "`DATEI` für den neuen Schlüssel"},
 	{en: "Give all records as JSON or CSV", de: "Alle Datensätze als JSON oder CSV ausgeben"},
 	{
 		en: "Give all records, not encrypted, and erase nothing. The CSV is made for a German Excel.",
@@ -28,14 +49,24 @@ var germanMobile = []translation{
 		de: "--json und --format csv lassen sich nicht beide ausgeben; lassen Sie eines weg, oder ergänzen Sie --output",
 	},
 	{en: "Wrote %v to %s. The file is not encrypted.", de: "%v nach %s geschrieben. Die Datei ist nicht verschlüsselt."},
+	{en: "1 record", de: "1 Datensatz"},
+	{en: "%d records", de: "%d Datensätze"},
 	{en: "the export leaves out %v in the folder \"damaged\"", de: "nicht exportiert: %v im Ordner „damaged“"},
+	{en: "1 damaged record", de: "1 beschädigter Datensatz"},
+	{en: "%d damaged records", de: "%d beschädigte Datensätze"},
 	{en: "the export lacks the data of %v", de: "im Export ohne Daten: %v"},
+	{en: "Show what the store holds", de: "Den Inhalt des Kartenspeichers anzeigen"},
 	{
 		en: "Show the number and the kind of each record. With the key, also show names, dates and repeats. With --store alone, no key is used.",
 		de: "Zeigt Nummer und Art jedes Datensatzes, mit dem Schlüssel auch Namen, Daten und Wiederholungen. Mit --store allein wird kein Schlüssel verwendet.",
 	},
 	{en: "%v: %d KVK, %d PKV-Card, %d eGK", de: "%v: %d KVK, %d PKV-Card, %d eGK"},
+	{en: "%v: %d KVK, %d eGK", de: "%v: %d KVK, %d eGK"},
 	{en: "[file %s]", de: "[Datei %s]"},
+	{
+		en: "%v set aside in the folder \"damaged\"; those cards must be read again.",
+		de: "Im Ordner „damaged“ beiseitegelegt: %v. Diese Karten müssen neu eingelesen werden.",
+	},
 	{en: "unreadable: %v", de: "nicht lesbar: %v"},
 	{en: "of an unknown kind", de: "Art unbekannt"},
 	{en: "expired", de: "abgelaufen"},
@@ -55,15 +86,44 @@ var germanMobile = []translation{
 	},
 	{en: "Delete record %s (%v) for good?", de: "Datensatz %s (%v) endgültig löschen?"},
 	{en: "Removed record %s.", de: "Datensatz %s wurde gelöscht."},
+	{en: "do not ask", de: "nicht nachfragen"},
 	{
 		en: "the store's folder, `DIR`; without it, that of the mobile port",
 		de: "der `ORDNER` des Kartenspeichers; ohne Angabe der des mobilen Ports",
 	},
+	{en: "the store's key `FILE`", de: "`DATEI` mit dem Schlüssel des Kartenspeichers"},
 	{
 		en: "the records are encrypted; name the store's key file with --key",
 		de: "die Datensätze sind verschlüsselt; geben Sie die Schlüsseldatei des Kartenspeichers mit --key an",
 	},
+	{
+		en: "The store had lost its public key. It was put back from the key file.",
+		de: "Dem Kartenspeicher fehlte sein öffentlicher Schlüssel. Er wurde aus der Schlüsseldatei wiederhergestellt.",
+	},
 	{en: "Reading record %d of %d ...", de: "Datensatz %d von %d wird gelesen ..."},
+	{en: "there is no format %s; choose json or csv", de: "es gibt kein Format %s; wählen Sie json oder csv"},
+	{
+		en: "an export is not encrypted, so it must not be inside the store, which leaves the practice; choose another place",
+		de: "ein Export ist unverschlüsselt und darf nicht im Kartenspeicher liegen, denn dieser verlässt die Praxis; wählen Sie einen anderen Ort",
+	},
+	{
+		en: "%s exists and is not overwritten; choose another name",
+		de: "%s ist schon vorhanden und wird nicht überschrieben; wählen Sie einen anderen Namen",
+	},
+	{
+		en: "the export was not written: %w; choose a folder of your own with free space, on a drive that keeps access rights",
+		de: "der Export wurde nicht geschrieben: %w; wählen Sie einen eigenen Ordner mit freiem Platz auf einem Laufwerk, das Zugriffsrechte speichert",
+	},
+	{en: "%v, locked", de: "%v, verschlossen"},
+	{en: "%s has %v set aside; `ctapi mobile list` names them", de: "in %s beiseitegelegt: %v; `ctapi mobile list` nennt die Namen"},
+	{
+		en: "%s has %v for another key; `ctapi mobile list --key FILE` names them",
+		de: "in %s, aber zu einem anderen Schlüssel gehörig: %v; `ctapi mobile list --key DATEI` nennt sie",
+	},
+	{
+		en: "%s has %v that cannot be read; `ctapi mobile list --key FILE` says why",
+		de: "in %s nicht lesbar: %v; `ctapi mobile list --key DATEI` nennt den Grund",
+	},
 	{en: "another importer has the record", de: "ein anderes Programm übernimmt gerade den Datensatz"},
 	{en: "%s: %w; it could not be set aside: %w", de: "%s: %w; er ließ sich nicht beiseitelegen: %w"},
 	{en: "%w; it was set aside as %s", de: "%w; er wurde als %s beiseitegelegt"},
@@ -116,25 +176,16 @@ var germanMobile = []translation{
 		de: "die Schlüsseldatei darf nicht im Kartenspeicher liegen, denn dieser verlässt die Praxis; wählen Sie einen anderen Ort",
 	},
 	{
-		en: "%s exists and is not overwritten; choose another name",
-		de: "%s ist schon vorhanden und wird nicht überschrieben; wählen Sie einen anderen Namen",
-	},
-	{
 		en: "%w: %s is not its key; use the file that was made with it",
 		de: "%w: %s ist nicht sein Schlüssel; verwenden Sie die Datei, die mit ihm angelegt wurde",
 	},
 	{en: "%w: %w; let this account read the key file", de: "%w: %w; erlauben Sie diesem Konto, die Schlüsseldatei zu lesen"},
 	{en: "%w: %w; put the key file in place", de: "%w: %w; legen Sie die Schlüsseldatei an ihren Platz"},
+	{
+		en: "%s was not put back, since some records are for another key; `ctapi mobile capture --key FILE` with the store's own key does it",
+		de: "%s wurde nicht wiederhergestellt, weil einige Datensätze zu einem anderen Schlüssel gehören; `ctapi mobile capture --key DATEI` mit dem eigenen Schlüssel des Kartenspeichers stellt die Datei wieder her",
+	},
 	{en: "%s was not put back: %w", de: "%s wurde nicht wiederhergestellt: %w"},
-	{en: "there is no format %s; choose json or csv", de: "es gibt kein Format %s; wählen Sie json oder csv"},
-	{
-		en: "an export is not encrypted, so it must not be inside the store, which leaves the practice; choose another place",
-		de: "ein Export ist unverschlüsselt und darf nicht im Kartenspeicher liegen, denn dieser verlässt die Praxis; wählen Sie einen anderen Ort",
-	},
-	{
-		en: "the export was not written: %w; choose a folder of your own with free space, on a drive that keeps access rights",
-		de: "der Export wurde nicht geschrieben: %w; wählen Sie einen eigenen Ordner mit freiem Platz auf einem Laufwerk, das Zugriffsrechte speichert",
-	},
 	{
 		en: "the store has run out of numbers; `ctapi mobile init` makes a new one",
 		de: "dem Kartenspeicher sind die Nummern ausgegangen; `ctapi mobile init` legt einen neuen an",
@@ -155,7 +206,6 @@ var germanMobile = []translation{
 	},
 	{en: "%s is passed over: %w", de: "%s wird übergangen: %w"},
 	{en: "a later run cannot erase %s: %w", de: "ein späterer Programmlauf kann %s nicht löschen: %w"},
-	{en: "the mobile terminal's stamp is missing or damaged", de: "der Stempel des mobilen Terminals fehlt oder ist beschädigt"},
 	{
 		en: "%w: %s is missing or damaged; `ctapi mobile list --key FILE` puts it back",
 		de: "%w: %s fehlt oder ist beschädigt; `ctapi mobile list --key DATEI` stellt die Datei wieder her",
@@ -167,12 +217,4 @@ var germanMobile = []translation{
 		de: "ein Programm übernimmt gerade diesen Datensatz, er wurde daher nicht gelöscht; beenden Sie dort die Übernahme, und versuchen Sie es erneut",
 	},
 	{en: "the record has left the store meanwhile", de: "der Datensatz ist inzwischen nicht mehr im Kartenspeicher"},
-	{
-		en: "The store had lost its public key. It was put back from the key file.",
-		de: "Dem Kartenspeicher fehlte sein öffentlicher Schlüssel. Er wurde aus der Schlüsseldatei wiederhergestellt.",
-	},
-	{
-		en: "%s was not put back, since some records are for another key; `ctapi mobile capture --key FILE` with the store's own key does it",
-		de: "%s wurde nicht wiederhergestellt, weil einige Datensätze zu einem anderen Schlüssel gehören; `ctapi mobile capture --key DATEI` mit dem eigenen Schlüssel des Kartenspeichers stellt die Datei wieder her",
-	},
 }

@@ -1,27 +1,27 @@
 package speech
 
-// germanTerminals is for terminals, ports and the configuration.
+// germanTerminals is for our own terminal, and those on a serial port.
 var germanTerminals = []translation{
 	{en: "the reader lacks this keypad or display feature", de: "dem Leser fehlt diese Funktion für Tastatur oder Anzeige"},
 	{en: "the command to perform (tag 52) is malformed", de: "das auszuführende Kommando (Tag 52) ist fehlerhaft"},
 	{en: "PIN commands are never sent to a memory card", de: "PIN-Kommandos werden nie an eine Speicherkarte gesendet"},
-	{
-		en: "class FF addresses the reader and is never passed on",
-		de: "die Klasse FF spricht den Leser an und wird nie weitergegeben",
-	},
+	{en: "class FF addresses the reader and is never passed on", de: "die Klasse FF spricht den Leser an und wird nie weitergegeben"},
 	{en: "%w: %d bytes came for a read of %d", de: "%w: es kamen %d Bytes, verlangt waren %d"},
 	{en: "%w: %d bytes came for a command with short lengths", de: "%w: es kamen %d Bytes auf ein Kommando mit kurzen Längen"},
 	{en: "%w: its answer does not end", de: "%w: ihre Antwort nimmt kein Ende"},
-	{
-		en: "the card was replaced; REQUEST ICC activates the new one",
-		de: "die Karte wurde gewechselt; REQUEST ICC aktiviert die neue",
-	},
+	{en: "the card was replaced; REQUEST ICC activates the new one", de: "die Karte wurde gewechselt; REQUEST ICC aktiviert die neue"},
 	{en: "the card is not activated; REQUEST ICC comes first", de: "die Karte ist nicht aktiviert; zuerst ist REQUEST ICC nötig"},
 	{
 		en: "no such slot, or a command shorter than its header",
 		de: "diesen Kartenschacht gibt es nicht, oder das Kommando ist kürzer als sein Kopf",
 	},
 	{en: "the terminal is closed", de: "das Terminal ist geschlossen"},
+	{en: "a block was lost or damaged", de: "ein Block ging verloren oder wurde beschädigt"},
+	{en: "T=1 blocks keep failing", de: "die T=1-Blöcke schlagen immer wieder fehl"},
+	{en: "it aborted the command", de: "das Kommando wurde abgebrochen"},
+	{en: "it asks for more time without end", de: "es wird immer wieder mehr Zeit verlangt"},
+	{en: "the answer is longer than any card's", de: "die Antwort ist länger als die jeder Karte"},
+	{en: "it has started again", de: "es hat neu gestartet"},
 	{
 		en: "%w: no terminal with a known USB id is attached; attach it and switch it on, or name its serial port with the key `device`",
 		de: "%w: kein Terminal mit bekannter USB-Kennung ist angeschlossen; schließen Sie es an und schalten Sie es ein, oder nennen Sie seine serielle Schnittstelle im Eintrag `device`",
@@ -46,10 +46,7 @@ var germanTerminals = []translation{
 		en: "%w: %s is not a serial port; correct the key `device`",
 		de: "%w: %s ist keine serielle Schnittstelle; berichtigen Sie den Eintrag `device`",
 	},
-	{
-		en: "%w: another program has opened %s; end that program",
-		de: "%w: ein anderes Programm hat %s geöffnet; beenden Sie dieses Programm",
-	},
+	{en: "%w: another program has opened %s; end that program", de: "%w: ein anderes Programm hat %s geöffnet; beenden Sie dieses Programm"},
 	{
 		en: "%w: the serial port %s has failed (%w); check the terminal's cable",
 		de: "%w: die serielle Schnittstelle %s ist gestört (%w); prüfen Sie das Kabel des Terminals",
@@ -91,9 +88,6 @@ var germanTerminals = []translation{
 		en: "no terminal runs at %d baud; take the rate from its menu",
 		de: "kein Terminal arbeitet mit %d Baud; entnehmen Sie die Baudrate seinem Menü",
 	},
-	{
-		en: "%w: the terminal was unplugged; RESET CT looks for it again",
-		de: "%w: das Terminal wurde abgezogen; RESET CT sucht es erneut",
-	},
+	{en: "%w: the terminal was unplugged; RESET CT looks for it again", de: "%w: das Terminal wurde abgezogen; RESET CT sucht es erneut"},
 	{en: "the terminal is silent", de: "das Terminal antwortet nicht"},
 }

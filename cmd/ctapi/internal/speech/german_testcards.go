@@ -2,6 +2,54 @@ package speech
 
 // germanTestCards is for making and loading virtual cards.
 var germanTestCards = []translation{
+	{en: "academic title", de: "akademischer Titel"},
+	{en: "first names", de: "Vornamen"},
+	{en: "such as Freifrau or von", de: "Namenszusatz, etwa Freifrau oder von"},
+	{en: "last name", de: "Nachname"},
+	{en: "17.07.1990 or 1990-07-17; the day or the month may be left out", de: "17.07.1990 oder 1990-07-17; Tag oder Monat dürfen fehlen"},
+	{en: "M, W, D or X (eGK)", de: "Geschlecht: M, W, D oder X (eGK)"},
+	{en: "street; on a memory card with the house number", de: "Straße; bei einer Speicherkarte mit Hausnummer"},
+	{en: "house number (eGK)", de: "Hausnummer (eGK)"},
+	{en: "country code, such as A or NL", de: "Wohnsitzländercode, etwa A oder NL"},
+	{en: "postcode", de: "Postleitzahl"},
+	{en: "town", de: "Ort"},
+	{en: "insured person's number; a PKV-Card's contract number", de: "Versichertennummer; bei einer PKV-Card die Versicherungsnummer"},
+	{en: "insurer's name", de: "Name des Kostenträgers"},
+	{en: "insurer's number", de: "Kostenträgerkennung"},
+	{en: "VKNR or WOP code", de: "VKNR oder WOP-Kennzeichen"},
+	{
+		en: "status, such as 1000 or an eGK's 1; a PKV-Card's person number",
+		de: "Versichertenstatus, etwa 1000 oder bei einer eGK 1; bei einer PKV-Card die Personennummer",
+	},
+	{en: "status addition (memory card)", de: "Statusergänzung (Speicherkarte)"},
+	{en: "last month, such as 12/30 or 2030-12; on an eGK also a day", de: "letzter Monat, etwa 12/30 oder 2030-12; bei einer eGK auch ein Tag"},
+	{en: "Write a virtual KVK, PKV-Card or eGK", de: "Eine virtuelle KVK, PKV-Card oder eGK anlegen"},
+	{
+		en: "Write a card for `backend = virtual` or --card: a file for a memory card, a folder for an eGK.\nFields that are not given belong to an invented patient. Nothing is overwritten, and no real card is written to.",
+		de: "Legt eine Karte für `backend = virtual` oder --card an: eine Datei für eine Speicherkarte, einen Ordner für eine eGK.\nNicht angegebene Felder gehören zu einem erfundenen Patienten. Nichts wird überschrieben, und keine echte Karte wird beschrieben.",
+	},
+	{en: "unknown bus %q; use 2-wire, 3-wire or i2c", de: "unbekannter Bus %q; möglich sind 2-wire, 3-wire und i2c"},
+	{en: "--from: %w", de: "--from: %w"},
+	{
+		en: "`TYPE` kvk, pkv or egk (default kvk, or the type in --from)",
+		de: "`ART` der Karte: kvk, pkv oder egk (Vorgabe: kvk oder die Art aus --from)",
+	},
+	{
+		en: "take the fields from a `FILE` of ctapi read --json; - is standard input",
+		de: "die Felder aus einer `DATEI` von ctapi read --json übernehmen; - steht für die Standardeingabe",
+	},
+	{
+		en: "break this `RULE` on purpose; an unknown one lists them",
+		de: "diese `REGEL` absichtlich verletzen; bei einer unbekannten werden alle aufgezählt",
+	},
+	{en: "a memory card's `BUS`: 2-wire, 3-wire or i2c", de: "`BUS` einer Speicherkarte: 2-wire, 3-wire oder i2c"},
+	{en: "give an eGK the private insurers' schema", de: "der eGK das Schema der privaten Krankenversicherung geben"},
+	{
+		en: "write an eGK of this `VERSION`: 5.2.0, the short record 5.3.0, or 1.0.0",
+		de: "eine eGK dieser `VERSION` erzeugen: 5.2.0, den verkürzten Datensatz 5.3.0 oder 1.0.0",
+	},
+	{en: "Wrote the %s %s.", de: "Die %s %s ist angelegt."},
+	{en: "Wrote the %s %s, which breaks the rule %s.", de: "Die %s %s ist angelegt. Sie verletzt die Regel %s."},
 	{en: "this type of card has no rule %q; its rules are %s", de: "diese Kartenart hat keine Regel %q; ihre Regeln sind %s"},
 	{
 		en: "the card is too full to break this rule; shorten a field",
@@ -19,7 +67,6 @@ var germanTestCards = []translation{
 		en: "--from has fields that only a memory card holds; remove them, or set its type to kvk or pkv",
 		de: "--from enthält Felder, die nur eine Speicherkarte hat; entfernen Sie sie, oder setzen Sie type auf kvk oder pkv",
 	},
-	{en: "card.updated must be a time such as 2025-01-02T03:04:05", de: "card.updated muss ein Zeitpunkt wie 2025-01-02T03:04:05 sein"},
 	{
 		en: "the birth date must be a date with a four-digit year, such as 17.07.1990, 1990-07-17, 07.1990 or 1990",
 		de: "das Geburtsdatum muss ein Datum mit vierstelligem Jahr sein, etwa 17.07.1990, 1990-07-17, 07.1990 oder 1990",
@@ -28,6 +75,7 @@ var germanTestCards = []translation{
 		en: "the end of validity must be a month or a day, such as 12/30, 2030-12 or 31.12.2030",
 		de: "das Ende der Gültigkeit muss ein Monat oder ein Tag sein, etwa 12/30, 2030-12 oder 31.12.2030",
 	},
+	{en: "card.updated must be a time such as 2025-01-02T03:04:05", de: "card.updated muss ein Zeitpunkt wie 2025-01-02T03:04:05 sein"},
 	{
 		en: "--from: %w; it takes the output of `ctapi read --json`, or a part of it",
 		de: "--from: %w; erwartet wird die Ausgabe von `ctapi read --json` oder ein Teil davon",
