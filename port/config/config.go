@@ -31,8 +31,10 @@ type Port struct {
 	Slots       []string
 	Dialect     memcard.Dialect
 	DefaultWait time.Duration
-	BareStatus  bool
-	RawMemory   bool // hosts may read a checked memory card from address 0
+	BareStatus  bool // GET STATUS leaves out tag and length
+	// TowitokoStatus has GET STATUS answer with one byte, which is 05 for any inserted card. BareStatus is then set too.
+	TowitokoStatus bool
+	RawMemory      bool // hosts may read a checked memory card from address 0
 
 	Store, Key, ApprovalNumber string
 

@@ -73,6 +73,15 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 }
 
+func TestStatusFormats(t *testing.T) {
+	for value, want := range map[string][2]bool{"": {}, "tlv": {}, "bare": {true, false}, "Towitoko": {true, true}} {
+		c := Parse("f", []byte("status_format = "+value))
+		if got := [2]bool{c.Default.BareStatus, c.Default.TowitokoStatus}; got != want || len(c.Faults) > 0 {
+			t.Errorf("%q: bare and Towitoko are %v, with the faults %v", value, got, c.Faults)
+		}
+	}
+}
+
 func TestCommentOrPath(t *testing.T) {
 	for value, want := range map[string]string{
 		"Praxis # 2/k.bin": "Praxis # 2/k.bin", `a ; b\c`: `a ; b\c`, "Karte #2.bin": "Karte #2.bin", "a;b": "a;b", "#1": "#1",

@@ -138,12 +138,14 @@ func (c *Config) log(from section) {
 
 func (c *Config) port(from section) Port {
 	s := c.settings(from, portKeys())
+	statusFormat := choice(s, "status_format", "tlv", "bare", "towitoko")
 	p := Port{
-		Backend:     choice(s, "backend", PCSC, USB, Virtual, Mobile, Serial),
-		Dialect:     choice(s, "dialect", memcard.Auto, memcard.Generic, memcard.ACS, memcard.OMNIKEY, memcard.Reiner, memcard.Alcor),
-		BareStatus:  choice(s, "status_format", "tlv", "bare") == "bare",
-		RawMemory:   s.yesNo("raw_memory"),
-		DefaultWait: s.defaultWait(),
+		Backend:        choice(s, "backend", PCSC, USB, Virtual, Mobile, Serial),
+		Dialect:        choice(s, "dialect", memcard.Auto, memcard.Generic, memcard.ACS, memcard.OMNIKEY, memcard.Reiner, memcard.Alcor),
+		BareStatus:     statusFormat != "tlv",
+		TowitokoStatus: statusFormat == "towitoko",
+		RawMemory:      s.yesNo("raw_memory"),
+		DefaultWait:    s.defaultWait(),
 	}
 	need := func(key, value string) {
 		if value == "" {
