@@ -5,6 +5,7 @@ package product
 import (
 	_ "embed"
 	"strings"
+	"time"
 )
 
 // The Makefile reads the same file for the Windows resources and the packages.
@@ -14,6 +15,9 @@ var versionFile string
 
 // Version returns the release, such as "1.0.0".
 func Version() string { return strings.TrimSpace(versionFile) }
+
+// ReleaseDay returns the start of the day on which this version was made. No right clock shows an earlier day.
+func ReleaseDay() time.Time { return time.Date(2026, time.December, 24, 0, 0, 0, 0, time.UTC) }
 
 // MaxSlots is the number of slots that have a CT-API address.
 const MaxSlots = 14
