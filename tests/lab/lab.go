@@ -23,16 +23,6 @@ func Path(parts ...string) string {
 	return filepath.Join(append([]string{filepath.Dir(source), "..", ".."}, parts...)...)
 }
 
-// Built returns a file in dist.
-func Built(t testing.TB, parts ...string) string {
-	t.Helper()
-	path := Path(append([]string{"dist"}, parts...)...)
-	if _, err := os.Stat(path); err != nil {
-		model.Missing(t, path+" is not built; run `make test`")
-	}
-	return path
-}
-
 // Native is the target of this machine.
 const Native = "linux-" + runtime.GOARCH
 
@@ -129,7 +119,13 @@ func Compile(t testing.TB, compiler, output, source string, flags ...string) str
 	defer compiled.Unlock()
 	if !compiled.done[output] {
 		Must(t, os.MkdirAll(filepath.Dir(output), 0o777))
-		Run(t, "", nil, compiler, append([]string{"-O2", "-Wall", "-Wextra", "-Werror", "-o", output, Path("tests", "c", source)}, flags...)...)
+		// The tests of another package may be running the old file, so the new one is made aside.
+		aside, err := os.MkdirTemp(Path("dist"), "compiling")
+		Must(t, err)
+		defer os.RemoveAll(aside)
+		made := filepath.Join(aside, filepath.Base(output))
+		Run(t, "", nil, compiler, append([]string{"-O2", "-Wall", "-Wextra", "-Werror", "-o", made, Path("tests", "c", source)}, flags...)...)
+		Must(t, os.Rename(made, output))
 		compiled.done[output] = true
 	}
 	return output
