@@ -20,12 +20,32 @@ type Habits struct {
 	ShortOnly         bool // it refuses extended lengths
 	EjectsAtOnce      bool // it does not wait for the card to be taken
 	AnswersForCards   bool // every answer has the terminal's address
+	// RoutesByClass carries out class 20 at any address, and takes class 00 at its own address to slot 1.
+	RoutesByClass bool
+	FixedFormat   bool // its menu has the KVK's format set to "Festformat"
+
+	// The rest is for mobile terminals.
+	Answers9501  bool       // to RESET CT, in place of 9500
+	Approval     string     // the stamp's approval number with its padding; StampApproval if empty
+	UnstampedKVK bool       // only an eGK's record has a stamp
+	LongKVK      LongRecord // how it delivers a KVK's record of more than 256 bytes
+	PartSize     int        // if set, it delivers an eGK's files in parts, and INS B1 fetches the next
 }
+
+// LongRecord is a way to deliver more than a short READ BINARY asks for. No text says which one real terminals take.
+type LongRecord int
+
+// The ways.
+const (
+	AllAtOnce        LongRecord = iota // whatever Le says
+	ByOffset                           // Le counts, and an extended one gets 6700
+	ByExtendedLength                   // Le counts, and an offset gets 6B00
+)
 
 // The habits of real terminals.
 var (
-	ORGA       = Habits{BlockSize: 254, IFS: true, WTX: 1}
-	MobileORGA = Habits{BlockSize: 254, IFS: true, WTX: 1, Mobile: true}
+	ORGA       = Habits{BlockSize: 254, IFS: true, WTX: 1, RoutesByClass: true}
+	MobileORGA = Habits{BlockSize: 254, IFS: true, WTX: 1, RoutesByClass: true, Mobile: true}
 	MedMobile  = Habits{BlockSize: 254, OpensByReset: true, Mobile: true}
 	// CardStar stays within what libctapimkt can take.
 	CardStar = Habits{Baud: 9600, BlockSize: 59, WTX: 1}
@@ -38,12 +58,13 @@ type Terminal struct {
 	Run func(to byte, command []byte) []byte
 
 	fail func(format string, arguments ...any)
-	line sync.Mutex // held while a block is handled
+	wire sync.Mutex // held while a block is handled
 	blocks
 
 	mu       sync.Mutex // for all below
 	slots    [2]terminalSlot
 	records  []*Card
+	sent     bool // the oldest record has been read, whether or not the answer has arrived
 	locked   bool
 	commands [][]byte
 	inserted chan struct{} // closed and replaced at each insertion
@@ -81,8 +102,8 @@ func Block(nad, pcb byte, info ...byte) []byte {
 
 // Restart is a loss of power: the counters are 0 again, and no card is active.
 func (m *Terminal) Restart() {
-	m.line.Lock()
-	defer m.line.Unlock()
+	m.wire.Lock()
+	defer m.wire.Unlock()
 	m.blocks = blocks{forgot: m.announced || m.forgot}
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -91,8 +112,8 @@ func (m *Terminal) Restart() {
 
 // Receive returns the block with which the terminal answers one, or nil for silence.
 func (m *Terminal) Receive(block []byte) []byte {
-	m.line.Lock()
-	defer m.line.Unlock()
+	m.wire.Lock()
+	defer m.wire.Unlock()
 	if len(block) < 4 || !bytes.Equal(Block(block[0], block[1], block[3:len(block)-1]...), block) {
 		return Block(0x00, 0x81)
 	}

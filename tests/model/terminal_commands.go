@@ -10,12 +10,6 @@ import (
 	"ctapi/vkmodul"
 )
 
-// The stamp that the mobile model puts on each record.
-const (
-	StampDate     = "2026-03-17"
-	StampApproval = "MODEL-0001"
-)
-
 // terminalMaker has the shape of an ORGA's answer: maker, type and version, and then bytes that are no text.
 const terminalMaker = "DEORGMCT93V5.03\x0F\x00\x00Terminal model"
 
@@ -24,8 +18,8 @@ type terminalSlot struct {
 	active    bool
 	processor *processor
 	module    *vkmodul.Session
-	selected  bool // a record's application
-	delivered bool // a record's last file
+	selected  bool   // a record's application
+	rest      []byte // of a file that is delivered in parts
 }
 
 // Insert puts a card into slot 1 or 2, in place of the one that is there. nil leaves the slot empty.
@@ -80,7 +74,9 @@ func (m *Terminal) perform(to byte, command []byte) []byte {
 	switch {
 	case m.Run != nil:
 		return m.Run(to, command)
-	case to == 1:
+	case m.RoutesByClass && to == 1 && command[0] == 0x00:
+		to = 0
+	case to == 1, m.RoutesByClass && command[0] == 0x20:
 		return m.terminalCommand(command)
 	case to > 2:
 		return Hex("6F 81")
@@ -96,12 +92,24 @@ func (m *Terminal) perform(to byte, command []byte) []byte {
 		return m.recordCommand(s, command)
 	case s.processor != nil:
 		return s.processor.answer(command)
-	case command[0] != 0 || command[1] != icc.InsSelect && command[1] != icc.InsReadBinary:
+	case command[0] != 0 || !slices.Contains(harmless, command[1]):
 		m.Violation("a command that could write to a memory card", command) // some terminals would carry it out
 		return success
 	default:
-		return s.module.Answer(command).Append(nil)
+		return m.memoryCardCommand(s, command)
 	}
+}
+
+// harmless are the instructions of ISO 7816-4 that change nothing on a card.
+var harmless = Hex("84 A0 A1 A2 A4 B0 B1 B2 B3 C0 CA CB")
+
+func (m *Terminal) memoryCardCommand(s *terminalSlot, command []byte) []byte {
+	response := s.module.Answer(command)
+	if m.FixedFormat && len(response.Data) > 0 {
+		c, _ := icc.ParseCommand(command)
+		response = vkmodul.ReadBinary(s.card.FixedFormat(), c)
+	}
+	return response.Append(nil)
 }
 
 func (m *Terminal) terminalCommand(command []byte) []byte {
@@ -113,10 +121,7 @@ func (m *Terminal) terminalCommand(command []byte) []byte {
 		return Hex("67 00")
 	case c.INS == 0x11 && c.P1 == 0:
 		m.deactivateAll()
-		if m.Mobile && !m.PosesAsStationary {
-			return Hex("95 00")
-		}
-		return success
+		return m.resetStatus()
 	case c.INS == 0x13:
 		return m.status(c)
 	case !slices.Contains([]byte{0x11, 0x12, 0x15, 0x18}, c.INS):
@@ -149,6 +154,16 @@ func (m *Terminal) terminalCommand(command []byte) []byte {
 		m.Violation("a PIN for a memory card", command)
 	}
 	return success
+}
+
+func (m *Terminal) resetStatus() []byte {
+	switch {
+	case !m.Mobile, m.PosesAsStationary:
+		return success
+	case m.Answers9501:
+		return Hex("95 01")
+	}
+	return Hex("95 00")
 }
 
 // await is silent for up to the time that a command names.
@@ -221,60 +236,4 @@ func (m *Terminal) status(c icc.Command) []byte {
 		return slices.Concat([]byte{0x46, byte(len(terminalMaker))}, []byte(terminalMaker), success)
 	}
 	return Hex("6A 00")
-}
-
-// Stamped returns a record's file as the mobile model delivers it: a KVK's template, or an eGK's EF.StatusVD.
-func (c *Card) Stamped() []byte {
-	stamp := slices.Concat([]byte("\x91\x0817032026\x92\x0A"+StampApproval), []byte{0x93, 1})
-	var sum byte
-	for _, b := range stamp {
-		sum ^= b
-	}
-	stamp = append(stamp, sum)
-	if c.Memory != nil {
-		return slices.Concat(c.Template(), stamp)
-	}
-	status := c.Files[virtual.FileStatusVD]
-	return slices.Concat([]byte{0xA0, byte(len(status))}, status, stamp)
-}
-
-// recordCommand knows table 1 of gematik's implementation guide, and no more.
-func (m *Terminal) recordCommand(s *terminalSlot, command []byte) []byte {
-	c, wellFormed := icc.ParseCommand(command)
-	isKVK := s.card.Memory != nil
-	switch {
-	case !wellFormed:
-		return Hex("67 00")
-	case c.INS == icc.InsSelect:
-		s.selected = isKVK && bytes.Equal(c.Data, Hex("D27600000101")) || !isKVK && bytes.Equal(c.Data, Hex("D27600000102"))
-		if !s.selected {
-			return Hex("6A 82")
-		}
-		return success
-	case c.INS != icc.InsReadBinary && c.INS != icc.InsEraseBinary:
-		return unknown
-	case m.locked:
-		return Hex("69 00")
-	case !s.selected, c.INS == icc.InsEraseBinary && !s.delivered:
-		return notReady
-	case c.INS == icc.InsEraseBinary:
-		m.records = m.records[1:]
-		*s = terminalSlot{}
-		return success
-	case c.P2 != 0:
-		return Hex("6B 00")
-	case isKVK:
-		s.delivered = true
-		return append(s.card.Stamped(), 0x62, 0x82)
-	case c.P1 == 0x8C:
-		return append(s.card.Stamped(), success...)
-	case c.P1 != 0x81 && c.P1 != 0x82:
-		return Hex("6A 82")
-	case !c.Extended:
-		return Hex("67 00")
-	case c.P1 == 0x81:
-		return slices.Concat(s.card.Files[virtual.FilePD], success)
-	}
-	s.delivered = true
-	return slices.Concat(s.card.Files[virtual.FileVD], success)
 }
