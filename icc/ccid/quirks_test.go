@@ -66,3 +66,20 @@ func TestReaderWithAShiftedDescriptor(t *testing.T) {
 		t.Errorf("FiDi %02X", usb.Rate())
 	}
 }
+
+// From pcsc-lite 2.4 on, pcscd needs the group that the driver's own rule gives a reader.
+func TestUdevRuleAdmitsTheSeatAndTakesNothingFromPCSCD(t *testing.T) {
+	rules, err := os.ReadFile("../../build/70-ctapi.rules")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, forReaders, _ := strings.Cut(string(rules), `LABEL="ctapi_reader"`)
+	if !strings.Contains(forReaders, `TAG+="uaccess"`) {
+		t.Error("the user at the seat gets no access")
+	}
+	for _, key := range []string{"GROUP", "OWNER", "MODE"} {
+		if strings.Contains(string(rules), key) {
+			t.Errorf("the rule sets %s", key)
+		}
+	}
+}
