@@ -18,6 +18,8 @@ var (
 	ErrCardLost = phrase.Errorf("contact with the card was lost")
 	// ErrExtended is the ErrCardLost of an extended command, which the reader may be unable to carry.
 	ErrExtended = phrase.Errorf("%w on a command with extended lengths", ErrCardLost)
+	// ErrContactless is the ErrMute that a program reports for a card with ATR.ContactlessEGK. No reader returns it.
+	ErrContactless = phrase.Mark(ErrMute, phrase.Errorf("the eGK lies on a contactless reader, where it shows no data; put it in a contact slot"))
 	// ErrBusy means that someone else holds the reader.
 	ErrBusy = phrase.Errorf("the reader is in use")
 	// ErrReaderLost means that the reader or its service is gone. A later call looks for it again.

@@ -10,21 +10,31 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// posers are parts of the names of tokens and virtual cards that pose as readers.
-var posers = []string{"windows hello", "microsoft virtual smart card", "tpm", "uicc", "yubikey", "yubico", "nitrokey"}
+// tokenNames are parts of the names of tokens and virtual cards, which the service lists as readers.
+var tokenNames = []string{"windows hello", "microsoft virtual smart card", "tpm", "uicc", "yubikey", "yubico", "nitrokey"}
 
-var errNoReader = phrase.Errorf("no card reader is attached; attach one, or see `ctapi doctor`")
+func isToken(slot icc.SlotInfo) bool { return containsAny(slot.Name, tokenNames) }
+
+// ErrNoMatch means that no attached reader fits a port's number or settings.
+var ErrNoMatch = phrase.Errorf("no reader fits this port")
 
 // Readers returns the names of the readers that get a port number, in its order.
 // Contactless and SAM interfaces get one only if there is nothing better.
-func Readers(attached []icc.SlotInfo) (readers []string) {
-	slots := slices.DeleteFunc(inOrder(attached), func(slot icc.SlotInfo) bool {
-		return slices.ContainsFunc(posers, func(part string) bool { return contains(slot.Name, part) })
-	})
+// A reader without contacts gets none beside a single reader that has them.
+func Readers(attached []icc.SlotInfo) []string {
+	slots := slices.DeleteFunc(inOrder(attached), isToken)
+	var readers, withContacts []string
 	for _, slot := range slots {
-		if sideOf(slot.Name) == sideOf(slots[0].Name) && !slices.Contains(readers, slot.Reader) {
-			readers = append(readers, slot.Reader)
+		if sideOf(slot.Name) != sideOf(slots[0].Name) || slices.Contains(readers, slot.Reader) {
+			continue
 		}
+		readers = append(readers, slot.Reader)
+		if hasContacts(slot.Name) {
+			withContacts = append(withContacts, slot.Reader)
+		}
+	}
+	if len(withContacts) == 1 {
+		return withContacts
 	}
 	return readers
 }
@@ -34,6 +44,10 @@ func inOrder(slots []icc.SlotInfo) []icc.SlotInfo {
 	return slices.SortedFunc(slices.Values(slots), func(a, b icc.SlotInfo) int {
 		return cmp.Or(cmp.Compare(sideOf(a.Name), sideOf(b.Name)), cmp.Compare(a.Name, b.Name))
 	})
+}
+
+func containsAny(name string, parts []string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return contains(name, part) })
 }
 
 func contains(name, part string) bool {
@@ -53,11 +67,12 @@ func Choose(attached []icc.SlotInfo, wanted []string, number uint16) ([]icc.Slot
 			chosen = append(chosen, attached[slices.IndexFunc(attached, func(s icc.SlotInfo) bool { return s.Reader == reader })])
 			continue
 		}
-		found := slices.IndexFunc(attached, func(s icc.SlotInfo) bool { return contains(s.Name, part) && !slices.Contains(chosen, s) })
-		if found < 0 {
-			return nil, phrase.Errorf("no free reader has %q in its name; attach it, or take a name from `ctapi doctor`", part)
+		named := slices.DeleteFunc(slices.Clone(attached), func(s icc.SlotInfo) bool { return !contains(s.Name, part) || slices.Contains(chosen, s) })
+		if len(named) == 0 {
+			return nil, phrase.Mark(ErrNoMatch, phrase.Errorf("no free reader has %q in its name; attach it, or correct the name", part))
 		}
-		chosen = append(chosen, attached[found])
+		withContacts := slices.IndexFunc(named, func(s icc.SlotInfo) bool { return hasContacts(s.Name) })
+		chosen = append(chosen, named[max(withContacts, 0)])
 	}
 	if len(wanted) == 1 { // unless the configuration says otherwise, a reader brings its other slots
 		for _, slot := range attached {
@@ -73,13 +88,13 @@ func Choose(attached []icc.SlotInfo, wanted []string, number uint16) ([]icc.Slot
 func numbered(readers []string, number uint16) (string, error) {
 	switch index := max(int(number), 1) - 1; {
 	case len(readers) == 0:
-		return "", errNoReader
+		return "", phrase.Mark(ErrNoMatch, phrase.Errorf("no card reader is attached; attach one"))
 	case len(readers) == 1:
 		return readers[0], nil
 	case index < len(readers):
 		return readers[index], nil
 	default:
-		return "", phrase.Errorf("there is no port %d among %d readers; use a number from `ctapi doctor`, or add a section [port %[1]d] with `reader`",
-			number, len(readers))
+		return "", phrase.Mark(ErrNoMatch,
+			phrase.Errorf("there is no port %d among %d readers; use a lower number, or add a section [port %[1]d] with `reader`", number, len(readers)))
 	}
 }

@@ -54,3 +54,18 @@ func TestOtherSidesAreReachedByName(t *testing.T) {
 	expectChoice(t, attached, "utrust", 1, contact)
 	expectChoice(t, attached, "CL Reader", 1, contactless)
 }
+
+func TestReaderWithoutContactsYieldsToALoneContactReader(t *testing.T) {
+	const contact, second = "SCM Microsystems Inc. SCR 3310 0", "zeta 0"
+	for _, antenna := range []string{"Microsoft IFD 0", "ACS ACR122 0", "HID Global OMNIKEY 5022 Smart Card Reader 00 00"} {
+		for _, number := range []uint16{0, 1, 2, 8192} {
+			expectChoice(t, readersNamed(antenna, contact), "", number, contact)
+			expectChoice(t, readersNamed(antenna), "", number, antenna)
+		}
+		expectChoice(t, readersNamed(antenna, contact), antenna, 1, antenna)
+		for i, name := range []string{antenna, contact, second} { // with several, no number moves
+			expectChoice(t, readersNamed(antenna, contact, second), "", uint16(i+1), name)
+		}
+	}
+	expectChoice(t, readersNamed("ACS ACR122 0", "ACS ACR39U 0"), "ACS", 1, "ACS ACR39U 0")
+}

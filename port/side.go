@@ -41,3 +41,13 @@ func sideOf(name string) side {
 	}
 	return contactSide
 }
+
+// antennaOnly are parts of the names of readers that have no contacts, and no word in their name that says so.
+var antennaOnly = []string{
+	"microsoft ifd", "nearfieldproximity", "acr122 ", "acr122u", "acr1251u", "acr1252u", "acr1255u", "scl3711", "scl01", "pasori",
+	"omnikey 5022", "omnikey 5023", "omnikey 5025", "omnikey 5027", "omnikey 5127", "omnikey 5427",
+}
+
+func hasContacts(name string) bool {
+	return sideOf(name) == contactSide && !containsAny(name, antennaOnly)
+}

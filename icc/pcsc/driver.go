@@ -59,6 +59,16 @@ func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (
 	return s, nil
 }
 
+// Peek reports whether a slot holds a card, and the ATR that the service has of it. It leaves the card alone.
+func (d *Driver) Peek(ctx context.Context, name string) (atr icc.ATR, present bool) {
+	s := &slot{line: d.lines[0]}
+	s.name.Store(&name)
+	if s.watch(ctx, stateUnaware, 0) != nil || !s.state().Present {
+		return nil, false
+	}
+	return s.atr, true
+}
+
 // Close ends the connection.
 func (d *Driver) Close() {
 	for _, l := range d.lines {

@@ -21,7 +21,7 @@ const (
 
 var (
 	errNoAnswer     = phrase.Errorf("%w: the PC/SC service or the reader does not answer; replug the reader or restart the service", icc.ErrReaderLost)
-	errSessionEnded = phrase.Errorf("%w: %s", icc.ErrReaderLost, serviceEnded)
+	errSessionEnded = phrase.Errorf("%w: the PC/SC service has ended; %s", icc.ErrReaderLost, remedyNoService)
 )
 
 // session is one PC/SC context. Once it has ended, none of its handles is

@@ -33,6 +33,8 @@ type Reader struct {
 	Dialect     memcard.Dialect `json:"dialect"`
 	MemoryCards Support         `json:"memory_cards"`
 	Card        phrase.Text     `json:"card"`
+
+	empty bool
 }
 
 func (r *Report) examineDriver(ctx context.Context, c *config.Config, backend config.Backend, module string) Driver {
@@ -57,14 +59,32 @@ func (r *Report) examineDriver(ctx context.Context, c *config.Config, backend co
 		reader.Dialect = dialect.For(slot.Name)
 		reader.MemoryCards = memoryCardSupport(slot.Name, dialect)
 		if len(reader.Ports) > 0 {
-			if err := reader.examineCard(ctx, driver); err != nil {
-				reader.Card = phrase.Of("cannot be read")
-				r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], err))
-			}
+			r.examineCard(ctx, driver, &reader)
 		}
 		report.Readers = append(report.Readers, reader)
 	}
+	if backend == config.PCSC {
+		r.noteMisplacedCards(ctx, report.Readers)
+	}
 	return report
+}
+
+// noteMisplacedCards names a reader that holds a card, for each port whose own slots are all empty.
+func (r *Report) noteMisplacedCards(ctx context.Context, readers []Reader) {
+	var noted []uint16
+	for _, reader := range readers {
+		if len(reader.Ports) == 0 || slices.Contains(noted, reader.Ports[0]) {
+			continue
+		}
+		number := reader.Ports[0]
+		noted = append(noted, number)
+		if slices.ContainsFunc(readers, func(other Reader) bool { return !other.empty && slices.Contains(other.Ports, number) }) {
+			continue
+		}
+		if err := port.MisplacedCard(ctx, reader.Name); err != nil {
+			r.note(phrase.Of("%v", phrase.Errorf("port %d: %w", number, err)))
+		}
+	}
 }
 
 // portsOf returns the ports that reach a slot.
@@ -104,29 +124,40 @@ func (d *Driver) resolve(p config.Port, number uint16) (phrase.Text, error) {
 	return phrase.Verbatim(strings.Join(names, "; ")), cmp.Or(d.err, err)
 }
 
-func (r *Reader) examineCard(ctx context.Context, driver port.Driver) error {
-	slot, err := driver.Open(ctx, r.Name, r.Dialect)
-	if err != nil {
-		return err
-	}
-	r.Card = phrase.Of("none")
-	if state, err := slot.State(ctx); err != nil || !state.Present {
-		return err
-	}
-	card, err := slot.Activate(ctx)
-	if errors.Is(err, icc.ErrNoCard) {
-		return nil
-	}
-	if err != nil {
-		return err
+func (r *Report) examineCard(ctx context.Context, driver port.Driver, reader *Reader) {
+	card, err := activate(ctx, driver, reader)
+	switch {
+	case errors.Is(err, icc.ErrNoCard):
+		reader.Card, reader.empty = phrase.Of("none"), true
+		return
+	case err != nil:
+		reader.Card = phrase.Of("cannot be read")
+		r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], err))
+		return
 	}
 	defer card.Deactivate()
-	r.Card = phrase.Of("processor card, ATR %v", card.ATR())
+	reader.Card = phrase.Of("processor card, ATR %v", card.ATR())
 	if memoryCard, ok := card.(icc.MemoryCard); ok {
-		r.Card = describeMemory(memoryCard.Memory())
-		r.MemoryCards = Yes
+		reader.Card, reader.MemoryCards = describeMemory(memoryCard.Memory()), Yes
 	}
-	return nil
+	if card.ATR().ContactlessEGK() {
+		r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], icc.ErrContactless))
+	}
+}
+
+func activate(ctx context.Context, driver port.Driver, reader *Reader) (icc.Card, error) {
+	slot, err := driver.Open(ctx, reader.Name, reader.Dialect)
+	if err != nil {
+		return nil, err
+	}
+	state, err := slot.State(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if !state.Present {
+		return nil, icc.ErrNoCard
+	}
+	return slot.Activate(ctx)
 }
 
 func describeMemory(memory *[icc.MemorySize]byte) phrase.Text {
