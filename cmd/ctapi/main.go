@@ -14,9 +14,15 @@ import (
 
 	"ctapi/cmd/ctapi/internal/speech"
 	"ctapi/internal/product"
+	"ctapi/internal/program/loader"
 )
 
 func main() {
+	if len(os.Args) == 3 && os.Args[1] == loader.Argument {
+		signal.Ignore(os.Interrupt) // Ctrl+C is for the parent, which must not take it for a crash
+		loader.Serve(os.Args[2], os.Stdin, os.Stdout)
+		return
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	a := &app{out: os.Stdout, messages: os.Stderr, keyboard: newKeyboard(os.Stdin), language: speech.OfSystem()}
 	args := os.Args[1:]
