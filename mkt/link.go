@@ -12,6 +12,7 @@ import (
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
 	"ctapi/internal/t1"
+	"ctapi/internal/trace"
 )
 
 const (
@@ -181,6 +182,7 @@ func (l *link) exchange(ctx context.Context, to ctbcs.Address, command []byte) (
 	wait := ownWait(to, command)
 	l.wire.begin(false, wait, wait+commandLimit)
 	answer, source, err := l.blocks.Exchange(ctx, t1.Route{To: byte(to), From: hostAddress}, command, wait+commandLimit)
+	trace.Answered(trace.Event{To: byte(to), From: source, Sent: command}, answer)
 	if err != nil {
 		l.inStep = false
 		l.doubtOpening()
