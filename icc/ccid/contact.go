@@ -9,6 +9,7 @@ import (
 	"ctapi/icc"
 	"ctapi/icc/memcard"
 	"ctapi/internal/phrase"
+	"ctapi/internal/trace"
 )
 
 // Values of bPowerSelect. The bit of class n in a set of voltages is 1<<(n-1).
@@ -163,6 +164,7 @@ func (c *contact) readMemory(ctx context.Context, dialect memcard.Dialect) (icc.
 	}
 	memory, err := dialect.Read(func(command []byte) ([]byte, error) {
 		answer, err := c.transferAPDU(ctx, command)
+		trace.Answered(trace.Event{Sent: command}, answer)
 		return answer, absentAsNoCard(err)
 	}, c.atr)
 	return c.memoryCard(ctx, memory, err)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"ctapi/internal/panics"
+	"ctapi/internal/trace"
 )
 
 const (
@@ -51,6 +52,8 @@ func openDevice(usb bus, a attachment) (*device, error) {
 	if err != nil {
 		return nil, err
 	}
+	identity := []byte{byte(a.id >> 24), byte(a.id >> 16), byte(a.id >> 8), byte(a.id), byte(a.firmware >> 8), byte(a.firmware), a.interrupt}
+	trace.Note(trace.Event{Call: trace.Descriptor, Public: append(identity, a.descriptor...)})
 	dev := newDevice(p, d)
 	if a.interrupt != 0 {
 		const margin, longest = 30 * time.Millisecond, 256 * time.Millisecond

@@ -11,6 +11,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/trace"
 )
 
 const (
@@ -85,7 +86,15 @@ func (l *link) err() error {
 func (l *link) exchange(ctx context.Context, command message, timeout time.Duration) (message, error) {
 	l.turn.Lock()
 	defer l.turn.Unlock()
-	return l.exchangeInTurn(ctx, command, timeout)
+	answer, err := l.exchangeInTurn(ctx, command, timeout)
+	if trace.Watched() {
+		public := append([]byte{answer.kind}, answer.specific[:]...)
+		if command.kind == iccPowerOn {
+			public = append(public, answer.data...)
+		}
+		trace.Note(trace.Event{Call: trace.Message, Sent: command.bytes(), Public: public, Length: len(answer.data)})
+	}
+	return answer, err
 }
 
 func (l *link) exchangeInTurn(ctx context.Context, command message, timeout time.Duration) (message, error) {

@@ -8,6 +8,7 @@ import (
 	"ctapi/icc"
 	"ctapi/icc/internal/secure"
 	"ctapi/internal/phrase"
+	"ctapi/internal/trace"
 )
 
 // wLevelParameter and bChainParameter (CCID 6.1.4, 6.2.1).
@@ -42,6 +43,7 @@ func (c *processorCard) Transmit(ctx context.Context, command, response []byte) 
 		return 0, err
 	}
 	answer, err := c.carry(ctx, command)
+	trace.Answered(trace.Event{Sent: command}, answer)
 	defer clear(answer)
 	c.noteUse()
 	switch {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ctapi/icc"
+	"ctapi/internal/trace"
 )
 
 // ISO 7816-3, tables 7 and 8: what the nibbles of FiDi stand for. 0 is reserved.
@@ -56,6 +57,7 @@ func (c *contact) listedRates() (rates []int64) {
 	c.turn.Lock()
 	defer c.turn.Unlock()
 	n, _ := c.pipes.request(requestDataRates, 0, list, baseTimeout)
+	trace.Note(trace.Event{Call: trace.Rates, Public: list[:n]})
 	for i := 0; i+4 <= n; i += 4 {
 		rates = append(rates, int64(binary.LittleEndian.Uint32(list[i:])))
 	}

@@ -10,6 +10,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/icc/memcard"
+	"ctapi/internal/trace"
 )
 
 // Driver is a connection to the service, which it renews when the service
@@ -25,6 +26,9 @@ func NewDriver() (*Driver, error) {
 	library, err := load()
 	if err != nil {
 		return nil, err
+	}
+	if trace.Watched() {
+		library = traced{library}
 	}
 	return &Driver{lines: []*line{{api: library, workers: systemWorkers}}}, nil
 }

@@ -41,6 +41,8 @@ type Reader struct {
 	Family    Family
 	ShortOnly bool // it cannot carry extended lengths
 	Pad       *Pad
+	// Run, if set, answers the commands in place of the firmware and the card. nil is no answer.
+	Run func(command []byte) []byte
 
 	t          testing.TB
 	mu         sync.Mutex
@@ -191,6 +193,8 @@ func (r *Reader) Transmit(command []byte) []byte {
 	switch {
 	case !r.powered:
 		return nil
+	case r.Run != nil:
+		return r.Run(command)
 	case r.card.Memory != nil:
 		return r.memoryCommand(command)
 	case command[0] == 0xFF:

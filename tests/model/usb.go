@@ -38,6 +38,8 @@ type USB struct {
 	// Unhurried keeps a slot empty after a removal until the host has dealt with it, since no hand is
 	// faster than pcscd. Insert then does not wait for the host.
 	Unhurried bool
+	// Run, if set, answers every message but GetSlotStatus in place of the firmware. nil is no answer.
+	Run func(message []byte) []byte
 
 	slots   []*usbSlot
 	answers chan []byte
@@ -223,6 +225,12 @@ func (u *USB) work(port byte, message []byte) {
 		u.answers <- nil
 	}
 	if fault == Silent || u.claimed(port) == nil {
+		return
+	}
+	if u.Run != nil && message[0] != 0x65 {
+		if answer := u.Run(message); answer != nil {
+			u.answers <- answer
+		}
 		return
 	}
 	r := s.perform(message[0], [3]byte(message[7:10]), message[10:])
