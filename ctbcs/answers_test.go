@@ -40,6 +40,22 @@ func TestStatusOfOneSlotAndOfAll(t *testing.T) {
 	h.expect("20 13 02 80", "8001009000")
 }
 
+func TestTowitokoStatus(t *testing.T) {
+	first := newDesk(icc.Features{})
+	h := host{Terminal: ctbcs.New([]icc.Slot{first, &desk{}}, ctbcs.Options{TowitokoStatus: true}), t: t}
+	defer h.Close()
+	h.expect("20 13 00 80 00", "059000")
+	h.expect("20 13 02 80 00", "009000")
+	h.expect("20 13 03 80 00", "6A00")
+	h.expect("20 12 01 00", "9001")
+	h.expect("20 13 01 80 00", "059000")
+	h.expect("20 15 01 00", "9000")
+	first.state.Present = false
+	h.expect("20 13 00 80 00", "009000")
+	first.faults["State"] = icc.ErrReaderLost
+	h.expect("20 13 00 80 00", icc.ErrReaderLost)
+}
+
 func TestUnitsAreThoseOfAnyReader(t *testing.T) {
 	plain := virtual.NewSlot("", testcard.Source("demo:kvk"))
 	for features, want := range map[icc.Features]string{

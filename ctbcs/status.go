@@ -1,6 +1,7 @@
 package ctbcs
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -29,6 +30,8 @@ func (t *Terminal) getStatus(r request) (reply, error) {
 	var value []byte
 	var err error
 	switch s := t.slotNamed(r.P1); {
+	case r.P2 == tagCards && t.options.TowitokoStatus && (s != nil || r.P1 == unitTerminal):
+		return t.towitokoStatus(cmp.Or(s, t.slots[0]))
 	case r.P2 == tagCards && s != nil:
 		value, err = t.cardStates([]*slot{s})
 	case r.P1 != unitTerminal:
@@ -47,6 +50,20 @@ func (t *Terminal) getStatus(r request) (reply, error) {
 		answer.Data = tlv.Append(nil, r.P2, value)
 	}
 	return answer, err
+}
+
+// towitokoStatus is for hosts that send REQUEST ICC only once they have seen 05.
+func (t *Terminal) towitokoStatus(s *slot) (reply, error) {
+	states, err := t.cardStates([]*slot{s})
+	if err != nil {
+		return reply{}, err
+	}
+	if states[0] == slotPresent {
+		states[0] = slotActive
+	}
+	answer := success
+	answer.Data = states
+	return answer, nil
 }
 
 func (t *Terminal) makerData() []byte {

@@ -5,6 +5,7 @@ package ctbcs
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
+	"ctapi/vkmodul"
 )
 
 // Address is a CT-API destination or source (dad, sad).
@@ -58,6 +60,8 @@ type Options struct {
 	Mobile      bool          // the slot plays recordings back
 	Release     func()        // called once after Close, when no slot is in use any more
 	RawMemory   bool          // hosts may read a checked memory card from address 0
+	// TowitokoStatus has GET STATUS answer for the cards with one bare byte, which is 05 for any inserted card.
+	TowitokoStatus bool
 }
 
 // Terminal takes one command at a time, from any goroutine.
@@ -68,6 +72,8 @@ type Terminal struct {
 	life    context.Context
 	end     context.CancelFunc
 	closing sync.Once
+
+	namedRawMemory bool // as the remedy, in the cause of a refusal
 }
 
 // New returns a terminal with 1 to MaxSlots slots.
@@ -140,7 +146,16 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 		return Result{}, icc.ErrShortBuffer
 	}
 	r.Append(buffer[:0])
-	return Result{Source: r.source, Length: r.Len(), Status: r.Status, Cause: r.Cause}, nil
+	return Result{Source: r.source, Length: r.Len(), Status: r.Status, Cause: t.withRemedy(r.Cause)}, nil
+}
+
+// withRemedy names the setting raw_memory once, since a host that needs it fails at every read of every card.
+func (t *Terminal) withRemedy(cause error) error {
+	if t.namedRawMemory || !errors.Is(cause, vkmodul.ErrOutsideApplication) {
+		return cause
+	}
+	t.namedRawMemory = true
+	return phrase.Errorf("%w; if it wants to read from address 0, set `raw_memory = yes`", cause)
 }
 
 // Close ends a wait, deactivates the cards and wipes what was read. If a call

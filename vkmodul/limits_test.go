@@ -127,7 +127,6 @@ func TestOriginNeedsBothTagAndLength(t *testing.T) {
 func TestSelectNeedsEachPartRight(t *testing.T) {
 	for fault, command := range map[string]string{
 		"P1":   "\x00\xA4\x00\x00\x06" + aid,
-		"P2":   "\x00\xA4\x04\x04\x06" + aid,
 		"name": "\x00\xA4\x04\x00\x06\xD2\x76\x00\x00\x01\x02",
 	} {
 		if got := NewSession(withBody(usual)).Answer([]byte(command)).Status; got != icc.FileNotFound {

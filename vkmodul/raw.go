@@ -9,8 +9,8 @@ import (
 
 const masterFile = "\x3F\x00"
 
-var errRawMemory = phrase.Errorf("the software selects the master file 3F00, which is no fault of the card; " +
-	"if it wants to read the chip from address 0, set `raw_memory = yes`")
+// ErrOutsideApplication is the cause of a refusal that NewRawSession would not make.
+var ErrOutsideApplication = phrase.Errorf("the software reads the chip without selecting the application, which is no fault of the card")
 
 // NewRawSession is NewSession for hosts that read the chip from address 0,
 // which the VK-Modul does not provide for. They too get no byte of a card that fails a check.
@@ -20,15 +20,16 @@ func NewRawSession(image *Image) *Session {
 	return s
 }
 
-func selectsMasterFile(c icc.Command) bool {
-	named := string(c.Data) == masterFile || len(c.Data) == 0
-	return c.P1 == 0x00 && (c.P2 == 0x00 || c.P2 == 0x0C) && named
+func namesMasterFile(c icc.Command) bool {
+	return c.P1 == 0x00 && (string(c.Data) == masterFile || len(c.Data) == 0)
 }
 
-func (s *Session) selectMasterFile() icc.Response {
-	if s.raw == nil {
-		s.wantsRaw = true
-		return icc.Response{Status: icc.FileNotFound, Cause: errRawMemory}
+func (s *Session) selectMasterFile(c icc.Command) icc.Response {
+	switch {
+	case s.raw == nil:
+		return icc.Response{Status: icc.FileNotFound, Cause: ErrOutsideApplication}
+	case !isServedP2(c.P2):
+		return icc.Response{Status: icc.IncorrectP1P2}
 	}
 	s.selected = false
 	return icc.Response{Status: icc.Success}

@@ -1,6 +1,7 @@
 package vkmodul
 
 import (
+	"cmp"
 	"slices"
 
 	"ctapi/icc"
@@ -28,9 +29,7 @@ type Session struct {
 	file                   []byte // nil unless the card passed every check
 	headerFault, dataFault error
 	selected               bool
-
-	raw      *Image // set if the host may read the whole memory
-	wantsRaw bool   // the host has selected the master file
+	raw                    *Image // set if the host may read the whole memory
 }
 
 // NewSession checks a card. The session refers to image and makes no copy, so
@@ -56,17 +55,12 @@ func (s *Session) Answer(command []byte) icc.Response {
 		return Refuse(c)
 	case !wellFormed:
 		return icc.Response{Status: icc.WrongLength}
-	case c.INS == icc.InsSelect && selectsMasterFile(c):
-		return s.selectMasterFile()
-	case c.INS == icc.InsSelect && (!Selects(c) || s.headerFault != nil):
-		return icc.Response{Status: icc.FileNotFound, Cause: s.headerFault}
 	case c.INS == icc.InsSelect:
-		s.selected = true
-		return icc.Response{Status: icc.Success}
+		return s.selectFile(c)
 	case !s.selected && s.raw != nil:
 		return s.readRaw(c)
-	case !s.selected && s.wantsRaw:
-		return icc.Response{Status: icc.NotAllowed, Cause: errRawMemory}
+	case !s.selected && c.P1 == 0: // an address on the chip, and no eGK's file
+		return icc.Response{Status: icc.NotAllowed, Cause: cmp.Or(s.headerFault, ErrOutsideApplication)}
 	case !s.selected:
 		return icc.Response{Status: icc.NotAllowed, Cause: errNotSelected}
 	case s.dataFault != nil:
@@ -74,6 +68,20 @@ func (s *Session) Answer(command []byte) icc.Response {
 	default:
 		return ReadBinary(s.file, c)
 	}
+}
+
+// selectFile answers 6A86 where only P2 is at fault: some hosts take 6A82 as final, and try again with P2 00 after 6A86.
+func (s *Session) selectFile(c icc.Command) icc.Response {
+	switch {
+	case namesMasterFile(c):
+		return s.selectMasterFile(c)
+	case !namesApplication(c), s.headerFault != nil:
+		return icc.Response{Status: icc.FileNotFound, Cause: s.headerFault}
+	case !isServedP2(c.P2):
+		return icc.Response{Status: icc.IncorrectP1P2}
+	}
+	s.selected = true
+	return icc.Response{Status: icc.Success}
 }
 
 // Refuse answers a command that is neither SELECT FILE nor READ BINARY.
@@ -85,10 +93,15 @@ func Refuse(c icc.Command) icc.Response {
 }
 
 // Selects reports whether a SELECT FILE names the application (4.1).
-func Selects(c icc.Command) bool {
+func Selects(c icc.Command) bool { return namesApplication(c) && isServedP2(c.P2) }
+
+func namesApplication(c icc.Command) bool {
 	name := string(c.Data)
-	return c.P1 == 0x04 && (c.P2 == 0x00 || c.P2 == 0x0C) && (name == aid || name == oldAID)
+	return c.P1 == 0x04 && (name == aid || name == oldAID)
 }
+
+// isServedP2 is false for a SELECT FILE that asks for control parameters, which a memory card lacks.
+func isServedP2(p2 byte) bool { return p2 == 0x00 || p2 == 0x0C }
 
 // ReadBinary answers a read of a file that starts with a checked template (4.2).
 func ReadBinary(file []byte, c icc.Command) icc.Response {

@@ -88,14 +88,47 @@ func TestRawMemory(t *testing.T) {
 
 func TestTheLogSaysThatTheSoftwareWantsRawMemory(t *testing.T) {
 	t.Parallel()
-	log := filepath.Join(t.TempDir(), "ctapi.log")
-	h := lab.StartHost(t, lab.Config(t, virtualPort(1, "demo:kvk")+"[log]\nlevel = error\nfile = "+log))
+	for habit, steps := range map[string]string{
+		"selects the master file": "send 00 " + selectMasterFile + " = 6A 82\nsend 00 " + readKVK + " = 69 00\n",
+		"gives up after 6A82":     "send 00 00 A4 00 04 02 3F 00 00 = 6A 82\n",
+		"selects nothing":         "send 00 00 B0 00 00 20 = 69 00\nsend 00 00 B0 00 20 20 = 69 00\n",
+	} {
+		log := filepath.Join(t.TempDir(), "ctapi.log")
+		h := lab.StartHost(t, lab.Config(t, virtualPort(1, "demo:kvk")+"[log]\nlevel = error\nfile = "+log))
+		h.Do("init 1 = 0\n" + strings.Repeat(resetCT+" = 90 00\n"+requestICC+" = 90 00\n"+steps, 2) + "close = 0")
+		if text := string(lab.Read(t, log)); strings.Count(text, "raw_memory = yes") != 1 {
+			t.Errorf("a host that %s:\n%s", habit, text)
+		}
+	}
+}
+
+// The OpenCard Framework asks for control parameters first, and tries again only after 6A86.
+func TestAHostThatSelectsWithP2Of04(t *testing.T) {
+	t.Parallel()
+	card := model.Load(t, "demo:kvk")
+	h := lab.StartHost(t, lab.Config(t, virtualPort(1, "demo:kvk")+"raw_memory = yes"))
 	h.Do("init 1 = 0\n" + requestICC + " = 90 00")
-	h.Expect(selectMasterFile, nil, "6A82")
-	h.Expect(readKVK, nil, "6900")
-	h.Do("close = 0")
-	if text := string(lab.Read(t, log)); strings.Count(text, "raw_memory = yes") != 2 {
-		t.Error(text)
+	h.Expect("00 A4 00 04 02 3F 00 00", nil, "6A86")
+	h.Expect("00 A4 00 00 02 3F 00 00", nil, "9000")
+	h.Expect(readKVK, card.Memory[:], "9000")
+	h.Expect("00 A4 04 04 06 D27600000101 00", nil, "6A86")
+	h.Expect("00 A4 04 00 06 D27600000101 00", nil, "9000")
+	h.Expect(readKVK, card.Template(), "6282")
+}
+
+func TestAHostThatReadsAnEGKInFixedBlocks(t *testing.T) {
+	t.Parallel()
+	const blockSize = 50
+	folder := filepath.Join(lab.Folder(t), "egk")
+	expectRun(t, nil, 0, "Wrote the eGK", "card", "new", folder, "--padded")
+	h, card := lab.StartHost(t, lab.Config(t, virtualPort(1, folder))), model.Load(t, folder)
+	h.Do("init 1 = 0\n" + requestICC + " = 90 01\nsend 00 " + selectHCA + " = 90 00")
+	for file, size := range map[virtual.File]int{virtual.FilePD: 850, virtual.FileVD: 1250} {
+		h.Expect(fmt.Sprintf("00 A4 02 0C 02 %04X", uint16(file)), nil, "9000")
+		for offset := 0; offset < size; offset += blockSize {
+			h.Expect(fmt.Sprintf("00 B0 %04X %02X", offset, blockSize), card.Files[file][offset:][:blockSize], "9000")
+		}
+		h.Expect(fmt.Sprintf("00 B0 %04X 01", size), nil, "6B00")
 	}
 }
 

@@ -35,8 +35,8 @@ var germanRefusals = []translation{
 	{en: "the card's maker", de: "der Kartenhersteller"},
 	{en: "the issuing insurer", de: "die ausgebende Krankenkasse"},
 	{
-		en: "the software selects the master file 3F00, which is no fault of the card; if it wants to read the chip from address 0, set `raw_memory = yes`",
-		de: "die Software wählt das Master File 3F00, was kein Fehler der Karte ist; wenn sie den Chip ab Adresse 0 lesen will, setzen Sie `raw_memory = yes`",
+		en: "the software reads the chip without selecting the application, which is no fault of the card",
+		de: "Die Software liest den Chip, ohne die Anwendung zu wählen. Das liegt nicht an der Karte.",
 	},
 	{en: "a byte of header or directory has the wrong value", de: "ein Byte in Header oder Directory hat einen falschen Wert"},
 	{en: "the card maker's code has a character that is not allowed", de: "die Kennung des Kartenherstellers enthält ein unzulässiges Zeichen"},
