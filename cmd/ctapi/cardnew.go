@@ -77,6 +77,7 @@ func (a *app) cardNewCommand() *cobra.Command {
 	flags.StringVar(&bus, "bus", "2-wire", a.say("a memory card's `BUS`: 2-wire, 3-wire or i2c"))
 	flags.BoolVar(&recipe.Private, "private", false, a.say("give an eGK the private insurers' schema"))
 	flags.StringVar(&recipe.Schema, "schema", "", a.say("write an eGK of this `VERSION`: 5.2.0, the short record 5.3.0, or 1.0.0"))
+	flags.BoolVar(&recipe.Padded, "padded", false, a.say("write an eGK whose EF.PD and EF.VD have their real sizes, 850 and 1250 bytes"))
 	for field, help := range fieldHelp {
 		flags.String(string(field), "", a.say(help))
 	}
@@ -121,15 +122,14 @@ func (a *app) writeCard(path string, recipe custom.Recipe) error {
 	if err := card.Save(path); err != nil {
 		return err
 	}
-	recipe.Break = strings.ToLower(recipe.Break)
 	s := new(sheet)
-	if recipe.Break == "" {
+	if card.Broken == "" {
 		s.text(phrase.Of("Wrote the %s %s.", card.Type.Name(), path))
 	} else {
-		s.text(phrase.Of("Wrote the %s %s, which breaks the rule %s.", card.Type.Name(), path, recipe.Break))
+		s.text(phrase.Of("Wrote the %s %s, which breaks the rule %s.", card.Type.Name(), path, card.Broken))
 	}
 	for _, note := range card.Notes {
 		s.text(note)
 	}
-	return show(a, newCardReport{Path: path, Type: card.Type, Broken: recipe.Break, Notes: card.Notes}, s)
+	return show(a, newCardReport{Path: path, Type: card.Type, Broken: card.Broken, Notes: card.Notes}, s)
 }

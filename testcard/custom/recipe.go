@@ -38,6 +38,8 @@ type Recipe struct {
 	Bus icc.Bus
 	// Break is one of Rules, which the card then breaks.
 	Break string
+	// Padded makes an eGK whose EF.PD and EF.VD are filled up with zeros to their sizes on a real card.
+	Padded bool
 }
 
 // Card is a card that has been made.
@@ -48,6 +50,8 @@ type Card struct {
 	Notes []phrase.Text
 	// Personal means that the card was made from JSON, which may be a real patient's.
 	Personal bool
+	// Broken is the rule that it breaks, as Rules spells it.
+	Broken string
 }
 
 // Save writes the card at a path that is still free. Only its owner can read a personal one.
@@ -81,7 +85,7 @@ func (r *Recipe) normalize() error {
 	if strings.Count(r.Schema, ".") == 1 {
 		r.Schema += ".0"
 	}
-	if r.Schema != "" {
+	if r.Schema != "" || r.Padded {
 		r.Type = cmp.Or(r.Type, insured.EGK)
 	}
 	switch {
@@ -91,6 +95,8 @@ func (r *Recipe) normalize() error {
 		return phrase.Errorf("--private is for --type egk; a private memory card is --type pkv")
 	case r.Schema != "" && r.Type != insured.EGK:
 		return phrase.Errorf("--schema is for an eGK; a memory card has none")
+	case r.Padded && r.Type != insured.EGK:
+		return phrase.Errorf("--padded is for an eGK; a memory card always has its full size")
 	case r.Schema != "" && !slices.Contains(Schemas(), r.Schema):
 		return phrase.Errorf("unknown schema %q; use one of %s", r.Schema, strings.Join(Schemas(), ", "))
 	case r.Private && r.Schema != "" && r.Schema != privateSchema:
@@ -116,7 +122,7 @@ func (r Recipe) make(completing bool) (Card, error) {
 	if err := errors.Join(d.readDates(), d.transliterate()); err != nil {
 		return Card{}, err
 	}
-	card := Card{Type: d.Type, Notes: d.notes, Personal: r.From != nil}
+	card := Card{Type: d.Type, Notes: d.notes, Personal: r.From != nil, Broken: r.Break}
 	if d.Type == insured.EGK {
 		card.Contents, err = r.makeEGK(d)
 	} else {
@@ -158,10 +164,26 @@ func (r Recipe) makeEGK(d draft) (virtual.Contents, error) {
 	if err == nil && d.Card.Serial != "" {
 		contents.Files[virtual.FileGDO], err = serialFile(d.Card.Serial)
 	}
+	if err == nil && r.Padded {
+		err = pad(contents.Files)
+	}
 	if err != nil || r.Break == "" {
 		return contents, err
 	}
 	return contents, breakEGK(&contents, r.Break)
+}
+
+// realSizes are what hosts that read in fixed blocks expect.
+var realSizes = map[virtual.File]int{virtual.FilePD: 850, virtual.FileVD: 1250}
+
+func pad(files map[virtual.File][]byte) error {
+	for file, size := range realSizes {
+		if len(files[file]) > size {
+			return phrase.Errorf("the data do not fit the files of a real eGK; shorten a field, or leave out --padded")
+		}
+		files[file] = append(files[file], make([]byte, size-len(files[file]))...)
+	}
+	return nil
 }
 
 func serialFile(serial string) ([]byte, error) {

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
@@ -149,5 +151,27 @@ func TestOnlyItsOwnerReadsACardFromJSON(t *testing.T) {
 		if err != nil {
 			t.Error(err)
 		}
+	}
+}
+
+func TestAPaddedEGKHoldsTheSamePatient(t *testing.T) {
+	card, err := New(Recipe{Padded: true})
+	if pd, vd := card.Contents.Files[virtual.FilePD], card.Contents.Files[virtual.FileVD]; err != nil || len(pd) != 850 || len(vd) != 1250 {
+		t.Errorf("%d and %d bytes, %v", len(pd), len(vd), err)
+	}
+	if difference := cmp.Diff(read(t, Recipe{Type: insured.EGK}), read(t, Recipe{Padded: true})); difference != "" {
+		t.Error(difference)
+	}
+	if _, err := New(Recipe{Type: insured.KVK, Padded: true}); !errors.Is(err, ErrRecipe) {
+		t.Errorf("a padded KVK gives %v", err)
+	}
+	if pad(map[virtual.File][]byte{virtual.FilePD: make([]byte, 851)}) == nil {
+		t.Error("a file that is too long passes")
+	}
+}
+
+func TestTheBrokenRuleIsReportedAsRulesSpellsIt(t *testing.T) {
+	if card, err := New(Recipe{Break: "CheckSum"}); err != nil || card.Broken != "checksum" {
+		t.Errorf("%q, %v", card.Broken, err)
 	}
 }
