@@ -16,6 +16,9 @@ var models = map[line.USBID]string{
 	{Vendor: 0x0780, Product: 0x1302}: "ORGA 6000",
 }
 
+// ErrNoPort means that the serial port which was named does not exist. The error is icc.ErrReaderLost too.
+var ErrNoPort = line.ErrAbsent
+
 // Device is an attached terminal.
 type Device struct {
 	Name  string // of its serial port, for Options.Device

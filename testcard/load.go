@@ -21,6 +21,9 @@ import (
 
 const blockedMark = "DF.HCA.deactivated"
 
+// ErrNotACard means that a file or a folder does not have the form of a virtual card.
+var ErrNotACard = phrase.Errorf("this is no virtual card")
+
 var egkFiles = []struct {
 	id       virtual.File
 	name     string
@@ -117,8 +120,8 @@ func parseMemory(data []byte) (*[icc.MemorySize]byte, error) {
 			return (*[icc.MemorySize]byte)(image), nil
 		}
 	}
-	return nil, phrase.Errorf("it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, "+
-		"binary or as a hex dump; `ctapi card new` writes one", len(data))
+	return nil, phrase.Mark(ErrNotACard,
+		phrase.Errorf("it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, binary or as a hex dump", len(data)))
 }
 
 func loadFolder(folder string) (virtual.Contents, error) {
@@ -130,7 +133,7 @@ func loadFolder(folder string) (virtual.Contents, error) {
 			continue
 		}
 		if err != nil {
-			return virtual.Contents{}, phrase.Errorf("%w; a folder must hold an eGK's files, as `ctapi card new` writes them", err)
+			return virtual.Contents{}, phrase.Mark(ErrNotACard, phrase.Errorf("%w; a folder must hold an eGK's files", err))
 		}
 		if file.id == virtual.FileVersion {
 			var ok bool

@@ -2,6 +2,7 @@ package testcard
 
 import (
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -67,7 +68,7 @@ func TestFormsOfAMemoryCard(t *testing.T) {
 		"empty": nil, "255 bytes": memory[:255], "257 bytes": append(memory[:256:256], 0), "cut template": template[:60], "text": []byte("hello"),
 		"a lost row": []byte(strings.Replace(forms["certutil, card"], "0020\t", "", 1)),
 	} {
-		if _, err := parseMemory(damaged); err == nil || !strings.Contains(err.Error(), "ctapi card new") {
+		if _, err := parseMemory(damaged); !errors.Is(err, ErrNotACard) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

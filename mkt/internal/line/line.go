@@ -20,8 +20,11 @@ type USBPort struct {
 	Name string // for Open
 }
 
+// ErrAbsent means that no port has the name.
+var ErrAbsent = phrase.Errorf("there is no such serial port")
+
 func errAbsent(name string) error {
-	return phrase.Errorf("%w: there is no serial port %s; attach the terminal and switch it on, or take the port's name from `ctapi doctor`", icc.ErrReaderLost, name)
+	return phrase.Mark(ErrAbsent, phrase.Errorf("%w: there is no serial port %s; attach the terminal and switch it on, or correct the key `device`", icc.ErrReaderLost, name))
 }
 
 func errNotSerial(name string) error {

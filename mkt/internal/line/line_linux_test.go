@@ -46,7 +46,7 @@ func TestExchangeAndHangUp(t *testing.T) {
 	for err == nil {
 		_, err = port.Read(buffer, time.Minute)
 	}
-	if _, again := Open(cable.Path); !errors.Is(err, icc.ErrReaderLost) || !errors.Is(port.Write(buffer), icc.ErrReaderLost) || !strings.Contains(again.Error(), "there is no serial port") {
+	if _, again := Open(cable.Path); !errors.Is(err, icc.ErrReaderLost) || !errors.Is(port.Write(buffer), icc.ErrReaderLost) || !errors.Is(again, ErrAbsent) || !errors.Is(again, icc.ErrReaderLost) {
 		t.Errorf("%v, then %v", err, again)
 	}
 }

@@ -39,7 +39,7 @@ var germanTerminals = []translation{
 		de: "ERASE BINARY wird nicht an ein stationäres Terminal gesendet; ist es ein altes mobiles, setzen Sie `mobile = yes`",
 	},
 	{
-		en: "%w: there is no serial port %s; attach the terminal and switch it on, or take the port's name from `ctapi doctor`",
+		en: "%w: there is no serial port %s; attach the terminal and switch it on, or correct the key `device`",
 		de: "%w: die serielle Schnittstelle %s gibt es nicht; schließen Sie das Terminal an und schalten Sie es ein, oder entnehmen Sie den Namen der Ausgabe von `ctapi doctor`",
 	},
 	{
@@ -89,5 +89,10 @@ var germanTerminals = []translation{
 		de: "kein Terminal arbeitet mit %d Baud; entnehmen Sie die Baudrate seinem Menü",
 	},
 	{en: "%w: the terminal was unplugged; RESET CT looks for it again", de: "%w: das Terminal wurde abgezogen; RESET CT sucht es erneut"},
+	{en: "there is no such serial port", de: "Diese serielle Schnittstelle gibt es nicht."},
+	{
+		en: "%w; if it wants to read from address 0, set `raw_memory = yes`",
+		de: "%w Setzen Sie `raw_memory = yes`, wenn sie ab Adresse 0 lesen soll.",
+	},
 	{en: "the terminal is silent", de: "das Terminal antwortet nicht"},
 }

@@ -48,6 +48,19 @@ var germanTestCards = []translation{
 		en: "write an eGK of this `VERSION`: 5.2.0, the short record 5.3.0, or 1.0.0",
 		de: "eine eGK dieser `VERSION` erzeugen: 5.2.0, den verkürzten Datensatz 5.3.0 oder 1.0.0",
 	},
+	{
+		en: "write an eGK whose EF.PD and EF.VD have their real sizes, 850 and 1250 bytes",
+		de: "eine eGK erzeugen, deren Dateien EF.PD und EF.VD ihre echte Größe haben: 850 und 1250 Byte",
+	},
+	{
+		en: "--padded is for an eGK; a memory card always has its full size",
+		de: "Eine Speicherkarte hat immer ihre volle Größe. Lassen Sie --padded weg, oder erzeugen Sie eine eGK.",
+	},
+	{
+		en: "the data do not fit the files of a real eGK; shorten a field, or leave out --padded",
+		de: "Die Daten passen nicht auf eine echte eGK. Kürzen Sie ein Feld, oder lassen Sie --padded weg.",
+	},
+	{en: "this is no virtual card", de: "Das ist keine Testkarte."},
 	{en: "Wrote the %s %s.", de: "Die %s %s ist angelegt."},
 	{en: "Wrote the %s %s, which breaks the rule %s.", de: "Die %s %s ist angelegt. Sie verletzt die Regel %s."},
 	{en: "this type of card has no rule %q; its rules are %s", de: "diese Kartenart hat keine Regel %q; ihre Regeln sind %s"},
@@ -145,12 +158,12 @@ var germanTestCards = []translation{
 	{en: "This %s cannot hold %q, so %v has %q in its place.", de: "Diese %s kann %q nicht speichern, im Feld „%v“ steht dafür %q."},
 	{en: "there is no card %q; the built-in ones are %s", de: "es gibt keine Karte %q; eingebaut sind %s"},
 	{
-		en: "it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, binary or as a hex dump; `ctapi card new` writes one",
-		de: "die Datei enthält %d Byte, eine Speicherkarte besteht aber aus 256 Byte oder aus den vollständigen Versichertendaten ab Tag 60, binär oder als Hexdump; `ctapi card new` erzeugt eine",
+		en: "it holds %d bytes, but a memory card is 256 bytes or one whole template from tag 60, binary or as a hex dump",
+		de: "die Datei enthält %d Byte, eine Speicherkarte besteht aber aus 256 Byte oder aus den vollständigen Versichertendaten ab Tag 60, binär oder als Hexdump",
 	},
 	{
-		en: "%w; a folder must hold an eGK's files, as `ctapi card new` writes them",
-		de: "%w; ein Ordner muss die Dateien einer eGK enthalten, wie `ctapi card new` sie schreibt",
+		en: "%w; a folder must hold an eGK's files",
+		de: "%w; ein Ordner muss die Dateien einer eGK enthalten",
 	},
 	{en: "%s must have ten hex digits on each line", de: "%s muss in jeder Zeile zehn Hexziffern haben"},
 	{
