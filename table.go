@@ -114,7 +114,7 @@ func (t *table) reserve(e *entry, readers []string) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for _, other := range t.entries {
-		if slices.ContainsFunc(readers, func(reader string) bool { return slices.Contains(other.readers, reader) }) {
+		if other != e && slices.ContainsFunc(readers, func(reader string) bool { return slices.Contains(other.readers, reader) }) {
 			return errHeld
 		}
 	}
