@@ -15,7 +15,7 @@ import (
 )
 
 func TestEachParameterIsChecked(t *testing.T) {
-	h := newHost(t, newDesk(icc.Features{}))
+	h := newHost(t, newFakeReader(icc.Features{}))
 	for _, command := range []string{
 		"20 11 02 00", "20 11 01 03", "20 11 00 01", "20 12 00 00", "20 12 02 00", "20 12 01 03",
 		"20 13 01 46", "20 13 02 80", "20 13 00 82", "20 14 02 00", "20 14 01 01", "20 15 02 00",
@@ -34,15 +34,15 @@ func TestEachParameterIsChecked(t *testing.T) {
 }
 
 func TestStatusOfOneSlotAndOfAll(t *testing.T) {
-	h := newHost(t, newDesk(icc.Features{}), &desk{})
+	h := newHost(t, newFakeReader(icc.Features{}), &fakeReader{})
 	h.expect("20 13 00 80", "800203009000")
 	h.expect("20 13 01 80", "8001039000")
 	h.expect("20 13 02 80", "8001009000")
 }
 
 func TestTowitokoStatus(t *testing.T) {
-	first := newDesk(icc.Features{})
-	h := host{Terminal: ctbcs.New([]icc.Slot{first, &desk{}}, ctbcs.Options{TowitokoStatus: true}), t: t}
+	first := newFakeReader(icc.Features{})
+	h := host{Terminal: ctbcs.New([]icc.Slot{first, &fakeReader{}}, ctbcs.Options{TowitokoStatus: true}), t: t}
 	defer h.Close()
 	h.expect("20 13 00 80 00", "059000")
 	h.expect("20 13 02 80 00", "009000")
@@ -61,28 +61,28 @@ func TestUnitsAreThoseOfAnyReader(t *testing.T) {
 	for features, want := range map[icc.Features]string{
 		{}: "", {Display: true}: "40", {VerifyPIN: true}: "50", {ModifyPIN: true}: "50", {ReadKeys: true, Display: true}: "4050",
 	} {
-		newHost(t, newDesk(features), plain).expect("20 13 00 81", fmt.Sprintf("81%02X0102%s9000", 2+len(want)/2, want))
+		newHost(t, newFakeReader(features), plain).expect("20 13 00 81", fmt.Sprintf("81%02X0102%s9000", 2+len(want)/2, want))
 	}
-	unplugged := &desk{faults: map[string]error{"Features": icc.ErrReaderLost}}
+	unplugged := &fakeReader{faults: map[string]error{"Features": icc.ErrReaderLost}}
 	newHost(t, unplugged).expect("20 13 00 81", icc.ErrReaderLost)
 }
 
 func TestReaderNameIsPrintableASCII(t *testing.T) {
 	buffer := make([]byte, 100)
-	result, err := newHost(t, &desk{name: "\x1F ~\x7F"}).Exchange(ctbcs.CardTerminal, model.Hex("20 13 00 46"), buffer)
+	result, err := newHost(t, &fakeReader{name: "\x1F ~\x7F"}).Exchange(ctbcs.CardTerminal, model.Hex("20 13 00 46"), buffer)
 	if got := string(buffer[:result.Length]); err != nil || !strings.HasSuffix(got, "? ~?\x90\x00") {
 		t.Errorf("%q, %v", got, err)
 	}
 }
 
 func TestMuteCardIsToldFromALostReader(t *testing.T) {
-	d := newDesk(icc.Features{})
+	d := newFakeReader(icc.Features{})
 	d.faults["Activate"] = icc.ErrMute
 	newHost(t, d).expect("20 12 01 00", "6400")
 	newHost(t, unpluggedAtActivation{d}).expect("20 12 01 00", icc.ErrReaderLost)
 }
 
-type unpluggedAtActivation struct{ *desk }
+type unpluggedAtActivation struct{ *fakeReader }
 
 func (d unpluggedAtActivation) Activate(context.Context) (icc.Card, error) {
 	d.faults["State"] = icc.ErrReaderLost
@@ -90,12 +90,12 @@ func (d unpluggedAtActivation) Activate(context.Context) (icc.Card, error) {
 }
 
 func TestEjectKnowsEachWayOfLeaving(t *testing.T) {
-	for want, changes := range map[string][]func(*desk){
-		"6200": {func(*desk) {}},
+	for want, changes := range map[string][]func(*fakeReader){
+		"6200": {func(*fakeReader) {}},
 		"9001": {
-			func(d *desk) { d.state.Present = false },
-			func(d *desk) { d.faults["Check"] = icc.ErrNoCard },
-			func(d *desk) { d.next = &icc.State{Present: true, Epoch: 2} },
+			func(d *fakeReader) { d.state.Present = false },
+			func(d *fakeReader) { d.faults["Check"] = icc.ErrNoCard },
+			func(d *fakeReader) { d.next = &icc.State{Present: true, Epoch: 2} },
 		},
 	} {
 		for _, change := range changes {

@@ -33,11 +33,11 @@ func (t *Terminal) resetCT() (reply, error) {
 		s.deactivate()
 	}
 	for _, s := range t.slots {
-		state, err := s.reader.State(t.life)
+		state, err := s.reader.State(t.ctx)
 		if err != nil {
 			return reply{}, err
 		}
-		s.sighting = sighting{state: state, time: time.Now()}
+		s.cached = cachedState{state: state, time: time.Now()}
 	}
 	if t.options.Mobile {
 		return fromTerminal(MobileTerminal, nil), nil
@@ -51,7 +51,7 @@ func (t *Terminal) requestICC(r request) (reply, error) {
 	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
-	if s.active(t.life) {
+	if s.active(t.ctx) {
 		return fromTerminal(AlreadyActive, nil), nil
 	}
 	if !r.hasWait {
@@ -70,15 +70,15 @@ type activation struct {
 func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	var fault error
 	deadline := time.Now().Add(how.wait)
-	expected, err := s.expectedState(t.life)
+	expected, err := s.expectedState(t.ctx)
 	if err != nil {
 		return reply{}, err
 	}
-	found, err := s.await(t.life, expected, deadline, func(state icc.State) bool {
+	found, err := s.await(t.ctx, expected, deadline, func(state icc.State) bool {
 		if !state.Present {
 			return false
 		}
-		fault = s.activate(t.life, how.reset, deadline)
+		fault = s.activate(t.ctx, how.reset, deadline)
 		return !errors.Is(fault, icc.ErrNoCard)
 	})
 	switch {
@@ -87,7 +87,7 @@ func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	case !found:
 		return fromTerminal(how.noCard, icc.ErrNoCard), nil
 	case errors.Is(fault, icc.ErrMute), errors.Is(fault, icc.ErrCardLost):
-		if _, err := s.reader.State(t.life); err != nil {
+		if _, err := s.reader.State(t.ctx); err != nil {
 			return reply{}, err
 		}
 		return fromTerminal(ResetFailed, fault), nil
@@ -114,7 +114,7 @@ func (t *Terminal) deactivateICC(r request) (reply, error) {
 		return wrongParameters, nil
 	}
 	s.deactivate()
-	state, err := s.reader.State(t.life)
+	state, err := s.reader.State(t.ctx)
 	if !state.Present {
 		return fromTerminal(SlotEmpty, nil), err
 	}
@@ -131,14 +131,14 @@ func (t *Terminal) ejectICC(r request) (reply, error) {
 		return success, nil
 	}
 	// A card that has been replaced is gone, though the slot is full.
-	replaced := s.card != nil && errors.Is(s.card.Check(t.life), icc.ErrNoCard)
+	replaced := s.card != nil && errors.Is(s.card.Check(t.ctx), icc.ErrNoCard)
 	s.deactivate()
 	deadline := time.Now().Add(r.wait)
-	first, err := s.reader.State(t.life)
+	first, err := s.reader.State(t.ctx)
 	if err != nil {
 		return reply{}, err
 	}
-	gone, err := s.await(t.life, first, deadline, func(state icc.State) bool {
+	gone, err := s.await(t.ctx, first, deadline, func(state icc.State) bool {
 		return replaced || !state.Present || state != first
 	})
 	if gone {

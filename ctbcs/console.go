@@ -50,7 +50,7 @@ func displayLines(text []byte) (lines []string, fits bool) {
 func (t *Terminal) show(console icc.Console, lines []string) error {
 	lines = append(lines, "")
 	for row := range displayRows {
-		if err := console.Show(t.life, row, fmt.Sprintf("%-*s", displayColumns, lines[row])); err != nil {
+		if err := console.Show(t.ctx, row, fmt.Sprintf("%-*s", displayColumns, lines[row])); err != nil {
 			return err
 		}
 	}
@@ -104,7 +104,7 @@ func (t *Terminal) readDigits(console icc.Console, r request) (reply, error) {
 	answer := success
 	for len(answer.Data) < most {
 		column := min(len(answer.Data), displayColumns-1)
-		key, err := console.ReadKey(t.life, min(r.wait, maxKeyWait), echoes[r.P2], displayRows-1, column)
+		key, err := console.ReadKey(t.ctx, min(r.wait, maxKeyWait), echoes[r.P2], displayRows-1, column)
 		switch {
 		case err != nil:
 			return reply{}, err

@@ -22,7 +22,7 @@ func TestOutputFillsBothRows(t *testing.T) {
 		"A\rB\rC":         "",
 		row + "G\rsecond": "",
 	} {
-		d := newDesk(icc.Features{ShowText: true})
+		d := newFakeReader(icc.Features{ShowText: true})
 		status := map[bool]string{true: "6700", false: "9000"}[want == ""]
 		newHost(t, d).expect(withData("20 17 40 00", textObject(text)), status)
 		if got := strings.Join(d.calls, " "); got != want {
@@ -32,7 +32,7 @@ func TestOutputFillsBothRows(t *testing.T) {
 }
 
 func TestOutputGoesToTheFirstDisplayWithTheFirstText(t *testing.T) {
-	keypad, display := newDesk(icc.Features{ReadKeys: true}), newDesk(icc.Features{ShowText: true})
+	keypad, display := newFakeReader(icc.Features{ReadKeys: true}), newFakeReader(icc.Features{ShowText: true})
 	newHost(t, keypad, display).expect(withData("20 17 40 00", textObject("A")+textObject("B")), "9000")
 	if len(keypad.calls) > 0 || len(display.calls) != 2 || !strings.HasPrefix(display.calls[0], "0[A ") {
 		t.Error(keypad.calls, display.calls)
@@ -41,7 +41,7 @@ func TestOutputGoesToTheFirstDisplayWithTheFirstText(t *testing.T) {
 
 func TestRefusalsOfOutputAndInput(t *testing.T) {
 	output, input := withData("20 17 40 00", textObject("A")), withData("20 16 50 00", textObject("A"))
-	d := newDesk(icc.Features{ShowText: true, ReadKeys: true})
+	d := newFakeReader(icc.Features{ShowText: true, ReadKeys: true})
 	h := newHost(t, d)
 	h.expect("20 17 40 00", "6700")
 	h.expect(withData("20 17 50 00", textObject("A")), "6A00")
@@ -58,7 +58,7 @@ func TestRefusalsOfOutputAndInput(t *testing.T) {
 			h.expect(command, icc.ErrReaderLost)
 		}
 	}
-	h = newHost(t, newDesk(icc.Features{Display: true, VerifyPIN: true}))
+	h = newHost(t, newFakeReader(icc.Features{Display: true, VerifyPIN: true}))
 	h.expect(output, "6D00")
 	h.expect(input, "6D00")
 }
@@ -74,7 +74,7 @@ func TestInputCollectsDigits(t *testing.T) {
 		{"02", "123", "31329000"},
 		{"00 01 01", strings.Repeat("1", 257), strings.Repeat("31", 256) + "9000"},
 	} {
-		d := newDesk(icc.Features{ReadKeys: true})
+		d := newFakeReader(icc.Features{ReadKeys: true})
 		d.keys = []icc.Key(c.keys)
 		newHost(t, d).expect("20 16 50 00"+c.le, c.want)
 	}
@@ -93,7 +93,7 @@ func TestWhatInputAsksOfTheReader(t *testing.T) {
 		{prompt, true, []string{"0[PIN             ]", "1[                ]", "15s echo 0 at 1,0"}},
 		{prompt, false, []string{"15s echo 0 at 1,0"}},
 	} {
-		d := newDesk(icc.Features{ReadKeys: true, ShowText: c.showText})
+		d := newFakeReader(icc.Features{ReadKeys: true, ShowText: c.showText})
 		newHost(t, d).expect(c.command, "6400")
 		if !slices.Equal(d.calls, c.want) {
 			t.Errorf("%s: %q", c.command, d.calls)

@@ -41,7 +41,7 @@ func (t *Terminal) enterPIN(r request, pins int) (reply, error) {
 	if s == nil || r.P2 != 0 {
 		return wrongParameters, nil
 	}
-	if s.active(t.life) {
+	if s.active(t.ctx) {
 		if _, _, memoryCard := s.identity(); memoryCard {
 			return fromTerminal(icc.NotAllowed, errPINOnMemory), nil
 		}
@@ -52,11 +52,11 @@ func (t *Terminal) enterPIN(r request, pins int) (reply, error) {
 	}
 	pad, ok := s.card.(icc.PINPad)
 	if !ok {
-		return s.failure(t.life, icc.ErrNoCard)
+		return s.failure(t.ctx, icc.ErrNoCard)
 	}
-	switch status, err := pad.EnterPIN(t.life, entry); {
+	switch status, err := pad.EnterPIN(t.ctx, entry); {
 	case err != nil:
-		return s.failure(t.life, err)
+		return s.failure(t.ctx, err)
 	case status >= icc.PINTimeout && status <= icc.PINMismatch:
 		return fromTerminal(status, nil), nil
 	default:

@@ -16,8 +16,8 @@ var (
 	modifyPIN = withData("20 19 01 00", performObject("02 06 0E 00240001"))
 )
 
-func padWithCard(t *testing.T, features icc.Features) (*desk, host) {
-	d := newDesk(features)
+func padWithCard(t *testing.T, features icc.Features) (*fakeReader, host) {
+	d := newFakeReader(features)
 	h := newHost(t, d)
 	h.expect("20 12 01 00", "9001")
 	return d, h

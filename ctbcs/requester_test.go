@@ -8,19 +8,19 @@ import (
 	"ctapi/icc"
 )
 
-// sparingDesk can take a card without resetting it.
-type sparingDesk struct {
-	*desk
+// sparingReader can take a card without resetting it.
+type sparingReader struct {
+	*fakeReader
 	spared int
 }
 
-func (d *sparingDesk) Request(context.Context, time.Time) (icc.Card, error) {
+func (d *sparingReader) Request(context.Context, time.Time) (icc.Card, error) {
 	d.spared++
-	return deskCard{d.desk}, nil
+	return fakeCard{d.fakeReader}, nil
 }
 
 func TestOnlyResetOfAnInactiveCardInsistsOnAReset(t *testing.T) {
-	d := &sparingDesk{desk: newDesk(icc.Features{})}
+	d := &sparingReader{fakeReader: newFakeReader(icc.Features{})}
 	h := newHost(t, d)
 	for _, c := range []struct {
 		command, status string

@@ -19,24 +19,24 @@ type slot struct {
 	card      icc.Card
 	module    *vkmodul.Session // for an active memory card
 
-	sighting sighting
+	cached cachedState
 }
 
-// sighting is what RESET CT has seen. Hosts send REQUEST ICC right after it,
+// cachedState is what RESET CT has seen. Hosts send REQUEST ICC right after it,
 // and in a remote session each look at the reader is a trip over the network.
-type sighting struct {
+type cachedState struct {
 	state icc.State
 	time  time.Time
 }
 
-const sightingLife = 100 * time.Millisecond
+const cacheLifetime = 100 * time.Millisecond
 
 // expectedState spares the look at a card that was just seen, if its reader
 // finds out by itself whether that card, another or none is there.
 func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
-	seen := s.sighting
-	s.sighting = sighting{}
-	if _, findsOut := s.reader.(icc.Requester); findsOut && seen.state.Present && time.Since(seen.time) < sightingLife {
+	seen := s.cached
+	s.cached = cachedState{}
+	if _, findsOut := s.reader.(icc.Requester); findsOut && seen.state.Present && time.Since(seen.time) < cacheLifetime {
 		return seen.state, nil
 	}
 	return s.reader.State(ctx)

@@ -80,11 +80,11 @@ func (t *Terminal) makerData() []byte {
 func (t *Terminal) cardStates(slots []*slot) ([]byte, error) {
 	states := make([]byte, len(slots))
 	for i, s := range slots {
-		if s.active(t.life) {
+		if s.active(t.ctx) {
 			states[i] = slotActive
 			continue
 		}
-		state, err := s.reader.State(t.life)
+		state, err := s.reader.State(t.ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -121,6 +121,6 @@ func (t *Terminal) features(s *slot) (icc.Features, error) {
 	if !ok {
 		return icc.Features{}, nil
 	}
-	s.active(t.life) // the reader would be asked through the connection of a card that is gone
-	return panel.Features(t.life)
+	s.active(t.ctx) // the reader would be asked through the connection of a card that is gone
+	return panel.Features(t.ctx)
 }

@@ -49,8 +49,8 @@ var (
 	ErrClosed = phrase.Errorf("the terminal is closed")
 )
 
-// closePatience bounds how long Close waits for a call that is stuck in a driver.
-const closePatience = 2 * time.Second
+// closeTimeout bounds how long Close waits for a call that is stuck in a driver.
+const closeTimeout = 2 * time.Second
 
 // Options are a terminal's settings.
 type Options struct {
@@ -68,9 +68,9 @@ type Options struct {
 type Terminal struct {
 	options Options
 	slots   []*slot
-	turn    sync.Mutex // held while a command runs
-	life    context.Context
-	end     context.CancelFunc
+	mu      sync.Mutex // held while a command runs
+	ctx     context.Context
+	cancel  context.CancelFunc
 	closing sync.Once
 
 	namedRawMemory bool // as the remedy, in the cause of a refusal
@@ -79,7 +79,7 @@ type Terminal struct {
 // New returns a terminal with 1 to MaxSlots slots.
 func New(slots []icc.Slot, options Options) *Terminal {
 	t := &Terminal{options: options}
-	t.life, t.end = context.WithCancel(context.Background())
+	t.ctx, t.cancel = context.WithCancel(context.Background())
 	for i, reader := range slots {
 		address := Address(i + 1)
 		if i == 0 {
@@ -121,9 +121,9 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 	if len(buffer) < 2 {
 		return Result{}, icc.ErrShortBuffer
 	}
-	t.turn.Lock()
-	defer t.turn.Unlock()
-	if t.life.Err() != nil {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.ctx.Err() != nil {
 		return Result{}, ErrClosed
 	}
 
@@ -134,11 +134,11 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 	} else {
 		space := scratch.Get().(*[icc.MaxExtended + 2]byte)
 		defer scratch.Put(space)
-		r, err = t.slots[max(int(to), 1)-1].exchange(t.life, command, space[:], len(buffer))
+		r, err = t.slots[max(int(to), 1)-1].exchange(t.ctx, command, space[:], len(buffer))
 		defer clear(space[:r.Len()])
 	}
 	switch {
-	case t.life.Err() != nil && (err != nil || r.Cause != nil):
+	case t.ctx.Err() != nil && (err != nil || r.Cause != nil):
 		return Result{}, ErrClosed
 	case err != nil:
 		return Result{}, err
@@ -162,25 +162,25 @@ func (t *Terminal) withRemedy(cause error) error {
 // is stuck in a driver, the rest is done when that call returns.
 func (t *Terminal) Close() {
 	t.closing.Do(func() {
-		t.end()
-		if t.turn.TryLock() {
-			t.shutDown()
+		t.cancel()
+		if t.mu.TryLock() {
+			t.releaseAndUnlock()
 			return
 		}
 		done := panics.Go(func() {
-			t.turn.Lock()
-			t.shutDown()
+			t.mu.Lock()
+			t.releaseAndUnlock()
 		})
 		select {
 		case <-done:
-		case <-time.After(closePatience):
+		case <-time.After(closeTimeout):
 		}
 	})
 }
 
-// shutDown is called in turn.
-func (t *Terminal) shutDown() {
-	defer t.turn.Unlock()
+// releaseAndUnlock needs t.mu to be held.
+func (t *Terminal) releaseAndUnlock() {
+	defer t.mu.Unlock()
 	if t.options.Release != nil {
 		defer t.options.Release()
 	}

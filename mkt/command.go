@@ -37,8 +37,8 @@ func isResetCT(to ctbcs.Address, command []byte) bool {
 	return to == ctbcs.CardTerminal && command[0] == terminalClass && (command[1] == insReset || command[1] == insResetB1) && command[2] == 0
 }
 
-// ownWait is how long a command may keep the terminal waiting for a person. Not every terminal sends WTX meanwhile.
-func ownWait(to ctbcs.Address, command []byte) time.Duration {
+// userWait is how long a command may keep the terminal waiting for a person. Not every terminal sends WTX meanwhile.
+func userWait(to ctbcs.Address, command []byte) time.Duration {
 	c, _ := icc.ParseCommand(command)
 	if to != ctbcs.CardTerminal || c.CLA != terminalClass {
 		return 0

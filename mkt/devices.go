@@ -7,17 +7,17 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
-	"ctapi/mkt/internal/line"
+	"ctapi/mkt/internal/serialport"
 )
 
 // models are the terminals whose USB id is known.
-var models = map[line.USBID]string{
+var models = map[serialport.USBID]string{
 	{Vendor: 0x0780, Product: 0x1202}: "ORGA 900 / Cherry ST-1530",
 	{Vendor: 0x0780, Product: 0x1302}: "ORGA 6000",
 }
 
 // ErrNoPort means that the serial port which was named does not exist. The error is icc.ErrReaderLost too.
-var ErrNoPort = line.ErrAbsent
+var ErrNoPort = serialport.ErrAbsent
 
 // Device is an attached terminal.
 type Device struct {
@@ -27,12 +27,14 @@ type Device struct {
 }
 
 // Is reports whether a name, which may be a link, stands for the device's port.
-func (d Device) Is(name string) bool { return line.Canonical(name) == line.Canonical(d.Name) }
+func (d Device) Is(name string) bool {
+	return serialport.Canonical(name) == serialport.Canonical(d.Name)
+}
 
 // Attached lists the terminals that are known by their USB ids. It opens no port.
-func Attached() []Device { return known(line.USBPorts()) }
+func Attached() []Device { return known(serialport.USBPorts()) }
 
-func known(ports []line.USBPort) (devices []Device) {
+func known(ports []serialport.USBPort) (devices []Device) {
 	for _, port := range ports {
 		if model, found := models[port.ID]; found {
 			id := fmt.Sprintf("%04x:%04x", port.ID.Vendor, port.ID.Product)

@@ -56,9 +56,9 @@ type link struct {
 	// trusted for good: a terminal that misses ours while it starts may answer the other opening, too.
 	opening, lastOpening opening
 	baud                 int  // as the port is set
-	inStep               bool // both sides agree on the counters
-	// onGreeting is called when the terminal may have restarted.
-	onGreeting func()
+	synchronized         bool // both sides agree on the counters
+	// onHandshake is called when the terminal may have restarted.
+	onHandshake func()
 }
 
 func newLink(device string, port serialPort, options Options) *link {
@@ -73,25 +73,25 @@ func newLink(device string, port serialPort, options Options) *link {
 	return l
 }
 
-// prepare makes the link ready for a command. With distrust, it allows for a terminal that was switched off and on.
-func (l *link) prepare(ctx context.Context, distrust bool) error {
+// prepare makes the link ready for a command. With mayHaveRestarted, it allows for a terminal that was switched off and on.
+func (l *link) prepare(ctx context.Context, mayHaveRestarted bool) error {
 	// Bytes that nobody asked for are a late or repeated block, or come from a restart.
 	stray, err := l.wire.discard(ctx, 0)
 	if err != nil {
 		return err
 	}
-	if stray && l.lastOpening == byResynch || distrust && !l.blocks.IsAtStart() {
-		l.inStep = false
+	if stray && l.lastOpening == byResynch || mayHaveRestarted && !l.blocks.IsAtStart() {
+		l.synchronized = false
 	}
-	if l.inStep {
+	if l.synchronized {
 		return nil
 	}
-	l.onGreeting()
-	if err := l.greet(ctx); err != nil {
+	l.onHandshake()
+	if err := l.handshake(ctx); err != nil {
 		return err
 	}
 	_, err = l.wire.discard(ctx, 0)
-	l.inStep = err == nil
+	l.synchronized = err == nil
 	return err
 }
 
@@ -111,9 +111,9 @@ func (l *link) candidates() []int {
 	return append(order, order[0])
 }
 
-// greet finds the rate and the opening. The one that is a command comes last,
+// handshake finds the rate and the opening. The one that is a command comes last,
 // and never for a terminal that has answered RESYNCH before.
-func (l *link) greet(ctx context.Context) error {
+func (l *link) handshake(ctx context.Context) error {
 	candidates, heard := l.candidates(), false
 	try := func(baud int, how opening) (done bool, err error) {
 		err = l.open(ctx, baud, how)
@@ -151,13 +151,13 @@ func (l *link) errSilent() error {
 
 func (l *link) open(ctx context.Context, baud int, how opening) (err error) {
 	if baud != l.baud {
-		if err := l.wire.note(l.wire.port.SetBaud(baud)); err != nil {
+		if err := l.wire.noteFailure(l.wire.port.SetBaud(baud)); err != nil {
 			return err
 		}
 		l.baud = baud
 	}
 	if how == byResynch {
-		l.wire.begin(true, 0, greetingWait)
+		l.wire.begin(true, 0, handshakeWait)
 		err = l.blocks.Resynchronize(ctx, hostAddress)
 	} else {
 		l.wire.begin(true, 0, openingLimit)
@@ -179,12 +179,12 @@ func (l *link) open(ctx context.Context, baud int, how opening) (err error) {
 
 // exchange sends a command once. The caller wipes the answer.
 func (l *link) exchange(ctx context.Context, to ctbcs.Address, command []byte) (icc.Response, ctbcs.Address, error) {
-	wait := ownWait(to, command)
+	wait := userWait(to, command)
 	l.wire.begin(false, wait, wait+commandLimit)
 	answer, source, err := l.blocks.Exchange(ctx, t1.Route{To: byte(to), From: hostAddress}, command, wait+commandLimit)
 	trace.Answered(trace.Event{To: byte(to), From: source, Sent: command}, answer)
 	if err != nil {
-		l.inStep = false
+		l.synchronized = false
 		l.doubtOpening()
 		return icc.Response{}, 0, l.explain(err)
 	}

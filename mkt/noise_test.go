@@ -124,9 +124,9 @@ func checkNoCommandRunsTwice(t *testing.T, kinds []string) {
 				runs[string(command)]++
 				return answerTo(command)
 			}
-			line := &noise{t: t, cable: new(cable), terminal: terminal, kinds: kinds}
-			line.cable.other = line.carry
-			host, err := line.cable.open(Options{Baud: 9600})
+			wire := &noise{t: t, cable: new(cable), terminal: terminal, kinds: kinds}
+			wire.cable.other = wire.carry
+			host, err := wire.cable.open(Options{Baud: 9600})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -137,27 +137,27 @@ func checkNoCommandRunsTwice(t *testing.T, kinds []string) {
 				data := slices.Repeat(rapid.SliceOfN(rapid.Byte(), 0, 20).Draw(t, "data"), rapid.IntRange(1, 15).Draw(t, "times"))
 				command := append(binary.BigEndian.AppendUint16([]byte{0, icc.InsSelect}, number), data...)
 				address := ctbcs.Address(rapid.IntRange(0, 2).Draw(t, "address"))
-				runs[string(command)], line.faults = 0, nil
+				runs[string(command)], wire.faults = 0, nil
 				// Between commands, only the next block's number shows a restart, so that block must arrive.
-				if line.percent = percent; restarts && rapid.IntRange(0, 9).Draw(t, "restart unseen") == 9 {
+				if wire.percent = percent; restarts && rapid.IntRange(0, 9).Draw(t, "restart unseen") == 9 {
 					terminal.Restart()
-					line.percent = 0
+					wire.percent = 0
 				}
 				buffer := make([]byte, 1000)
 				result, err := host.Exchange(address, command, buffer)
 				switch {
 				case err != nil && (!errors.Is(err, icc.ErrReaderLost) || slices.Max(buffer) != 0):
-					t.Fatalf("after %v: %v", line.faults, err)
+					t.Fatalf("after %v: %v", wire.faults, err)
 				case err != nil:
 					failed++
 				case runs[string(command)] != 1 || result.Source != address || !bytes.Equal(buffer[:result.Length], answerTo(command)):
-					t.Fatalf("after %v, a wrong answer: %+v", line.faults, result)
-				case len(line.faults) > 0:
+					t.Fatalf("after %v, a wrong answer: %+v", wire.faults, result)
+				case len(wire.faults) > 0:
 					mended++
 				}
 			}
 
-			line.percent = 0
+			wire.percent = 0
 			time.Sleep(time.Minute)
 			reset := model.Hex("20 11 00 00")
 			runs[string(reset)] = 0

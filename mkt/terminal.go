@@ -13,14 +13,14 @@ import (
 	"ctapi/icc"
 	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
-	"ctapi/mkt/internal/line"
+	"ctapi/mkt/internal/serialport"
 )
 
 const (
-	// busyPatience is for a program that is about to give the port back.
-	busyPatience = 3 * time.Second
-	// closePatience bounds how long Close waits for a call that is stuck in a driver.
-	closePatience = 2 * time.Second
+	// busyTimeout is for a program that is about to give the port back.
+	busyTimeout = 3 * time.Second
+	// closeTimeout bounds how long Close waits for a call that is stuck in a driver.
+	closeTimeout = 2 * time.Second
 )
 
 // Options say which terminal to open, and how.
@@ -41,19 +41,19 @@ type Options struct {
 type Terminal struct {
 	options  Options
 	openPort func(name string) (serialPort, error)
-	life     context.Context
-	end      context.CancelFunc
+	ctx      context.Context
+	cancel   context.CancelFunc
 
-	turn   chan struct{} // full while a command runs
+	busy   chan struct{} // full while a command runs
 	link   *link         // nil while the port is gone
-	writes writeGuard
-	// resynchs is set once the terminal has answered RESYNCH. It then never gets the opening that is a command.
-	resynchs bool
+	filter commandFilter
+	// answersResynch is set once the terminal has answered RESYNCH. It then never gets the opening that is a command.
+	answersResynch bool
 }
 
 // Open takes the port for this process alone, and finds the terminal on it.
 func Open(ctx context.Context, options Options) (*Terminal, error) {
-	return open(ctx, options, func(name string) (serialPort, error) { return line.Open(name) })
+	return open(ctx, options, func(name string) (serialPort, error) { return serialport.Open(name) })
 }
 
 func open(ctx context.Context, options Options, openPort func(string) (serialPort, error)) (*Terminal, error) {
@@ -62,12 +62,12 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 	}
 	device, err := options.device()
 	if err == nil && options.Reserve != nil {
-		err = options.Reserve(line.Canonical(device))
+		err = options.Reserve(serialport.Canonical(device))
 	}
 	if err != nil {
 		return nil, err
 	}
-	t := &Terminal{options: options, openPort: openPort, turn: make(chan struct{}, 1), writes: writeGuard{mobile: options.Mobile}}
+	t := &Terminal{options: options, openPort: openPort, busy: make(chan struct{}, 1), filter: commandFilter{mobile: options.Mobile}}
 	if err := t.connect(ctx, device); err != nil {
 		return nil, err
 	}
@@ -75,25 +75,25 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 		t.disconnect()
 		return nil, err
 	}
-	t.life, t.end = context.WithCancel(context.Background())
+	t.ctx, t.cancel = context.WithCancel(context.Background())
 	return t, nil
 }
 
-// takeTurn uses no mutex, since waiting for one stops the clock of testing/synctest.
-func (t *Terminal) takeTurn() { t.turn <- struct{}{} }
+// lock uses no mutex, since waiting for one stops the clock of testing/synctest.
+func (t *Terminal) lock() { t.busy <- struct{}{} }
 
-func (t *Terminal) endTurn() { <-t.turn }
+func (t *Terminal) unlock() { <-t.busy }
 
 func (t *Terminal) connect(ctx context.Context, device string) error {
 	port, err := t.openPort(device)
-	for end := time.Now().Add(busyPatience); errors.Is(err, icc.ErrBusy) && time.Now().Before(end) && ctx.Err() == nil; {
+	for end := time.Now().Add(busyTimeout); errors.Is(err, icc.ErrBusy) && time.Now().Before(end) && ctx.Err() == nil; {
 		time.Sleep(cancelCheck)
 		port, err = t.openPort(device)
 	}
 	if err == nil {
 		t.link = newLink(device, port, t.options)
-		t.link.onGreeting = t.writes.forgetCards
-		if t.resynchs {
+		t.link.onHandshake = t.filter.forgetCards
+		if t.answersResynch {
 			t.link.opening = byResynch
 		}
 	}
@@ -102,7 +102,7 @@ func (t *Terminal) connect(ctx context.Context, device string) error {
 
 func (t *Terminal) disconnect() {
 	if t.link != nil {
-		t.resynchs = t.link.opening == byResynch
+		t.answersResynch = t.link.opening == byResynch
 		t.link.wire.port.Close()
 		t.link = nil
 	}
@@ -110,8 +110,8 @@ func (t *Terminal) disconnect() {
 
 // Line returns the port and the rate at which the terminal has answered, or nothing while the port is gone.
 func (t *Terminal) Line() (device string, baud int) {
-	t.takeTurn()
-	defer t.endTurn()
+	t.lock()
+	defer t.unlock()
 	if t.link == nil {
 		return "", 0
 	}
@@ -129,15 +129,15 @@ func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 	if len(buffer) < 2 {
 		return ctbcs.Result{}, icc.ErrShortBuffer
 	}
-	t.takeTurn()
-	defer t.endTurn()
-	if t.life.Err() != nil {
+	t.lock()
+	defer t.unlock()
+	if t.ctx.Err() != nil {
 		return ctbcs.Result{}, ctbcs.ErrClosed
 	}
-	answer, source, err := t.carry(to, command)
+	answer, source, err := t.transmit(to, command)
 	defer clear(answer.Data)
 	switch {
-	case err != nil && t.life.Err() != nil:
+	case err != nil && t.ctx.Err() != nil:
 		return ctbcs.Result{}, ctbcs.ErrClosed
 	case err != nil:
 		return ctbcs.Result{}, err
@@ -148,7 +148,7 @@ func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 	return ctbcs.Result{Source: source, Length: answer.Len(), Status: answer.Status, Cause: answer.Cause}, nil
 }
 
-func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response, source ctbcs.Address, err error) {
+func (t *Terminal) transmit(to ctbcs.Address, command []byte) (answer icc.Response, source ctbcs.Address, err error) {
 	if refusal, refused := t.refuse(to, command); refused {
 		return refusal, to, nil
 	}
@@ -156,21 +156,21 @@ func (t *Terminal) carry(to ctbcs.Address, command []byte) (answer icc.Response,
 		if refusal, refused := t.refuse(to, command); refused { // a restart has made us forget the cards
 			return refusal, to, nil
 		}
-		answer, source, err = t.link.exchange(t.life, to, command)
+		answer, source, err = t.link.exchange(t.ctx, to, command)
 	}
 	if err != nil {
-		t.writes.forgetCards()
+		t.filter.forgetCards()
 		if t.link != nil && t.link.wire.broken {
 			t.disconnect() // or Linux would give the terminal another name when it is back
 		}
 		return icc.Response{}, 0, err
 	}
-	t.writes.learn(to, command, answer)
+	t.filter.learn(to, command, answer)
 	return answer, source, nil
 }
 
 func (t *Terminal) refuse(to ctbcs.Address, command []byte) (icc.Response, bool) {
-	cause := t.writes.check(to, command)
+	cause := t.filter.check(to, command)
 	return icc.Response{Status: icc.NotAllowed, Cause: cause}, cause != nil
 }
 
@@ -180,37 +180,37 @@ var errUnplugged = phrase.Errorf("%w: the terminal was unplugged; RESET CT looks
 // another terminal may be there now, with another patient's card.
 func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
 	if t.link != nil {
-		err := t.link.prepare(t.life, isResetCT(to, command))
+		err := t.link.prepare(t.ctx, isResetCT(to, command))
 		if !t.link.wire.broken {
 			return err
 		}
 		t.disconnect()
 	}
-	t.writes.forgetCards()
+	t.filter.forgetCards()
 	if to != ctbcs.CardTerminal {
 		return errUnplugged
 	}
 	device, err := t.options.device()
 	if err == nil {
-		err = t.connect(t.life, device)
+		err = t.connect(t.ctx, device)
 	}
 	if err != nil {
 		return err
 	}
-	return t.link.prepare(t.life, false)
+	return t.link.prepare(t.ctx, false)
 }
 
 // Close ends a wait and gives the port back. It sends nothing, so the terminal
 // keeps its cards active and remembers which record it has delivered.
 func (t *Terminal) Close() {
-	t.end()
+	t.cancel()
 	done := panics.Go(func() {
-		t.takeTurn()
-		defer t.endTurn()
+		t.lock()
+		defer t.unlock()
 		t.disconnect()
 	})
 	select {
 	case <-done:
-	case <-time.After(closePatience):
+	case <-time.After(closeTimeout):
 	}
 }

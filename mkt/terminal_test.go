@@ -12,11 +12,11 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/mkt/internal/line"
+	"ctapi/mkt/internal/serialport"
 	"ctapi/tests/model"
 )
 
-func inBubble(t *testing.T, name string, test func(*testing.T)) {
+func runSynctest(t *testing.T, name string, test func(*testing.T)) {
 	t.Run(name, func(t *testing.T) { synctest.Test(t, test) })
 }
 
@@ -34,7 +34,7 @@ func TestFindingTheRate(t *testing.T) {
 		{name: "a host's rate that does not exist", terminal: 9600, options: Options{LikelyBaud: 7}, tried: []int{9600}},
 		{name: "the file's", terminal: 19200, options: Options{Baud: 19200, LikelyBaud: 115200}, tried: []int{19200}},
 	} {
-		inBubble(t, c.name, func(t *testing.T) {
+		runSynctest(t, c.name, func(t *testing.T) {
 			terminal := model.NewTerminal(t, model.Habits{Baud: c.terminal, BlockSize: 32})
 			cable := to(terminal)
 			h := cable.host(t, c.options)
@@ -69,7 +69,7 @@ func TestOpeningFails(t *testing.T) {
 		"slow noise":        {other: babble(400 * time.Millisecond), says: "is not a terminal's answer", limit: 20 * time.Second},
 		"a wrong rate":      {options: Options{Baud: 4711}, says: "no terminal runs at 4711 baud"},
 	} {
-		inBubble(t, name, func(t *testing.T) {
+		runSynctest(t, name, func(t *testing.T) {
 			cable, start := new(cable), time.Now()
 			cable.other = func(block []byte) { c.other(cable, block) }
 			_, err := cable.open(c.options)
@@ -91,7 +91,7 @@ func babble(gap time.Duration) func(*cable, []byte) {
 
 func TestTheOtherOpening(t *testing.T) {
 	for _, firstNumber := range []byte{0x00, 0x40} {
-		inBubble(t, fmt.Sprint("its first block has PCB ", firstNumber), func(t *testing.T) {
+		runSynctest(t, fmt.Sprint("its first block has PCB ", firstNumber), func(t *testing.T) {
 			resynch := [2]string{"12 C0 00 D2", ""}
 			block := func(nad, pcb byte, info string) string {
 				return fmt.Sprintf("%X", model.Block(nad, pcb, model.Hex(info)...))
@@ -110,7 +110,7 @@ func TestTheOtherOpening(t *testing.T) {
 
 func TestLongCommandsAndAnswers(t *testing.T) {
 	for name, habits := range map[string]model.Habits{"ORGA": model.ORGA, "CardStar": model.CardStar} {
-		inBubble(t, name, func(t *testing.T) {
+		runSynctest(t, name, func(t *testing.T) {
 			terminal := model.NewTerminal(t, habits)
 			terminal.Insert(2, model.Load(t, "demo:egk"))
 			cable := to(terminal)
@@ -189,7 +189,7 @@ func TestTimeLimits(t *testing.T) {
 		"RESYNCH from there": {command: selectKVK, other: repeating(0, model.Block(0x21, 0xC0))},
 		"ABORT":              {command: selectKVK, other: repeating(0, model.Block(0x20, 0xC2))},
 	} {
-		inBubble(t, name, func(t *testing.T) {
+		runSynctest(t, name, func(t *testing.T) {
 			terminal := model.NewTerminal(t, model.ORGA)
 			cable := to(terminal)
 			h, well, start := cable.host(t, Options{}), cable.other, time.Now()
@@ -213,14 +213,14 @@ func endlessChain(c *cable, block []byte) {
 }
 
 func TestASlowTerminalIsWaitedFor(t *testing.T) {
-	inBubble(t, "with many WTX", func(t *testing.T) {
+	runSynctest(t, "with many WTX", func(t *testing.T) {
 		terminal := model.NewTerminal(t, model.Habits{BlockSize: 32, WTX: 100})
 		c := to(terminal)
 		h := c.host(t, Options{})
 		c.other = func(block []byte) { c.deliver(time.Second, terminal.Receive(block)) }
 		h.expect(resetCT, "90 00")
 	})
-	inBubble(t, "for as long as WTX says", func(t *testing.T) {
+	runSynctest(t, "for as long as WTX says", func(t *testing.T) {
 		terminal := model.NewTerminal(t, model.Habits{BlockSize: 32, WTX: 1})
 		c := to(terminal)
 		h := c.host(t, Options{})
@@ -229,7 +229,7 @@ func TestASlowTerminalIsWaitedFor(t *testing.T) {
 			t.Errorf("we sent % X", c.sent)
 		}
 	})
-	inBubble(t, "without WTX, and with noise meanwhile", func(t *testing.T) {
+	runSynctest(t, "without WTX, and with noise meanwhile", func(t *testing.T) {
 		c := to(model.NewTerminal(t, model.ORGA))
 		h := c.host(t, Options{})
 		c.deliver(time.Second, []byte{0xFF})
@@ -263,7 +263,7 @@ func TestTheTerminalComesBack(t *testing.T) {
 		h.expect(requestICC, "90 01")
 		return terminal, c, h
 	}
-	inBubble(t, "after it was unplugged", func(t *testing.T) {
+	runSynctest(t, "after it was unplugged", func(t *testing.T) {
 		terminal, c, h := start(t, model.ORGA)
 		c.gone = true
 		h.expectError(selectHCA, icc.ErrReaderLost)
@@ -279,18 +279,18 @@ func TestTheTerminalComesBack(t *testing.T) {
 			t.Errorf("it ran % X", ran)
 		}
 	})
-	inBubble(t, "after it was switched off and on unseen", func(t *testing.T) {
+	runSynctest(t, "after it was switched off and on unseen", func(t *testing.T) {
 		terminal, _, h := start(t, model.CardStar)
 		terminal.Restart()
 		h.expect(resetCT, "90 00")
 	})
-	inBubble(t, "after it has asked for RESYNCH between commands", func(t *testing.T) {
+	runSynctest(t, "after it has asked for RESYNCH between commands", func(t *testing.T) {
 		terminal, c, h := start(t, model.CardStar)
 		terminal.Restart()
 		c.deliver(0, model.Block(0x21, 0xC0))
 		h.expect(selectHCA, "64 A2")
 	})
-	inBubble(t, "with another card, which the guard does not take on trust", func(t *testing.T) {
+	runSynctest(t, "with another card, which the filter does not take on trust", func(t *testing.T) {
 		terminal, c, h := start(t, model.CardStar)
 		terminal.Restart()
 		terminal.Insert(1, model.Load(t, "demo:kvk"))
@@ -301,7 +301,7 @@ func TestTheTerminalComesBack(t *testing.T) {
 			t.Errorf("it ran % X", ran)
 		}
 	})
-	inBubble(t, "and is deaf while it starts", func(t *testing.T) {
+	runSynctest(t, "and is deaf while it starts", func(t *testing.T) {
 		terminal, c, h := start(t, model.ORGA)
 		c.gone = true
 		h.expectError(resetCT, icc.ErrReaderLost)
@@ -311,13 +311,13 @@ func TestTheTerminalComesBack(t *testing.T) {
 		h.expectError(resetCT, icc.ErrReaderLost)
 		h.expect(resetCT, "90 00")
 	})
-	inBubble(t, "at another rate", func(t *testing.T) {
+	runSynctest(t, "at another rate", func(t *testing.T) {
 		terminal, _, h := start(t, model.CardStar)
 		terminal.Restart()
 		terminal.Baud = 115200
 		h.expect(resetCT, "90 00")
 	})
-	inBubble(t, "with the other opening", func(t *testing.T) {
+	runSynctest(t, "with the other opening", func(t *testing.T) {
 		terminal, _, h := start(t, model.MedMobile)
 		terminal.Restart()
 		h.expect(resetCT, "95 00")
@@ -354,7 +354,7 @@ func TestAPortThatIsHeld(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := to(model.NewTerminal(t, model.ORGA))
 		first, start := c.host(t, Options{}), time.Now()
-		if _, err := c.open(Options{}); !errors.Is(err, icc.ErrBusy) || time.Since(start) != busyPatience {
+		if _, err := c.open(Options{}); !errors.Is(err, icc.ErrBusy) || time.Since(start) != busyTimeout {
 			t.Errorf("after %v: %v", time.Since(start), err)
 		}
 		first.Close()
@@ -363,10 +363,10 @@ func TestAPortThatIsHeld(t *testing.T) {
 }
 
 func TestChoosingAnAttachedTerminal(t *testing.T) {
-	modem := line.USBPort{ID: line.USBID{Vendor: 0x12D1, Product: 0x1202}, Name: "modem"}
-	mobile := line.USBPort{ID: line.USBID{Vendor: 0x0780, Product: 0x1202}, Name: "mobile"}
-	desk := line.USBPort{ID: line.USBID{Vendor: 0x0780, Product: 0x1302}, Name: "desk"}
-	for want, ports := range map[string][]line.USBPort{
+	modem := serialport.USBPort{ID: serialport.USBID{Vendor: 0x12D1, Product: 0x1202}, Name: "modem"}
+	mobile := serialport.USBPort{ID: serialport.USBID{Vendor: 0x0780, Product: 0x1202}, Name: "mobile"}
+	desk := serialport.USBPort{ID: serialport.USBID{Vendor: 0x0780, Product: 0x1302}, Name: "desk"}
+	for want, ports := range map[string][]serialport.USBPort{
 		"no terminal with a known USB id":      {modem},
 		"desk<nil>":                            {modem, desk},
 		"are attached (mobile, desk); choose ": {mobile, modem, desk},

@@ -10,7 +10,7 @@ import (
 	"ctapi/internal/tlv"
 )
 
-// serialPort is a line.Port.
+// serialPort is what we need of a serialport.Port.
 type serialPort interface {
 	SetBaud(baud int) error
 	Read(buffer []byte, timeout time.Duration) (int, error)
@@ -20,14 +20,14 @@ type serialPort interface {
 
 // The limits of docs/serial.md.
 const (
-	greetingWait = time.Second            // for the answer to an opening
-	blockWait    = 5 * time.Second        // for the answer to a command, beside the time that it or WTX names
-	repeatWait   = 2 * time.Second        // for the answer to an R-block
-	byteWait     = 500 * time.Millisecond // within a block
-	frameLimit   = 2 * time.Second        // for a whole block, or the rest of a damaged one
-	quietTime    = 50 * time.Millisecond  // after which a damaged block is over
-	refusalLimit = time.Second            // a later refusal may come from a terminal that has restarted
-	cancelCheck  = 100 * time.Millisecond // how soon a wait notices Close
+	handshakeWait = time.Second            // for the answer to an opening
+	blockWait     = 5 * time.Second        // for the answer to a command, beside the time that it or WTX names
+	repeatWait    = 2 * time.Second        // for the answer to an R-block
+	byteWait      = 500 * time.Millisecond // within a block
+	frameLimit    = 2 * time.Second        // for a whole block, or the rest of a damaged one
+	quietTime     = 50 * time.Millisecond  // after which a damaged block is over
+	refusalLimit  = time.Second            // a later refusal may come from a terminal that has restarted
+	cancelCheck   = 100 * time.Millisecond // how soon a wait notices Close
 )
 
 const (
@@ -46,18 +46,18 @@ var errSilent = phrase.Errorf("the terminal is silent")
 // wire cuts the bytes of a port into blocks, and keeps their time limits.
 type wire struct {
 	port serialPort
-	// greeting makes silence final, since another rate may be the right one.
-	greeting bool
-	ownWait  time.Duration // that the command under way names
-	limit    time.Time     // of the command under way
-	due      time.Time     // until when the terminal may be silent
-	heard    bool          // a byte has come during this command
-	broken   bool          // the port has failed, and must be opened again
+	// inHandshake makes silence final, since another rate may be the right one.
+	inHandshake bool
+	userWait    time.Duration // that the command under way names
+	limit       time.Time     // of the command under way
+	deadline    time.Time     // until when the terminal may be silent
+	heard       bool          // a byte has come during this command
+	broken      bool          // the port has failed, and must be opened again
 }
 
 // begin sets the limits of the next command or opening.
-func (w *wire) begin(greeting bool, ownWait, limit time.Duration) {
-	*w = wire{port: w.port, broken: w.broken, greeting: greeting, ownWait: ownWait, limit: time.Now().Add(limit)}
+func (w *wire) begin(inHandshake bool, userWait, limit time.Duration) {
+	*w = wire{port: w.port, broken: w.broken, inHandshake: inHandshake, userWait: userWait, limit: time.Now().Add(limit)}
 }
 
 // send is a t1.Options.Send.
@@ -66,10 +66,10 @@ func (w *wire) send(ctx context.Context, frame []byte) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return w.note(w.port.Write(frame))
+	return w.noteFailure(w.port.Write(frame))
 }
 
-func (w *wire) note(err error) error {
+func (w *wire) noteFailure(err error) error {
 	w.broken = w.broken || err != nil
 	return err
 }
@@ -81,15 +81,15 @@ func (w *wire) transfer(ctx context.Context, frame []byte, wtx byte) ([]byte, er
 		return nil, err
 	}
 	sent := time.Now()
-	w.allow(sent, w.patience(pcb, wtx))
+	w.extendWait(sent, w.timeout(pcb, wtx))
 	for {
 		in, err := w.receive(ctx)
 		switch {
-		case errors.Is(err, errSilent) && !w.greeting:
+		case errors.Is(err, errSilent) && !w.inHandshake:
 			return nil, t1.ErrBadBlock
 		case err != nil:
 			return nil, err
-		case isLeftOver(in[1], pcb) && time.Now().Before(w.due):
+		case isLeftOver(in[1], pcb) && time.Now().Before(w.deadline):
 			clear(in)
 			continue
 		case in[1]&pcbKind == pcbReceiveReady && time.Since(sent) > refusalLimit:
@@ -107,32 +107,32 @@ func isLeftOver(theirs, ours byte) bool {
 	return theirs == pcbResynched
 }
 
-func (w *wire) patience(pcb, wtx byte) time.Duration {
+func (w *wire) timeout(pcb, wtx byte) time.Duration {
 	switch {
 	case wtx > 0:
 		return blockWait + time.Duration(wtx)*time.Second
-	case w.greeting:
-		return greetingWait
+	case w.inHandshake:
+		return handshakeWait
 	case pcb&pcbKind == pcbReceiveReady:
 		return repeatWait
 	}
-	return blockWait + w.ownWait
+	return blockWait + w.userWait
 }
 
-// allow never shortens the wait: noise must not end one that the host has asked for.
-func (w *wire) allow(from time.Time, patience time.Duration) {
-	if due := from.Add(patience); due.After(w.due) {
-		w.due = due
+// extendWait never shortens the wait: noise must not end one that the host has asked for.
+func (w *wire) extendWait(from time.Time, timeout time.Duration) {
+	if due := from.Add(timeout); due.After(w.deadline) {
+		w.deadline = due
 	}
-	if w.due.After(w.limit) {
-		w.due = w.limit
+	if w.deadline.After(w.limit) {
+		w.deadline = w.limit
 	}
 }
 
 // receive returns a frame whose length and check byte are right.
 func (w *wire) receive(ctx context.Context) ([]byte, error) {
 	frame := make([]byte, longestFrame)
-	n, err := w.read(ctx, frame[:prologueLength], time.Until(w.due))
+	n, err := w.read(ctx, frame[:prologueLength], time.Until(w.deadline))
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +168,7 @@ func (w *wire) read(ctx context.Context, buffer []byte, timeout time.Duration) (
 		left := max(0, time.Until(end))
 		n, err := w.port.Read(buffer, min(left, cancelCheck))
 		if n > 0 || err != nil || left == 0 {
-			return n, w.note(err)
+			return n, w.noteFailure(err)
 		}
 	}
 	return 0, ctx.Err()

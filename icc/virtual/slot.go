@@ -43,9 +43,9 @@ type slot struct {
 
 func (s *slot) Name() string { return s.name }
 
-func (s *slot) State(context.Context) (icc.State, error) { return s.look(), nil }
+func (s *slot) State(context.Context) (icc.State, error) { return s.poll(), nil }
 
-func (s *slot) look() icc.State {
+func (s *slot) poll() icc.State {
 	if stamp := s.source.Stamp(); stamp != s.stamp {
 		s.stamp = stamp
 		s.epoch++
@@ -59,13 +59,13 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 	for {
 		select {
 		case <-ctx.Done():
-			if state := s.look(); state != seen && errors.Is(ctx.Err(), context.DeadlineExceeded) {
+			if state := s.poll(); state != seen && errors.Is(ctx.Err(), context.DeadlineExceeded) {
 				return state, nil
 			}
 			return seen, ctx.Err()
 		case <-time.After(pause):
 		}
-		switch state := s.look(); {
+		switch state := s.poll(); {
 		case state != last:
 			last, pause = state, settleTime
 		case state != seen:
@@ -75,7 +75,7 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 }
 
 func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
-	inserted := insertion{slot: s, state: s.look()}
+	inserted := insertion{slot: s, state: s.poll()}
 	contents, err := s.source.Load()
 	if !inserted.state.Present || inserted.Check(ctx) != nil {
 		return nil, icc.ErrNoCard
@@ -101,7 +101,7 @@ type insertion struct {
 func (i insertion) ATR() icc.ATR { return i.atr }
 
 func (i insertion) Check(context.Context) error {
-	if i.slot.look() != i.state {
+	if i.slot.poll() != i.state {
 		return icc.ErrNoCard
 	}
 	return nil

@@ -114,7 +114,7 @@ func (t *Host) Resume(ctx context.Context, frame []byte) ([]byte, error) {
 	t.deadline = time.Now().Add(t.options.Limit)
 	in, err := t.parse(frame, nil)
 	// That block held the PIN, so it cannot be repeated: only the answer can be asked for.
-	first, err := t.pursue(ctx, t.receiveReady(0), in, err)
+	first, err := t.awaitReply(ctx, t.receiveReady(0), in, err)
 	return t.receive(ctx, first, err)
 }
 
@@ -151,11 +151,11 @@ func (t *Host) receiveReady(fault byte) block {
 // deliver sends a block and returns the card's next I-block, or its R-block if ours is chained.
 func (t *Host) deliver(ctx context.Context, out block) (block, error) {
 	in, err := t.roundTrip(ctx, out, 0)
-	return t.pursue(ctx, out, in, err)
+	return t.awaitReply(ctx, out, in, err)
 }
 
-// pursue follows the rules of 11.6 from the other side's first reaction to out.
-func (t *Host) pursue(ctx context.Context, out, in block, err error) (block, error) {
+// awaitReply follows the rules of 11.6 from the other side's first reaction to out.
+func (t *Host) awaitReply(ctx context.Context, out, in block, err error) (block, error) {
 	past := history{last: out}
 	for faults := 0; time.Now().Before(t.deadline); {
 		var next block
@@ -170,7 +170,7 @@ func (t *Host) pursue(ctx context.Context, out, in block, err error) (block, err
 			next = past.last
 		case t.isTerminal() && in.pcb == sResynch:
 			return block{}, t.grantResynch(ctx, in, ErrRestarted)
-		case t.isTerminal() && past.discredits(in, out):
+		case t.isTerminal() && past.forbidsRepeat(in, out):
 			next = t.receiveReady(rOtherError)
 		case in.isInformation() && !out.more() && (in.sequence() == t.awaited || t.awaitsEither),
 			in.isReceiveReady() && out.more() && in.sequence() != out.sequence():

@@ -91,10 +91,10 @@ type history struct {
 	taken  bool  // the terminal has begun to work
 }
 
-// discredits reports an R-block that must not make us send an I-block. A
+// forbidsRepeat reports an R-block that must not make us send an I-block. A
 // terminal that has run the command and then restarted asks for block 0, just as
 // one does that never got it. In a chain, it would take the rest for a new command.
-func (h history) discredits(in, out block) bool {
+func (h history) forbidsRepeat(in, out block) bool {
 	if !in.isReceiveReady() {
 		return false
 	}

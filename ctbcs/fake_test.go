@@ -12,8 +12,8 @@ import (
 	"ctapi/tests/model"
 )
 
-// desk is a reader with keypad, display and a processor card, each of which does as its fields say.
-type desk struct {
+// fakeReader is a reader with keypad, display and a processor card, each of which does as its fields say.
+type fakeReader struct {
 	name     string
 	features icc.Features
 	state    icc.State
@@ -28,18 +28,20 @@ type desk struct {
 	entries []icc.PINEntry
 }
 
-func newDesk(features icc.Features) *desk {
-	return &desk{features: features, state: icc.State{Present: true}, faults: map[string]error{}, answer: "9000", status: icc.Success}
+func newFakeReader(features icc.Features) *fakeReader {
+	return &fakeReader{features: features, state: icc.State{Present: true}, faults: map[string]error{}, answer: "9000", status: icc.Success}
 }
 
-func (d *desk) Name() string                             { return d.name }
-func (d *desk) State(context.Context) (icc.State, error) { return d.state, d.faults["State"] }
-func (d *desk) Features(context.Context) (icc.Features, error) {
+func (d *fakeReader) Name() string                             { return d.name }
+func (d *fakeReader) State(context.Context) (icc.State, error) { return d.state, d.faults["State"] }
+func (d *fakeReader) Features(context.Context) (icc.Features, error) {
 	return d.features, d.faults["Features"]
 }
-func (d *desk) Activate(context.Context) (icc.Card, error) { return deskCard{d}, d.faults["Activate"] }
+func (d *fakeReader) Activate(context.Context) (icc.Card, error) {
+	return fakeCard{d}, d.faults["Activate"]
+}
 
-func (d *desk) Wait(_ context.Context, seen icc.State) (icc.State, error) {
+func (d *fakeReader) Wait(_ context.Context, seen icc.State) (icc.State, error) {
 	if d.next == nil {
 		return seen, context.DeadlineExceeded
 	}
@@ -47,12 +49,12 @@ func (d *desk) Wait(_ context.Context, seen icc.State) (icc.State, error) {
 	return d.state, nil
 }
 
-func (d *desk) Show(_ context.Context, row int, text string) error {
+func (d *fakeReader) Show(_ context.Context, row int, text string) error {
 	d.calls = append(d.calls, fmt.Sprintf("%d[%s]", row, text))
 	return d.faults["Show"]
 }
 
-func (d *desk) ReadKey(_ context.Context, wait time.Duration, echo icc.Echo, row, column int) (icc.Key, error) {
+func (d *fakeReader) ReadKey(_ context.Context, wait time.Duration, echo icc.Echo, row, column int) (icc.Key, error) {
 	d.calls = append(d.calls, fmt.Sprintf("%v echo %d at %d,%d", wait, echo, row, column))
 	if len(d.keys) == 0 {
 		return icc.KeyNone, d.faults["ReadKey"]
@@ -62,24 +64,24 @@ func (d *desk) ReadKey(_ context.Context, wait time.Duration, echo icc.Echo, row
 	return key, nil
 }
 
-type deskCard struct{ desk *desk }
+type fakeCard struct{ fakeReader *fakeReader }
 
-func (deskCard) ATR() icc.ATR                         { return model.Hex(model.ATRT1) }
-func (deskCard) Protocol() icc.Protocol               { return icc.T1 }
-func (deskCard) CarriesExtended(context.Context) bool { return true }
-func (deskCard) Deactivate()                          {}
-func (c deskCard) Check(context.Context) error        { return c.desk.faults["Check"] }
+func (fakeCard) ATR() icc.ATR                         { return model.Hex(model.ATRT1) }
+func (fakeCard) Protocol() icc.Protocol               { return icc.T1 }
+func (fakeCard) CarriesExtended(context.Context) bool { return true }
+func (fakeCard) Deactivate()                          {}
+func (c fakeCard) Check(context.Context) error        { return c.fakeReader.faults["Check"] }
 
-func (c deskCard) Transmit(ctx context.Context, _, response []byte) (int, error) {
-	if c.desk.during != nil {
-		c.desk.during(ctx)
+func (c fakeCard) Transmit(ctx context.Context, _, response []byte) (int, error) {
+	if c.fakeReader.during != nil {
+		c.fakeReader.during(ctx)
 	}
-	return copy(response, model.Hex(c.desk.answer)), c.desk.faults["Transmit"]
+	return copy(response, model.Hex(c.fakeReader.answer)), c.fakeReader.faults["Transmit"]
 }
 
-func (c deskCard) EnterPIN(_ context.Context, entry icc.PINEntry) (icc.StatusWord, error) {
-	c.desk.entries = append(c.desk.entries, entry)
-	return c.desk.status, c.desk.faults["EnterPIN"]
+func (c fakeCard) EnterPIN(_ context.Context, entry icc.PINEntry) (icc.StatusWord, error) {
+	c.fakeReader.entries = append(c.fakeReader.entries, entry)
+	return c.fakeReader.status, c.fakeReader.faults["EnterPIN"]
 }
 
 // host sends commands of class 20 to the terminal, and all others to the first slot.

@@ -1,4 +1,4 @@
-package line
+package serialport
 
 import (
 	"errors"

@@ -19,7 +19,7 @@ const (
 	enterPIN = "01 20 18 01 00 08 52 06 02 06 00 20 00 01"
 )
 
-func TestWriteGuard(t *testing.T) {
+func TestCommandFilter(t *testing.T) {
 	egk := "01 20 12 01 00 = 90 01; "
 	for _, c := range []struct {
 		before, command string // before has each command with the terminal's answer
@@ -93,7 +93,7 @@ func TestWriteGuard(t *testing.T) {
 	}
 }
 
-func TestWriteGuardForgetsACardWhoseAnswerWasLost(t *testing.T) {
+func TestCommandFilterForgetsACardWhoseAnswerWasLost(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		terminal := model.NewTerminal(t, model.ORGA)
 		terminal.Insert(1, model.Load(t, "demo:egk"))

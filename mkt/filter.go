@@ -11,9 +11,9 @@ var (
 	errStationary = phrase.Errorf("ERASE BINARY is not sent to a stationary terminal; if this is an old mobile one, set `mobile = yes`")
 )
 
-// writeGuard keeps writes from memory cards, which some terminals would carry
+// commandFilter keeps writes from memory cards, which some terminals would carry
 // out. It knows only what the terminal has answered to the host's own commands.
-type writeGuard struct {
+type commandFilter struct {
 	mobile     bool // by the configuration
 	stationary bool // by the last RESET CT
 	// processor is indexed by the slot's number. Slot 0 stands for every other unit, and stays false.
@@ -30,37 +30,37 @@ func slotNamed(unit byte) int {
 }
 
 // check returns why a command must not be sent, or nil.
-func (g *writeGuard) check(to ctbcs.Address, command []byte) error {
+func (f *commandFilter) check(to ctbcs.Address, command []byte) error {
 	c, wellFormed := icc.ParseCommand(command)
 	bare := wellFormed && c.Data == nil
 	if to == ctbcs.CardTerminal {
 		// A wrong PIN counts down a memory card's tries. Without slot and card command, it unlocks a mobile terminal.
 		entersPIN := c.CLA == terminalClass && (c.INS == insVerify || c.INS == insModify)
-		if entersPIN && !g.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
+		if entersPIN && !f.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
 			return errWrite
 		}
 		return nil
 	}
 	erasesRecord := c.CLA == 0 && c.INS == icc.InsEraseBinary && c.P1 == 0 && c.P2 == 0 && bare
 	switch {
-	case g.processor[slotAt(to)], c.CLA == 0 && (c.INS == icc.InsSelect || c.INS == icc.InsReadBinary):
+	case f.processor[slotAt(to)], c.CLA == 0 && (c.INS == icc.InsSelect || c.INS == icc.InsReadBinary):
 		return nil
 	case !erasesRecord:
 		return errWrite
-	case g.stationary && !g.mobile:
+	case f.stationary && !f.mobile:
 		return errStationary
 	}
 	return nil
 }
 
 // forgetCards is for whatever may have changed a slot unseen.
-func (g *writeGuard) forgetCards() { clear(g.processor[:]) }
+func (f *commandFilter) forgetCards() { clear(f.processor[:]) }
 
 // learn takes note of a command's answer.
-func (g *writeGuard) learn(to ctbcs.Address, command []byte, answer icc.Response) {
+func (f *commandFilter) learn(to ctbcs.Address, command []byte, answer icc.Response) {
 	if to != ctbcs.CardTerminal {
 		if answer.Status == ctbcs.CardLost || answer.Status == ctbcs.SlotEmpty || answer.Status == ctbcs.NotActivated {
-			g.processor[slotAt(to)] = false
+			f.processor[slotAt(to)] = false
 		}
 		return
 	}
@@ -68,24 +68,24 @@ func (g *writeGuard) learn(to ctbcs.Address, command []byte, answer icc.Response
 	slot := slotNamed(c.P1)
 	switch {
 	case isResetCT(to, command):
-		g.forgetCards()
+		f.forgetCards()
 		if answer.Status == icc.Success || answer.Status == ctbcs.MobileTerminal {
-			g.stationary = answer.Status == icc.Success
+			f.stationary = answer.Status == icc.Success
 		}
 	case answer.Status == icc.UnknownClass, answer.Status == icc.UnknownInstruction, answer.Status == icc.WrongLength, answer.Status == icc.WrongParameters:
 		// The terminal has done nothing.
 	case c.CLA != terminalClass:
-		g.forgetCards()
+		f.forgetCards()
 	case c.INS == insGetStatus, c.INS >= insInput && c.INS <= insModify:
 		// These activate no card.
 	case slot == 0:
-		g.forgetCards()
+		f.forgetCards()
 	case c.INS == insReset, c.INS == insResetB1, c.INS == insRequest:
-		g.processor[slot] = reportsProcessor(c, answer, g.processor[slot])
+		f.processor[slot] = reportsProcessor(c, answer, f.processor[slot])
 	case c.INS == insEject, c.INS == insDeactivate:
-		g.processor[slot] = false
+		f.processor[slot] = false
 	default:
-		g.forgetCards()
+		f.forgetCards()
 	}
 }
 

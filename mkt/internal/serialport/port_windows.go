@@ -1,4 +1,4 @@
-package line
+package serialport
 
 import (
 	"errors"
@@ -42,7 +42,7 @@ func Open(name string) (*Port, error) {
 	case errors.Is(err, windows.ERROR_FILE_NOT_FOUND), errors.Is(err, windows.ERROR_PATH_NOT_FOUND):
 		return nil, errAbsent(name)
 	case errors.Is(err, windows.ERROR_ACCESS_DENIED), errors.Is(err, windows.ERROR_SHARING_VIOLATION):
-		return nil, errHeld(name)
+		return nil, errBusy(name)
 	case err != nil:
 		return nil, errFailed(name, err)
 	}
@@ -75,7 +75,7 @@ func (p *Port) SetBaud(baud int) error {
 func (p *Port) setTimeout(timeout time.Duration) error {
 	timeouts := windows.CommTimeouts{
 		ReadTotalTimeoutConstant:  uint32((timeout + time.Millisecond - 1).Milliseconds()),
-		WriteTotalTimeoutConstant: uint32(writePatience.Milliseconds()),
+		WriteTotalTimeoutConstant: uint32(writeTimeout.Milliseconds()),
 	}
 	if timeout == 0 {
 		timeouts.ReadIntervalTimeout = math.MaxUint32 // return at once

@@ -1,4 +1,4 @@
-package line
+package serialport
 
 import (
 	"errors"
@@ -60,7 +60,7 @@ func explain(name string, status unix.Stat_t, err error) error {
 	case errors.Is(err, unix.ENOENT), errors.Is(err, unix.ENODEV), errors.Is(err, unix.ENXIO):
 		return errAbsent(name)
 	case errors.Is(err, unix.EBUSY), errors.Is(err, unix.EWOULDBLOCK):
-		return errHeld(name)
+		return errBusy(name)
 	case errors.Is(err, unix.ENOTTY), errors.Is(err, unix.EINVAL):
 		return errNotSerial(name)
 	case errors.Is(err, unix.EACCES), errors.Is(err, unix.EPERM):
@@ -123,7 +123,7 @@ func (p *Port) Read(buffer []byte, timeout time.Duration) (int, error) {
 
 // Write sends all of data.
 func (p *Port) Write(data []byte) error {
-	for deadline := time.Now().Add(writePatience); len(data) > 0; {
+	for deadline := time.Now().Add(writeTimeout); len(data) > 0; {
 		switch n, err := unix.Write(p.fd, data); {
 		case err == nil:
 			data = data[n:]

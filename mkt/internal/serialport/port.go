@@ -1,5 +1,5 @@
-// Package line is a serial port with 8 data bits, even parity, one stop bit and no flow control.
-package line
+// Package serialport is a serial port with 8 data bits, even parity, one stop bit and no flow control.
+package serialport
 
 import (
 	"time"
@@ -8,8 +8,8 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// writePatience is far more than the longest block takes at the lowest rate.
-const writePatience = 2 * time.Second
+// writeTimeout is far more than the longest block takes at the lowest rate.
+const writeTimeout = 2 * time.Second
 
 // USBID is a device's vendor and product number.
 type USBID struct{ Vendor, Product uint16 }
@@ -31,7 +31,7 @@ func errNotSerial(name string) error {
 	return phrase.Errorf("%w: %s is not a serial port; correct the key `device`", icc.ErrReaderLost, name)
 }
 
-func errHeld(name string) error {
+func errBusy(name string) error {
 	return phrase.Errorf("%w: another program has opened %s; end that program", icc.ErrBusy, name)
 }
 
