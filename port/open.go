@@ -77,11 +77,12 @@ func Open(ctx context.Context, r Request) (*Port, error) {
 		return r.openSerial(ctx)
 	}
 	options := ctbcs.Options{
-		Type:        terminalTypes[r.Backend],
-		DefaultWait: r.DefaultWait,
-		BareStatus:  r.BareStatus,
-		RawMemory:   r.RawMemory,
-		Mobile:      r.Backend == config.Mobile,
+		Type:           terminalTypes[r.Backend],
+		DefaultWait:    r.DefaultWait,
+		BareStatus:     r.BareStatus,
+		RawMemory:      r.RawMemory,
+		TowitokoStatus: r.TowitokoStatus,
+		Mobile:         r.Backend == config.Mobile,
 	}
 	var slots []icc.Slot
 	var err error
