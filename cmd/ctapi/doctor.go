@@ -33,7 +33,7 @@ func (a *app) doctorCommand() *cobra.Command {
 			return report.Err()
 		}),
 	}
-	command.Flags().StringVar(&library, "library", "", a.say("see what the library at `PATH` sees, or the one in that folder"))
+	command.Flags().StringVar(&library, "library", "", a.say("load and check the library at `PATH`, or each of ours in that folder"))
 	return command
 }
 
@@ -42,15 +42,41 @@ func (a *app) examine(ctx context.Context, library string) (*setup.Report, error
 	if library == "" {
 		return setup.Examine(ctx, program), nil
 	}
-	return setup.ExamineLibrary(ctx, library, program.Named)
+	report, err := setup.ExamineLibrary(ctx, library, program.Named)
+	if err != nil {
+		return nil, err
+	}
+	return setup.TryLibraries(ctx, report), ctx.Err()
 }
 
-func doctorSheet(r *setup.Report) *sheet {
+func doctorSheet(report *setup.Report) *sheet {
 	s := new(sheet)
-	s.heading(verbatim("ctapi", r.Version))
+	s.heading(verbatim("ctapi", report.Version))
+	addReport(s, report)
+	if len(report.Others) == 0 {
+		return s
+	}
+	for _, other := range report.Others {
+		s.heading(phrase.Of("Next library"))
+		addReport(s, other)
+	}
+	all := append([]*setup.Report{report}, report.Others...)
+	s.heading(phrase.Of("%d libraries were checked:", len(all)))
+	for _, r := range all {
+		verdict := phrase.Of("no faults")
+		if len(r.Faults) > 0 {
+			verdict = phrase.Count(len(r.Faults), "1 fault", "%d faults")
+		}
+		s.item(phrase.Of("%s (%v)", r.Library.Path, verdict))
+	}
+	return s
+}
+
+func addReport(s *sheet, r *setup.Report) {
 	if r.Library != nil {
 		s.row("Library", verbatim(r.Library.Path))
 		s.row("It is", r.Library.Describe())
+		s.row("Trial", r.Trial)
 	}
 	s.row("Configuration", nameOr(r.Configuration.File, "none, so the defaults apply"))
 	if r.Configuration.File == "" {
@@ -75,7 +101,6 @@ func doctorSheet(r *setup.Report) *sheet {
 	for _, note := range r.Notes {
 		s.text(phrase.Of("Note: %v", note))
 	}
-	return s
 }
 
 func describeLog(c setup.Configuration) phrase.Text {

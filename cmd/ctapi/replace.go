@@ -66,7 +66,12 @@ func (a *app) carryOut(plan *setup.Plan, yes bool, done phrase.Text) error {
 	if err := a.confirm(phrase.Of("Go ahead?"), yes); err != nil {
 		return err
 	}
-	if err := plan.Apply(); err != nil {
+	warned := len(plan.Warnings)
+	err := plan.Apply()
+	for _, warning := range plan.Warnings[warned:] {
+		a.tell(warning)
+	}
+	if err != nil {
 		return err
 	}
 	for line := range strings.SplitSeq(a.language.Say(done), "\n") {
@@ -82,6 +87,12 @@ func planSheet(plan *setup.Plan) *sheet {
 	}
 	for _, library := range plan.Libraries {
 		s.item(phrase.Of("%s (%v)", library.Path, library.Describe()))
+	}
+	if len(plan.Backups) > 0 {
+		s.heading(phrase.Of("Left alone as backups (to have one replaced, name that file)"))
+	}
+	for _, backup := range plan.Backups {
+		s.item(verbatim(backup.Path))
 	}
 	if len(plan.Steps) == 0 {
 		s.heading(phrase.Of("There is nothing to change."))

@@ -104,13 +104,13 @@ func TestReplaceAndUndo(t *testing.T) {
 	s.run(2, `^Found\n[^\n]*`+vendorName+` \(another maker's library, 64-bit\)\n[^\n]*libsecond.so[^\n]*\n\nWhat will be done.*`+
 		`libctapi-vendor.ini aside.*functions that ctapi lacks: CT_beep\..*--yes`, "replace", s.folder)
 	s.run(3, `Library +\S+ \S+`+vendorName+`.*another maker's.*is not ctapi`, "doctor", "--library", s.library)
-	s.run(2, "several CT-API libraries", "doctor", "--library", s.folder)
+	s.run(3, vendorName+" is not ctapi.*libsecond.so is not ctapi", "doctor", "--library", s.folder)
 	s.run(2, "nothing to undo", "replace", s.folder, "--undo", "--yes")
 	s.expectFiles(before)
 
 	s.run(0, "invented patients.*Done", "replace", s.folder, "--yes")
 	s.expectAnswers(link, oursAnswers)
-	s.run(0, `ctapi `+product.Version()+`, 64-bit\n +Configuration +[^\n]*Müller/ctapi.ini.*No faults`, "doctor", "--library", s.library)
+	s.run(0, `ctapi `+product.Version()+`, 64-bit\n +Trial +loaded; CT_init and CT_close succeed\n +Configuration +[^\n]*Müller/ctapi.ini.*No faults`, "doctor", "--library", s.library)
 	replaced := s.files()
 	s.run(0, "nothing to change", "replace", s.folder)
 	s.expectFiles(replaced)

@@ -22,6 +22,7 @@ import (
 type Report struct {
 	Version       string        `json:"version"`
 	Library       *Library      `json:"library,omitempty"` // from ExamineLibrary
+	Trial         phrase.Text   `json:"trial,omitzero"`    // what came of TryLibraries
 	Configuration Configuration `json:"configuration"`
 	PCSC          Driver        `json:"pcsc"`
 	USB           Driver        `json:"usb"`
@@ -30,8 +31,12 @@ type Report struct {
 	Notes         []phrase.Text `json:"notes"`
 	// Faults each name their remedy.
 	Faults []phrase.Text `json:"faults"`
+	// Others are the reports on the folder's further libraries. If any library has a fault, the outer report has one.
+	Others []*Report `json:"others,omitempty"`
 
-	first error
+	first  error
+	config *config.Config
+	named  string // the value of config.Variable
 }
 
 // Configuration says which file counts.
@@ -55,6 +60,7 @@ func examine(ctx context.Context, c *config.Config, location config.Location) *R
 		Configuration: Configuration{File: c.Path, Searched: location.Candidates(), Log: c.Log.File},
 		Notes:         []phrase.Text{},
 		Faults:        []phrase.Text{},
+		config:        c,
 	}
 	r.examineConfiguration(c, location)
 	r.PCSC = r.examineDriver(ctx, c, config.PCSC, location.Module)

@@ -13,26 +13,84 @@ import (
 	"ctapi/port/config"
 )
 
-// ExamineLibrary looks at the workplace as the CT-API library at path finds it,
-// without loading it. path may be a folder with one such library, or with one of ours.
+// ExamineLibrary looks at the workplace as the CT-API library at path finds it, without loading it.
+// If path is a folder, it does so for each library of ours in it, or else for each vendor's.
 // named is the value of config.Variable.
 func ExamineLibrary(ctx context.Context, path, named string) (*Report, error) {
-	library, err := soleLibrary(path)
+	path, err := filepath.Abs(path)
 	if err != nil {
 		return nil, err
 	}
+	chosen, notes, err := librariesToCheck(path)
+	if err != nil {
+		return nil, err
+	}
+	var reports []*Report
+	for _, library := range chosen {
+		reports = append(reports, examineLibrary(ctx, library, path, named))
+	}
+	last := reports[len(reports)-1]
+	last.Notes = append(last.Notes, notes...)
+	return nest(reports), nil
+}
+
+// nest makes one report of several. One with a fault is the outer one, for those who look no further.
+func nest(reports []*Report) *Report {
+	at := max(0, slices.IndexFunc(reports, func(r *Report) bool { return r.Err() != nil }))
+	outer := reports[at]
+	for _, r := range reports {
+		r.Others = nil
+	}
+	outer.Others = slices.Delete(reports, at, at+1)
+	return outer
+}
+
+// librariesToCheck returns at least one library, and notes on those that it passes over.
+func librariesToCheck(path string) (chosen []Library, notes []phrase.Text, err error) {
+	found, err := findLibraries(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	chosen = found.active
+	if len(chosen) == 0 { // software that lets one choose its library may load the package's
+		chosen = found.packaged
+	}
+	switch {
+	case len(chosen) == 0 && len(found.backups) > 0:
+		return nil, nil, errOnlyBackups(path, found.backups)
+	case len(found.active) == 0 && !slices.ContainsFunc(chosen, func(l Library) bool { return filepath.Dir(l.Path) == path }):
+		return nil, nil, refusal(phrase.Errorf("there is no CT-API library in %s; name the library that the software loads", path))
+	}
+	if ours := slices.DeleteFunc(slices.Clone(chosen), func(l Library) bool { return !l.Ours }); len(ours) > 0 {
+		for _, vendor := range slices.DeleteFunc(chosen, func(l Library) bool { return l.Ours }) {
+			notes = append(notes, phrase.Of("%s is still the vendor's; if the software loads it, `ctapi replace` puts ctapi in its place", vendor.Path))
+		}
+		chosen = ours
+	}
+	for _, backup := range found.backups {
+		if backup.Ours {
+			notes = append(notes, phrase.Of("%s looks like a backup and was not checked; name it to have it checked", backup.Path))
+		}
+	}
+	return chosen, notes, nil
+}
+
+func examineLibrary(ctx context.Context, library Library, root, named string) *Report {
 	r := Examine(ctx, config.Location{Named: named, Module: library.Path})
 	r.Library = &library
+	r.named = named
 	switch {
 	case !library.Ours:
 		r.fault(client.ErrConfiguration, phrase.Errorf("%s is not ctapi, so nothing here applies to it yet; `ctapi replace` puts ctapi in its place", library.Path))
-	case library.Version != product.Version():
-		r.note(phrase.Of("this library is ctapi %s and this program %s, so they may differ; `ctapi replace` makes them the same", library.Version, product.Version()))
+	case library.damaged:
+		r.fault(client.ErrConfiguration, errDamaged(library))
+		return r
+	default:
+		r.examineReplacement(library, root)
 	}
 	programs := bitnessOfPrograms(filepath.Dir(library.Path), library.System)
 	if len(programs) > 0 && !slices.Contains(programs, library.Bits) {
-		r.fault(client.ErrConfiguration, phrase.Errorf("%s is %d-bit, but the programs beside it are %d-bit and cannot load it; "+
-			"give the vendor's library its name back, and use `ctapi replace`", library.Path, library.Bits, programs[0]))
+		r.examineBitness(library, programs[0], root)
 	}
 	usesUSB := slices.ContainsFunc(r.Ports, func(p Port) bool { return p.Backend == config.USB })
 	if usesUSB && library.System == runtime.GOOS && library.Bits != strconv.IntSize {
@@ -41,30 +99,38 @@ func ExamineLibrary(ctx context.Context, path, named string) (*Report, error) {
 	if named != "" {
 		r.note(phrase.Of("the library reads %s only if the practice software is started with %s set to it", named, config.Variable))
 	}
-	return r, nil
+	return r
 }
 
-func soleLibrary(path string) (Library, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return Library{}, err
+func errDamaged(library Library) error {
+	return phrase.Errorf("%s is damaged or gone, perhaps through a virus scanner, and cannot be loaded; `ctapi replace` copies it anew", library.Path)
+}
+
+func (r *Report) examineReplacement(ours Library, root string) {
+	if ours.Version != product.Version() {
+		r.note(phrase.Of("this library is ctapi %s and this program %s, so they may differ; `ctapi replace` makes them the same", ours.Version, product.Version()))
 	}
-	libraries, err := librariesAt(path)
-	if err != nil {
-		return Library{}, err
+	if err := checkNumbersOfOriginal(ours, ours.Path, root); err != nil {
+		r.fault(client.ErrConfiguration, err)
 	}
-	if slices.ContainsFunc(libraries, func(l Library) bool { return l.Ours }) {
-		libraries = slices.DeleteFunc(libraries, func(l Library) bool { return !l.Ours })
-	}
-	if len(libraries) == 0 {
-		return Library{}, refusal(phrase.Errorf("there is no CT-API library in %s; name the library that the software loads", path))
-	}
-	if len(libraries) > 1 {
-		var paths []phrase.Text
-		for _, library := range libraries {
-			paths = append(paths, phrase.Verbatim(library.Path))
+	for _, file := range []string{ours.Path, ownConfiguration(ours.Path)} {
+		if err := checkWayBack(file); err != nil {
+			r.note(phrase.Of("%v", err))
 		}
-		return Library{}, refusal(phrase.Errorf("there are several CT-API libraries; name one of these: %v", phrase.Join(", ", paths...)))
 	}
-	return libraries[0], nil
+}
+
+// examineBitness is for a library that the programs beside it cannot load. Vendors ship both bitnesses, so in a
+// folder that is no fault if the original was of the same, and a library that fits lies there too.
+func (r *Report) examineBitness(library Library, programs int, root string) {
+	found, _ := findLibraries(root) // it has just been searched
+	fits := func(other Library) bool {
+		return other.Ours && other.Bits == programs && filepath.Dir(other.Path) == filepath.Dir(library.Path)
+	}
+	if original, err := inspect(library.Path + originalSuffix); err == nil && original.Bits == library.Bits && slices.ContainsFunc(found.active, fits) {
+		r.note(phrase.Of("the programs beside this library are %d-bit, and do not use it", programs))
+		return
+	}
+	r.fault(client.ErrConfiguration, phrase.Errorf("%s is %d-bit, but the programs beside it are %d-bit and cannot load it; "+
+		"give the vendor's library its name back, and use `ctapi replace`", library.Path, library.Bits, programs))
 }

@@ -3,13 +3,17 @@ package setup
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"io/fs"
 	"os"
 	"regexp"
 	"slices"
 	"strings"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/loader"
 	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/swap"
 )
 
 // Library is a CT-API library, as its file describes it.
@@ -25,15 +29,23 @@ type Library struct {
 
 	machine string
 	exports []string
+	numbers map[uint16][]string
+	// damaged is set for a copy of ours that is gone or no longer a library. Then little else is known of it.
+	damaged bool
 }
 
-var errNotCTAPI = phrase.Errorf("it does not export CT_init, CT_data and CT_close, so it is no CT-API library")
-
-// ourMark is in the build information of every release. ourStamp is entry/stamp.c, which the first release lacked.
 var (
-	ourMark  = []byte("path\tctapi\nmod\tctapi\t")
-	ourStamp = regexp.MustCompile(`@\(#\)ctapi (\d[\w.-]*)\x00`)
+	errNotCTAPI = phrase.Errorf("it does not export CT_init, CT_data and CT_close, so it is no CT-API library")
+	errCutShort = phrase.Errorf("the file is cut short")
 )
+
+// isDamage reports whether inspect has failed on a file that no loader would take.
+func isDamage(err error) bool {
+	return errors.Is(err, errCutShort) || errors.Is(err, executable.ErrFormat)
+}
+
+// ourStamp is entry/stamp.c, which the first release lacked.
+var ourStamp = regexp.MustCompile(`@\(#\)ctapi (\d[\w.-]*)\x00`)
 
 const (
 	firstRelease = "1.0.0"
@@ -47,10 +59,13 @@ func inspect(path string) (Library, error) {
 	if err != nil {
 		return Library{}, err
 	}
+	if file.CutShort {
+		return Library{}, errCutShort
+	}
 	if !file.Library || !isCTAPI(file.Exports) {
 		return Library{}, errNotCTAPI
 	}
-	library := Library{Path: path, System: file.System, Bits: file.Bits, machine: file.Machine, exports: file.Exports}
+	library := Library{Path: path, System: file.System, Bits: file.Bits, machine: file.Machine, exports: file.Exports, numbers: file.Numbers}
 	if library.Version, err = ourVersion(path); err != nil {
 		return Library{}, err
 	}
@@ -62,13 +77,30 @@ func inspect(path string) (Library, error) {
 	return library, nil
 }
 
+// inspectInstalled is inspect, but also describes a copy of ours that is damaged or gone.
+func inspectInstalled(path string) (Library, error) {
+	library, err := inspect(path)
+	isGone := errors.Is(err, fs.ErrNotExist) && swap.Exists(path+originalSuffix)
+	if !isGone && !isDamage(err) {
+		return library, err
+	}
+	if version, _ := ourVersion(path); version == "" && !wasInstalled(path) {
+		return library, err
+	}
+	file, err := executable.Read(path)
+	if err != nil {
+		file, _ = executable.Read(path + originalSuffix) // without it, the bitness is unknown
+	}
+	return Library{Path: path, Ours: true, System: file.System, Bits: file.Bits, machine: file.Machine, damaged: true}, nil
+}
+
 // ourVersion is empty for a file that is not our library.
 func ourVersion(path string) (string, error) {
-	if info, err := os.Stat(path); err != nil || info.Size() > largestOfOurs {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || info.Size() > largestOfOurs {
 		return "", err
 	}
 	data, err := os.ReadFile(path)
-	if err != nil || !bytes.Contains(data, ourMark) {
+	if err != nil || !bytes.Contains(data, []byte(loader.OurMark)) {
 		return "", err
 	}
 	if stamp := ourStamp.FindSubmatch(data); stamp != nil {
@@ -113,6 +145,8 @@ func (l Library) lacks(other Library) (missing []string) {
 func (l Library) Describe() phrase.Text {
 	whose := phrase.Verbatim(strings.TrimSpace(l.Maker + " " + l.Version))
 	switch {
+	case l.damaged:
+		return phrase.Of("ctapi, damaged or gone")
 	case l.Ours:
 		whose = phrase.Verbatim("ctapi " + l.Version)
 	case l.Maker == "":

@@ -27,8 +27,8 @@ func (p Prospect) Describe() phrase.Text {
 	return phrase.Of("port %s", p.Port)
 }
 
-// foresee adds what a library will read with the configuration that the report is of.
-func (p *Plan) foresee(c *config.Config, r *Report) {
+// addProspects adds what a library will read with the configuration that the report is of.
+func (p *Plan) addProspects(c *config.Config, r *Report) {
 	for _, port := range r.Ports {
 		for _, prospect := range r.prospects(c, port) {
 			prospect.Configuration = c.Path

@@ -25,9 +25,6 @@ type Replacement struct {
 	Program config.Location
 }
 
-// mostNamed is how many of a vendor's further functions a warning names.
-const mostNamed = 8
-
 // Plan finds out what replacing would do. It changes no file.
 func (r Replacement) Plan(ctx context.Context) (*Plan, error) {
 	path, err := r.target()
@@ -35,22 +32,37 @@ func (r Replacement) Plan(ctx context.Context) (*Plan, error) {
 		return nil, err
 	}
 	p := newPlan()
-	if r.Name != "" && !swap.Exists(path) {
+	if r.Name != "" && !swap.Exists(path) && !swap.Exists(path+originalSuffix) {
 		return p, r.planAddition(ctx, p, path)
 	}
-	libraries, err := librariesAt(path)
-	if err != nil {
+	found, err := findLibraries(path)
+	switch {
+	case err != nil:
 		return nil, err
-	}
-	if len(libraries) == 0 {
+	case len(found.active) == 0 && len(found.backups) > 0:
+		return nil, errOnlyBackups(path, found.backups)
+	case len(found.active) == 0:
 		return nil, refusal(phrase.Errorf("there is no CT-API library in %s; if the vendor's lies in a system folder, add its name, as in --name ctorg32.dll", path))
 	}
-	for _, library := range libraries {
-		if err := r.planExchange(ctx, p, library); err != nil {
+	p.Backups = append(p.Backups, found.backups...)
+	for _, library := range found.active {
+		if err := r.planExchange(ctx, p, library, path); err != nil {
 			return nil, err
 		}
 	}
 	return p, nil
+}
+
+func errOnlyBackups(folder string, backups []Library) error {
+	return refusal(phrase.Errorf("the only CT-API libraries in %s look like backups: %v; if the software loads one of them, name that file", folder, pathsOf(backups)))
+}
+
+func pathsOf(libraries []Library) phrase.Text {
+	var paths []phrase.Text
+	for _, library := range libraries {
+		paths = append(paths, phrase.Verbatim(library.Path))
+	}
+	return phrase.Join(", ", paths...)
 }
 
 // target returns the library or the folder to work on.
@@ -77,14 +89,23 @@ func (r Replacement) target() (string, error) {
 		return path, nil
 	case !isFolder:
 		return "", refusal(phrase.Errorf("%s is no folder; with --name, give the folder of the practice software", path))
-	case strings.ContainsAny(r.Name, `/\:`) || !isLibraryName(r.Name):
+	case strings.ContainsAny(r.Name, `/\:`) || !isLibraryName(r.Name) && !isRenamedLibrary(r.Name):
 		return "", refusal(phrase.Errorf("--name takes the file name of a library, such as ctorg32.dll, without a folder"))
 	}
 	return filepath.Join(path, r.Name), nil
 }
 
-func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library) error {
-	ours, err := oursFor(old, r.Program.Module)
+// planExchange puts ours in the place of one library that was found at root.
+func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library, root string) error {
+	wanted := old
+	if old.System == "" { // so damaged that only the software tells its bitness
+		var err error
+		if wanted, err = describeAbsent(filepath.Dir(old.Path), filepath.Base(old.Path), r.Bits); err != nil {
+			return err
+		}
+		wanted.Path = old.Path
+	}
+	ours, err := findOurs(wanted, r.Program.Module)
 	if err != nil {
 		return err
 	}
@@ -94,20 +115,45 @@ func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library) err
 	p.Libraries = append(p.Libraries, old)
 	switch {
 	case !old.Ours:
+		if err := p.checkImports(ours, old, root); err != nil {
+			return err
+		}
 		p.step(phrase.Of("Put ctapi %s (%d-bit) in the place of %s.", ours.Version, ours.Bits, old.Path))
-		p.keep(old.Path)
+		p.keepOriginal(old.Path)
 		p.install(ours, old.Path)
-		p.warnOfLackingFunctions(ours, old)
+	case old.damaged:
+		p.step(phrase.Of("Put ctapi %s (%d-bit) in the place of %s.", ours.Version, ours.Bits, old.Path))
+		p.keepDamaged(old.Path)
+		p.install(ours, old.Path)
 	case !hasSameBytes(ours.Path, old.Path):
 		p.step(phrase.Of("Update %s from ctapi %s to %s.", old.Path, old.Version, ours.Version))
 		p.install(ours, old.Path)
+	}
+	if old.Ours {
+		p.reviewEarlierReplacement(ours, old.Path, root)
 	}
 	r.planConfiguration(ctx, p, old.Path, !old.Ours)
 	return nil
 }
 
+// reviewEarlierReplacement warns of what is wrong with it, and adds the texts that release 1.1.0 did not write.
+func (p *Plan) reviewEarlierReplacement(ours Library, path, root string) {
+	if err := checkNumbersOfOriginal(ours, path, root); err != nil {
+		p.warn(phrase.Of("%v", err))
+	}
+	for _, file := range []string{path, ownConfiguration(path)} {
+		hasReadme := swap.Exists(file + readmeSuffix)
+		switch err := checkWayBack(file); {
+		case err != nil:
+			p.warn(phrase.Of("%v", err))
+		case !hasReadme && (swap.Exists(file+originalSuffix) || file == path && swap.Exists(file+addedSuffix)):
+			p.writeReadme(file, swap.Exists(file+originalSuffix))
+		}
+	}
+}
+
 func (r Replacement) planAddition(ctx context.Context, p *Plan, path string) error {
-	elsewhere, err := standIn(filepath.Dir(path), r.Name, r.Bits)
+	elsewhere, err := describeAbsent(filepath.Dir(path), r.Name, r.Bits)
 	if err != nil {
 		return err
 	}
@@ -115,14 +161,17 @@ func (r Replacement) planAddition(ctx context.Context, p *Plan, path string) err
 		p.Libraries = append(p.Libraries, elsewhere)
 	}
 	elsewhere.Path = path
-	ours, err := oursFor(elsewhere, r.Program.Module)
+	ours, err := findOurs(elsewhere, r.Program.Module)
 	if err != nil {
+		return err
+	}
+	if err := p.checkImports(ours, elsewhere, filepath.Dir(path)); err != nil {
 		return err
 	}
 	p.step(phrase.Of("Add ctapi %s (%d-bit) as %s. No file in a system folder is changed.", ours.Version, ours.Bits, path))
 	p.writeFirst(path+addedSuffix, nil)
+	p.writeReadme(path, false)
 	p.install(ours, path)
-	p.warnOfLackingFunctions(ours, elsewhere)
 	if ours.System == executable.Linux {
 		p.warn(phrase.Of("The software finds the new library only if it searches its own folder. If it does not, start it with LD_LIBRARY_PATH=%s.", filepath.Dir(path)))
 	}
@@ -130,42 +179,19 @@ func (r Replacement) planAddition(ctx context.Context, p *Plan, path string) err
 	return nil
 }
 
-// keep saves a copy of a vendor's file. One that was kept earlier is never lost.
-func (p *Plan) keep(path string) {
-	kept := path + keptSuffix
-	if swap.Exists(kept) && !swap.Same(path, kept) { // an update of the software has put a vendor's file back
-		older := freeOlderName(path)
-		p.step(phrase.Of("Keep the earlier original as %s.", filepath.Base(older)))
-		p.prepare = append(p.prepare, preparation{path: kept, make: func() error { return swap.Move(kept, older) }})
-	}
-	p.step(phrase.Of("Keep the original as %s.", filepath.Base(kept)))
-	if !swap.Same(path, kept) {
-		p.copyFirst(path, kept)
-	}
-}
-
 func (p *Plan) install(ours Library, path string) {
-	p.loaded = append(p.loaded, path)
-	p.commit = append(p.commit, func() error {
+	p.installed = append(p.installed, Library{Path: path, System: ours.System, Bits: ours.Bits})
+	p.changeLibrary(path, func() error {
 		data, err := os.ReadFile(ours.Path)
 		if err != nil {
 			return err
 		}
-		like, _ := os.Stat(path) // nil for a library that is added
-		return swap.Put(path, swap.Content{Data: data, Like: like})
+		rightsOf := path
+		if !swap.Exists(path) {
+			rightsOf += originalSuffix
+		}
+		return swap.Put(path, swap.Content{Data: data, RightsOf: rightsOf})
 	})
-}
-
-func (p *Plan) warnOfLackingFunctions(ours, vendor Library) {
-	missing := ours.lacks(vendor)
-	if len(missing) == 0 {
-		return
-	}
-	named := phrase.Verbatim(strings.Join(missing[:min(len(missing), mostNamed)], ", "))
-	if len(missing) > mostNamed {
-		named = phrase.Of("%v and %d more", named, len(missing)-mostNamed)
-	}
-	p.warn(phrase.Of("%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.", filepath.Base(vendor.Path), named))
 }
 
 func isSameFile(path, other string) bool {

@@ -41,10 +41,10 @@ func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string
 		}
 	}
 	c := config.Load(location)
-	if slices.Contains(p.foreseen, filepath.Dir(path)+c.Path) {
+	if slices.Contains(p.covered, filepath.Dir(path)+c.Path) {
 		return
 	}
-	p.foreseen = append(p.foreseen, filepath.Dir(path)+c.Path)
+	p.covered = append(p.covered, filepath.Dir(path)+c.Path)
 	if own := config.Load(r.Program); own.Path != c.Path && holdsOurSettings(own) {
 		p.warn(phrase.Of("The library will not read %s, as this program does. If its settings are needed, copy it to %s.", own.Path, filepath.Dir(path)))
 	}
@@ -59,7 +59,7 @@ func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string
 		p.configureTerminal(path, terminals[0])
 		return
 	}
-	p.foresee(c, report)
+	p.addProspects(c, report)
 	for _, terminal := range terminals {
 		if len(terminal.Ports) == 0 {
 			p.warn(phrase.Of("The terminal %s on %s will NOT be used. To use it, put these lines into %s: %s",
@@ -72,12 +72,12 @@ func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string
 func (p *Plan) setVendorsFileAside(library string, isNew bool) bool {
 	file := ownConfiguration(library)
 	c := config.Load(config.Location{Module: library})
-	isLeftOver := swap.Same(file, file+keptSuffix)
+	isLeftOver := swap.Same(file, file+originalSuffix)
 	if !isLeftOver && (!isNew || c.Path != file || holdsOurSettings(c)) {
 		return false
 	}
 	p.step(phrase.Of("Set the vendor's %s aside, since ctapi would misread it.", file))
-	p.keep(file)
+	p.keepOriginal(file)
 	p.removeLast(file)
 	return true
 }

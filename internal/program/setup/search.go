@@ -5,12 +5,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
 	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/swap"
 )
 
 // Limits on the search in a software's folder, which may also hold years of documents.
@@ -43,45 +45,71 @@ func filesIn(folder string) (paths []string, err error) {
 	return paths, err
 }
 
-func isLibraryName(path string) bool {
-	name := strings.ToLower(filepath.Base(path))
-	if strings.Contains(name, ownSuffix) || strings.HasSuffix(name, ".original") {
-		return false
-	}
-	return strings.HasSuffix(name, ".dll") || strings.HasSuffix(name, ".so") || strings.Contains(name, ".so.")
+// isWithin reports whether path is the folder, or lies beneath it.
+func isWithin(folder, path string) bool {
+	relative, err := filepath.Rel(folder, path)
+	return err == nil && filepath.IsLocal(relative)
 }
 
-// librariesAt returns the CT-API library at path, or those in the folder at path.
-func librariesAt(path string) ([]Library, error) {
+// libraryName is what a loader is asked for: NAME.dll, or NAME.so with or without a version.
+var libraryName = regexp.MustCompile(`(?i)\.dll$|\.so(\.\d[\w.-]*)?$`)
+
+func isLibraryName(path string) bool {
+	name := filepath.Base(path)
+	return libraryName.MatchString(name) && !strings.Contains(name, ownSuffix)
+}
+
+// finds are the CT-API libraries at a path.
+type finds struct {
+	// active are those that the software may load.
+	active  []Library
+	backups []Library
+	// packaged belong to our own package, which someone has unpacked there.
+	packaged []Library
+}
+
+// findLibraries looks at the library at path, or into the folder at path. A file that is named is always active.
+func findLibraries(path string) (found finds, err error) {
 	info, err := os.Stat(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, refusal(phrase.Errorf("there is no file or folder %s; name the vendor's library, or the folder of the practice software", path))
+	if err == nil && info.IsDir() {
+		files, err := filesIn(path)
+		return sortIntoFinds(path, files), err
 	}
-	if err != nil {
-		return nil, err
+	library, err := inspectInstalled(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		err = refusal(phrase.Errorf("there is no file or folder %s; name the vendor's library, or the folder of the practice software", path))
+	case errors.Is(err, errNotCTAPI) || isDamage(err):
+		err = refusal(phrase.Errorf("%s: %w; name the folder of the practice software instead", path, err))
 	}
-	if !info.IsDir() {
-		library, err := inspect(path)
-		if errors.Is(err, errNotCTAPI) || errors.Is(err, executable.ErrFormat) {
-			return nil, refusal(phrase.Errorf("%s: %w; name the folder of the practice software instead", path, err))
+	return finds{active: []Library{library}}, err
+}
+
+func sortIntoFinds(folder string, files []string) (found finds) {
+	for _, file := range files {
+		if replaced, isOriginal := strings.CutSuffix(file, originalSuffix); isOriginal && !swap.Exists(replaced) {
+			file = replaced // a virus scanner may have taken our copy away
 		}
-		return []Library{library}, err
-	}
-	paths, err := filesIn(path)
-	var found []Library
-	for _, file := range paths {
-		if !isLibraryName(file) || linksToOneOf(file, paths) {
+		if !isLibraryName(file) && !isRenamedLibrary(file) {
 			continue
 		}
-		if library, err := inspect(file); err == nil {
-			found = append(found, library)
+		switch library, err := inspectInstalled(file); {
+		case err != nil:
+		case isBackup(folder, file):
+			found.backups = append(found.backups, library)
+		case isPackaged(library):
+			found.packaged = append(found.packaged, library)
+		default:
+			found.active = append(found.active, library)
 		}
 	}
-	return found, err
+	active := slices.Clone(found.active)
+	found.active = slices.DeleteFunc(found.active, func(l Library) bool { return linksToOneOf(l.Path, active) })
+	return found
 }
 
 // linksToOneOf is true for a link such as libvendor.so.1, which follows its neighbour when that is replaced.
-func linksToOneOf(path string, paths []string) bool {
+func linksToOneOf(path string, libraries []Library) bool {
 	target, err := os.Readlink(path)
 	if err != nil {
 		return false
@@ -89,7 +117,21 @@ func linksToOneOf(path string, paths []string) bool {
 	if !filepath.IsAbs(target) {
 		target = filepath.Join(filepath.Dir(path), target)
 	}
-	return slices.Contains(paths, target)
+	return slices.ContainsFunc(libraries, func(l Library) bool { return l.Path == target })
+}
+
+// ownName is what our library is called until it takes a vendor's place.
+var ownName = regexp.MustCompile(`(?i)^(ctapi\.dll|libctapi\.so[.\d]*)$`)
+
+// isPackaged knows the library of any release's package by its name, and by the program that came with it.
+func isPackaged(library Library) bool {
+	if !library.Ours || !ownName.MatchString(filepath.Base(library.Path)) || wasInstalled(library.Path) {
+		return false
+	}
+	return slices.ContainsFunc([]string{"ctapi.exe", "ctapi", "../bin/ctapi", "../../bin/ctapi"}, func(program string) bool {
+		info, err := os.Stat(filepath.Join(filepath.Dir(library.Path), program))
+		return err == nil && !info.IsDir()
+	})
 }
 
 // ourPlaces are where the zip, the build and the Linux packages have the library, seen from the program's folder.
@@ -99,8 +141,8 @@ var ourPlaces = []string{
 	"../lib/libctapi.so.1", "../lib64/libctapi.so.1", "../lib/x86_64-linux-gnu/libctapi.so.1", "../lib/aarch64-linux-gnu/libctapi.so.1",
 }
 
-// oursFor finds our library, of the program's own version, that a host of this library can load.
-func oursFor(wanted Library, program string) (Library, error) {
+// findOurs finds our library, of the program's own version, that a host of this library can load.
+func findOurs(wanted Library, program string) (Library, error) {
 	for _, place := range ourPlaces {
 		ours, err := inspect(filepath.Join(filepath.Dir(program), place))
 		if err == nil && ours.Ours && ours.Version == product.Version() && ours.System == wanted.System && ours.machine == wanted.machine {

@@ -19,10 +19,8 @@ func isSystemFolder(folder string) bool {
 	if resolved, err := filepath.EvalSymlinks(folder); err == nil {
 		folder = resolved
 	}
-	if windows := os.Getenv("SystemRoot"); windows != "" {
-		if relative, err := filepath.Rel(windows, folder); err == nil && filepath.IsLocal(relative) {
-			return true
-		}
+	if windows := os.Getenv("SystemRoot"); windows != "" && isWithin(windows, folder) {
+		return true
 	}
 	return systemFolders.MatchString(filepath.ToSlash(folder))
 }
@@ -65,9 +63,9 @@ func bitnessOfPrograms(folder, system string) (bits []int) {
 	return slices.Compact(bits)
 }
 
-// standIn describes the library that the software in a folder loads under this
+// describeAbsent describes the library that the software in a folder loads under this
 // name from elsewhere. bits may be 0, which leaves it to be found out.
-func standIn(folder, name string, bits int) (Library, error) {
+func describeAbsent(folder, name string, bits int) (Library, error) {
 	system := executable.Linux
 	if strings.HasSuffix(strings.ToLower(name), ".dll") {
 		system = executable.Windows

@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -17,59 +18,61 @@ func (r Replacement) PlanUndo() (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	traces, err := tracesAt(path)
+	leftovers, err := leftoversAt(path)
 	if err != nil {
 		return nil, err
 	}
-	if len(traces) == 0 {
-		return nil, refusal(phrase.Errorf("`ctapi replace` has left nothing to undo at %s; if a library was replaced by hand, give the original its name back", path))
-	}
 	p := newPlan()
-	for _, trace := range traces {
-		file := trace[:strings.LastIndex(trace, ownSuffix)]
-		switch {
-		case strings.HasSuffix(trace, swap.Staging):
-			p.step(phrase.Of("Remove %s, which an interrupted run has left.", trace))
-			p.removeLast(trace)
-		case strings.HasSuffix(trace, addedSuffix):
-			p.undoAddition(file)
-		case isConfiguration(file):
-			p.restoreConfiguration(file)
-		default:
-			p.restoreLibrary(file)
+	var files []string
+	for _, leftover := range leftovers {
+		if strings.HasSuffix(leftover, swap.Staging) {
+			p.step(phrase.Of("Remove %s, which an interrupted run has left.", leftover))
+			p.removeLast(leftover)
+		} else if file := leftover[:strings.LastIndex(leftover, ownSuffix)]; !slices.Contains(files, file) {
+			files = append(files, file)
 		}
+	}
+	for _, file := range p.leaveOutUnrestorable(append(files, copiesWithoutOriginal(path)...)) {
+		p.undo(file)
+	}
+	switch {
+	case len(leftovers) == 0:
+		nothing := phrase.Errorf("`ctapi replace` has left nothing to undo at %s; if a library was replaced by hand, give the original its name back", path)
+		return nil, refusal(errors.Join(append([]error{nothing}, p.unrestored...)...))
+	case len(p.Steps) == 0 && len(p.unrestored) > 0:
+		return nil, errors.Join(append([]error{phrase.Errorf("nothing was changed")}, p.unrestored...)...)
 	}
 	return p, nil
 }
 
 func isConfiguration(path string) bool { return strings.EqualFold(filepath.Ext(path), ".ini") }
 
-func isTrace(path string) bool {
-	return strings.HasSuffix(path, keptSuffix) || strings.HasSuffix(path, addedSuffix) || strings.HasSuffix(path, swap.Staging)
+func isLeftover(path string) bool {
+	return slices.ContainsFunc([]string{originalSuffix, readmeSuffix, addedSuffix, swap.Staging}, func(suffix string) bool { return strings.HasSuffix(path, suffix) })
 }
 
-// tracesAt returns what replacements have left in a folder, or what belongs to one library.
-func tracesAt(path string) ([]string, error) {
+// leftoversAt returns the files that replacements have left in a folder, or those that belong to one library.
+func leftoversAt(path string) ([]string, error) {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		files, err := filesIn(path)
-		return slices.DeleteFunc(files, func(file string) bool { return !isTrace(file) }), err
+		return slices.DeleteFunc(files, func(file string) bool { return !isLeftover(file) }), err
 	}
 	folder := filepath.Dir(path)
 	entries, err := os.ReadDir(folder)
 	var own, shared []string
 	othersRemain := false
 	for _, entry := range entries {
-		trace := filepath.Join(folder, entry.Name())
-		if !isTrace(trace) {
+		leftover := filepath.Join(folder, entry.Name())
+		if !isLeftover(leftover) {
 			continue
 		}
 		name, _, _ := strings.Cut(entry.Name(), ownSuffix)
 		belongsTo := func(file string) bool { return strings.EqualFold(name, filepath.Base(file)) }
 		switch {
 		case belongsTo(sharedConfiguration(path)):
-			shared = append(shared, trace)
+			shared = append(shared, leftover)
 		case belongsTo(path), belongsTo(ownConfiguration(path)):
-			own = append(own, trace)
+			own = append(own, leftover)
 		default:
 			othersRemain = true
 		}
@@ -80,64 +83,167 @@ func tracesAt(path string) ([]string, error) {
 	return append(own, shared...), err
 }
 
-func (p *Plan) restoreLibrary(path string) {
-	kept := path + keptSuffix
-	current, err := inspect(path)
-	switch {
-	case swap.Same(path, kept):
-		p.step(phrase.Of("Remove %s, which an interrupted run has left.", kept))
-		p.removeLast(kept)
-	case swap.Exists(path) && (err != nil || !current.Ours):
-		p.warnOfForeignChange(path)
-	default:
-		if err == nil {
-			p.Libraries = append(p.Libraries, current)
+// copiesWithoutOriginal returns our libraries that bear a vendor's name with nothing left beside them.
+// Release 1.1.0 left only the original, so this is all that shows that one has gone.
+func copiesWithoutOriginal(path string) (copies []string) {
+	found, _ := findLibraries(path) // what is no library is no copy
+	for _, library := range found.active {
+		if library.Ours && !wasInstalled(library.Path) && !isLink(library.Path) && !ownName.MatchString(filepath.Base(library.Path)) {
+			copies = append(copies, library.Path)
 		}
-		p.step(phrase.Of("Put the original back as %s.", path))
-		p.loaded = append(p.loaded, path)
-		p.commit = append(p.commit, func() error { return swap.Move(kept, path) })
 	}
+	return copies
 }
 
-// restoreConfiguration puts the vendor's file back first. Our library passes it over while its kept twin is there.
-func (p *Plan) restoreConfiguration(path string) {
-	kept := path + keptSuffix
-	if swap.Exists(path) && !swap.Same(path, kept) {
-		if !holdsOurSettings(config.Load(config.Location{Named: path})) {
-			p.warnOfForeignChange(path)
-			return
+// leaveOutUnrestorable returns the files that can go back. A library and its settings do so together or not at all,
+// since either library needs its own.
+func (p *Plan) leaveOutUnrestorable(files []string) []string {
+	var staying []string
+	stays := func(file string) bool {
+		return slices.ContainsFunc(staying, func(other string) bool { return strings.EqualFold(other, file) })
+	}
+	leaveOut := func(file string, reason error) {
+		staying = append(staying, file)
+		p.unrestored = append(p.unrestored, reason)
+		p.warn(phrase.Of("%v", reason))
+	}
+	for _, file := range files {
+		if err := checkUndoable(file); err != nil {
+			leaveOut(file, err)
 		}
+	}
+	libraries := slices.DeleteFunc(slices.Clone(files), isConfiguration)
+	for _, library := range libraries {
+		if settings := ownConfiguration(library); !stays(library) && stays(settings) {
+			leaveOut(library, phrase.Errorf("%s stays as it is, since the vendor's library needs %s", library, filepath.Base(settings)))
+		}
+	}
+	for _, library := range libraries {
+		if stays(library) {
+			staying = append(staying, ownConfiguration(library), sharedConfiguration(library))
+		}
+	}
+	return slices.DeleteFunc(files, stays)
+}
+
+// isAdded reports whether there was no file at path before the replacement.
+func isAdded(path string) bool {
+	return swap.Exists(path+addedSuffix) && !swap.Exists(path+originalSuffix)
+}
+
+// isVendorsAgain reports whether an update of the software, a person or an interrupted run has put a vendor's file at path.
+func isVendorsAgain(path string) bool {
+	if swap.Same(path, path+originalSuffix) && (isConfiguration(path) || isLink(path)) {
+		return true
+	}
+	if isConfiguration(path) {
+		return swap.Exists(path) && !holdsOurSettings(config.Load(config.Location{Named: path}))
+	}
+	library, err := inspect(path)
+	return err == nil && !library.Ours
+}
+
+func checkUndoable(path string) error {
+	if isAdded(path) || isVendorsAgain(path) {
+		return nil
+	}
+	if err := checkOriginal(path); err != nil || isConfiguration(path) {
+		return err
+	}
+	if _, err := inspectInstalled(path); err != nil {
+		return phrase.Errorf("%s cannot be restored, since another file has taken its place: %w; move that away, and try again", path, err)
+	}
+	return nil
+}
+
+// checkWayBack says why undoing would fail for a file. One that no replacement has touched is no fault.
+func checkWayBack(path string) error {
+	if !wasInstalled(path) {
+		return nil
+	}
+	return checkUndoable(path)
+}
+
+func (p *Plan) undo(path string) {
+	original := path + originalSuffix
+	switch {
+	case isAdded(path):
+		p.undoAddition(path)
+	case !swap.Exists(original):
+		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", path+readmeSuffix))
+	case isVendorsAgain(path) && swap.Same(path, original):
+		p.step(phrase.Of("Remove %s, which an interrupted run has left.", original))
+		p.removeLast(original)
+	case isVendorsAgain(path):
+		p.warn(phrase.Of("%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.", path, original))
+		if swap.Exists(path + readmeSuffix) {
+			p.step(phrase.Of("Remove %s, since the vendor's file is back already.", path+readmeSuffix))
+		}
+	case isConfiguration(path):
+		p.restoreConfiguration(path)
+	default:
+		p.restoreLibrary(path)
+	}
+	// The mark goes last, since a readme without it would tell of an original that is gone.
+	p.removeLast(path + readmeSuffix)
+	p.removeLast(path + addedSuffix)
+}
+
+func (p *Plan) restoreLibrary(path string) {
+	original := path + originalSuffix
+	current, _ := inspectInstalled(path) // checkUndoable has passed it
+	p.Libraries = append(p.Libraries, current)
+	p.step(phrase.Of("Put the original back as %s.", path))
+	if current.damaged {
+		p.keepDamaged(path)
+	}
+	if _, isNoted := notedFingerprint(path); !isNoted && !isLink(original) {
+		p.warn(phrase.Of("No hash was noted for %s, so only its structure could be checked.", original))
+	}
+	p.checks = append(p.checks, func() error { return checkOriginal(path) })
+	p.changeLibrary(path, func() error {
+		if !current.damaged { // whoever has been let in since stays in
+			if err := swap.CopyRights(path, original); err != nil {
+				return err
+			}
+		}
+		return swap.Move(original, path)
+	})
+}
+
+// restoreConfiguration puts the vendor's file back first. Our library passes it over while the original lies beside it.
+func (p *Plan) restoreConfiguration(path string) {
+	original := path + originalSuffix
+	p.checks = append(p.checks, func() error { return checkOriginal(path) })
+	if swap.Exists(path) {
 		older := freeOlderName(path)
 		p.step(phrase.Of("Keep the settings that were written for ctapi as %s.", older))
 		p.copyFirst(path, older)
-		p.commit = slices.Insert(p.commit, 0, func() error { return swap.Copy(kept, path) })
+		p.commit = slices.Insert(p.commit, 0, func() error { return swap.Copy(original, path) })
 	} else {
-		p.copyFirst(kept, path)
+		p.copyFirst(original, path)
 	}
 	p.step(phrase.Of("Put the original back as %s.", path))
-	p.removeLast(kept)
+	p.removeLast(original)
 }
 
 func (p *Plan) undoAddition(path string) {
 	mark := path + addedSuffix
-	library, err := inspect(path)
+	library, err := inspectInstalled(path)
 	switch {
 	case !swap.Exists(path):
 		p.step(phrase.Of("Remove %s, which an interrupted run has left.", mark))
 	case isConfiguration(path) && swap.Same(path, mark):
 		p.step(phrase.Of("Remove %s, which was added.", path))
 		p.removeLast(path)
-	case err == nil && library.Ours:
+	case !isConfiguration(path) && err == nil && library.Ours:
 		p.Libraries = append(p.Libraries, library)
 		p.step(phrase.Of("Remove %s, which was added.", path))
-		p.loaded = append(p.loaded, path)
-		p.commit = append(p.commit, func() error { return swap.Remove(path) })
+		if library.damaged {
+			p.keepDamaged(path)
+		}
+		p.changeLibrary(path, func() error { return swap.Remove(path) })
 	default:
 		p.step(phrase.Of("Leave %s, which has been changed since it was added.", path))
 	}
-	p.removeLast(mark)
-}
-
-func (p *Plan) warnOfForeignChange(path string) {
-	p.warn(phrase.Of("%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.", path, path+keptSuffix))
 }

@@ -3,6 +3,7 @@ package executable
 
 import (
 	"bytes"
+	"encoding/binary"
 	"io"
 	"os"
 
@@ -27,6 +28,13 @@ type File struct {
 	AnyCPU bool
 	// Exports are the functions that a library offers.
 	Exports []string
+	// Numbers has the names that a DLL gives to the function of each export number. A function may have none.
+	Numbers map[uint16][]string
+	// CutShort is set if the file ends before a part that the loader needs.
+	CutShort bool
+	// TailMissing is set if the file ends before a symbol table, section table or signature.
+	// It loads without them, and packers drop them.
+	TailMissing bool
 	// Company, Product and Version are from the version resource, which only Windows has.
 	Company, Product, Version string
 }
@@ -36,35 +44,86 @@ var ErrFormat = phrase.Errorf("it is no library or program of Windows or Linux")
 
 // Read describes the file at path.
 func Read(path string) (File, error) {
-	info, err := os.Stat(path)
-	if err != nil {
-		return File{}, err
-	}
-	if !info.Mode().IsRegular() { // a pipe would block
-		return File{}, ErrFormat
-	}
-	file, err := os.Open(path)
+	file, err := open(path)
 	if err != nil {
 		return File{}, err
 	}
 	defer file.Close()
-	return parse(file)
+	return parse(file.source)
 }
 
-func parse(file io.ReaderAt) (described File, err error) {
-	defer func() { // debug/pe and debug/elf are not hardened against damaged files
-		if recover() != nil {
-			described, err = File{}, ErrFormat
-		}
-	}()
-	var magic [4]byte
-	_, _ = file.ReadAt(magic[:], 0) // a shorter file has neither mark
-	switch {
-	case bytes.HasPrefix(magic[:], []byte("MZ")):
-		return parsePE(file)
-	case string(magic[:]) == "\x7FELF":
-		return parseELF(file)
+func parse(from source) (File, error) {
+	switch magic := from.bytes(0, 4); {
+	case bytes.HasPrefix(magic, []byte("MZ")):
+		return parsePE(from)
+	case string(magic) == "\x7FELF":
+		return parseELF(from)
 	default:
 		return File{}, ErrFormat
 	}
+}
+
+// Limits on what a damaged file can make us read.
+const (
+	maxSymbols = 1 << 20
+	maxName    = 256
+	maxTable   = 32 << 20
+)
+
+// source is the bytes of a file. debug/pe and debug/elf only lend their types: they refuse
+// a whole file for a table that no loader reads, and are not hardened against damage.
+type source struct{ *io.SectionReader }
+
+type openFile struct {
+	source
+	io.Closer
+}
+
+func open(path string) (openFile, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return openFile{}, err
+	}
+	if !info.Mode().IsRegular() { // a pipe would block
+		return openFile{}, ErrFormat
+	}
+	file, err := os.Open(path)
+	return openFile{source{io.NewSectionReader(file, 0, info.Size())}, file}, err
+}
+
+// has reports whether the file reaches to the end of a range. An empty range may lie anywhere.
+func (s source) has(offset, length uint64) bool {
+	size := uint64(s.Size())
+	return length == 0 || offset <= size && length <= size-offset
+}
+
+// bytes returns up to length bytes, and fewer where the file ends.
+func (s source) bytes(offset, length uint64) []byte {
+	size := uint64(s.Size())
+	if offset >= size {
+		return nil
+	}
+	data := make([]byte, min(length, size-offset, maxTable))
+	n, _ := s.ReadAt(data, int64(offset))
+	return data[:n]
+}
+
+// decode fills a header from the start of data, and reports whether there was enough.
+func decode[Header any](data []byte, header *Header) bool {
+	_, err := binary.Decode(data, binary.LittleEndian, header)
+	return err == nil
+}
+
+// table decodes as many whole entries as data holds.
+func table[Entry any](data []byte) []Entry {
+	var entry Entry
+	entries := make([]Entry, len(data)/binary.Size(entry))
+	_, _ = binary.Decode(data, binary.LittleEndian, entries) // they fit, by their number
+	return entries
+}
+
+// cString returns the text before the first zero.
+func cString(data []byte) string {
+	text, _, _ := bytes.Cut(data[:min(len(data), maxName)], []byte{0})
+	return string(text)
 }

@@ -10,6 +10,7 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
+	"ctapi/internal/retry"
 )
 
 // Staging ends the name under which a file is written, before it gets its own.
@@ -22,8 +23,8 @@ const limit = 256 << 20
 type Content struct {
 	Data []byte
 	Link string
-	// Like is the file whose rights and owner a copy gets. If it is nil, everyone may read the copy.
-	Like fs.FileInfo
+	// RightsOf names the file whose owner, mode and ACL a copy gets. If that is no regular file, everyone may read the copy.
+	RightsOf string
 	// Modified is the time of the last change. If it is zero, that is now.
 	Modified time.Time
 }
@@ -34,7 +35,7 @@ func Read(path string) (Content, error) {
 	if err != nil {
 		return Content{}, err
 	}
-	content := Content{Like: info, Modified: info.ModTime()}
+	content := Content{RightsOf: path, Modified: info.ModTime()}
 	switch {
 	case info.Mode()&fs.ModeSymlink != 0:
 		content.Link, err = os.Readlink(path)
@@ -43,7 +44,10 @@ func Read(path string) (Content, error) {
 	case info.Size() > limit:
 		err = phrase.Errorf("%s is larger than the limit of 256 MB", path)
 	default:
-		content.Data, err = os.ReadFile(path)
+		err = retry.Open(func() (err error) {
+			content.Data, err = os.ReadFile(path)
+			return err
+		})
 	}
 	return content, err
 }
@@ -88,20 +92,45 @@ func Put(path string, content Content) error {
 
 func write(path string, content Content) error {
 	if content.Link != "" {
-		return os.Symlink(content.Link, path)
+		if err := os.Symlink(content.Link, path); err != nil {
+			return err
+		}
+		copyOwnerOfLink(content.RightsOf, path)
+		return nil
 	}
 	if err := private.Create(path, content.Data); err != nil {
 		return err
 	}
-	mode := fs.FileMode(0o644)
-	if content.Like != nil {
-		mode = content.Like.Mode().Perm()
-		takeOwner(path, content.Like)
+	written, err := Read(path)
+	if err != nil {
+		return err
 	}
-	// File systems without rights or times refuse these, and the bytes are what counts.
+	if !bytes.Equal(written.Data, content.Data) {
+		return phrase.Errorf("%s does not hold what was just written to it; check the drive and the virus scanner", path)
+	}
+	// File systems without times or rights refuse these two, and lock nobody out.
 	_ = os.Chtimes(path, time.Time{}, content.Modified)
-	_ = os.Chmod(path, mode)
-	return nil
+	if !isRegular(content.RightsOf) {
+		_ = os.Chmod(path, 0o644)
+	}
+	return CopyRights(content.RightsOf, path)
+}
+
+// CopyRights gives one regular file the owner, mode and ACL of another. It does nothing for links and missing files.
+func CopyRights(from, to string) error {
+	if !isRegular(from) || !isRegular(to) {
+		return nil
+	}
+	err := copyRights(from, to)
+	if errors.Is(err, fs.ErrPermission) {
+		return phrase.Errorf("this account cannot give a new file the owner and the rights of %s, so %v", from, gainRights)
+	}
+	return err
+}
+
+func isRegular(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && info.Mode().IsRegular()
 }
 
 // Remove deletes a file. One that is not there is no fault.

@@ -1,7 +1,6 @@
 package swap
 
 import (
-	"io/fs"
 	"os"
 
 	"golang.org/x/sys/windows"
@@ -58,6 +57,3 @@ func writable(path string, change func() error) error {
 	}
 	return err
 }
-
-// takeOwner does nothing: a new file has the rights of its folder, as the old one had.
-func takeOwner(string, fs.FileInfo) {}

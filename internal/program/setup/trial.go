@@ -1,0 +1,154 @@
+package setup
+
+import (
+	"context"
+	"errors"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"ctapi/client"
+	"ctapi/internal/phrase"
+	"ctapi/internal/private"
+	"ctapi/internal/program/loader"
+	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/port/config"
+)
+
+// SoleLibrary returns the one library that path means. Of several in a folder, those count that the programs beside them can load.
+func SoleLibrary(path string) (Library, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return Library{}, err
+	}
+	libraries, _, err := librariesToCheck(path)
+	if err != nil {
+		return Library{}, err
+	}
+	if usable := slices.DeleteFunc(slices.Clone(libraries), func(l Library) bool { return !fitsPrograms(l) }); len(usable) > 0 {
+		libraries = usable
+	}
+	switch {
+	case len(libraries) > 1:
+		return Library{}, refusal(phrase.Errorf("there are several CT-API libraries; name one of these: %v", pathsOf(libraries)))
+	case libraries[0].damaged:
+		return Library{}, phrase.Mark(client.ErrConfiguration, errDamaged(libraries[0]))
+	}
+	return libraries[0], nil
+}
+
+// LibraryToTest returns the path of a library that the plan has installed, if possible one that the software can load.
+// It is empty if there is none.
+func LibraryToTest(p *Plan) string {
+	if len(p.installed) == 0 {
+		return ""
+	}
+	return p.installed[max(0, slices.IndexFunc(p.installed, fitsPrograms))].Path
+}
+
+func fitsPrograms(library Library) bool {
+	programs := bitnessOfPrograms(filepath.Dir(library.Path), library.System)
+	return len(programs) == 0 || slices.Contains(programs, library.Bits)
+}
+
+// ForLoader describes a library for the child process. named is the value of config.Variable.
+func ForLoader(library Library, named string) loader.Library {
+	return loader.Library{Path: library.Path, System: library.System, Machine: library.machine, Config: named}
+}
+
+// TryLibraries loads each library of ours that ExamineLibrary has reported on, and returns the report with what came of it.
+// It starts the running program as a child, so no other program can call it.
+func TryLibraries(ctx context.Context, report *Report) *Report {
+	reports := append([]*Report{report}, report.Others...)
+	for _, r := range reports {
+		if r.Library.Ours && !r.Library.damaged {
+			r.tryLibrary(ctx)
+		}
+	}
+	return nest(reports)
+}
+
+func (r *Report) tryLibrary(ctx context.Context) {
+	opened, err := r.openPorts(ctx)
+	_, hasAnswered := errors.AsType[loader.Code](err)
+	switch {
+	case errors.Is(err, loader.ErrNoProgram):
+		r.Trial = phrase.Of("%v", err)
+	case err == nil && opened:
+		r.Trial = phrase.Of("loaded; CT_init and CT_close succeed")
+	case err == nil:
+		r.Trial = phrase.Of("loaded; none of the configured ports was opened")
+	case hasAnswered:
+		r.Trial = phrase.Of("loaded; a port does not open")
+		if r.Err() == nil { // otherwise a fault names the cause already
+			r.fault(nil, err)
+		}
+	default:
+		r.Trial = phrase.Of("failed")
+		r.fault(client.ErrConfiguration, err)
+	}
+}
+
+// openPorts calls CT_init and CT_close for the ports that this program could open, or else for a virtual terminal.
+func (r *Report) openPorts(ctx context.Context) (opened bool, err error) {
+	library, numbers := ForLoader(*r.Library, r.named), r.portsToTry()
+	if len(numbers) == 0 || leavesFilesOfRoot(r.config) {
+		return false, tryVirtually(ctx, library)
+	}
+	child, err := loader.Start(ctx, library)
+	if err != nil {
+		return false, err
+	}
+	defer child.Stop()
+	for _, number := range numbers {
+		if err = child.Init(ctx, number); err == nil {
+			err = child.Close(ctx)
+		}
+		if err != nil {
+			return false, phrase.Errorf("port %s: %w", strconv.Itoa(int(number)), err)
+		}
+	}
+	return true, nil
+}
+
+func tryVirtually(ctx context.Context, library loader.Library) error {
+	folder, err := os.MkdirTemp("", "ctapi")
+	if err != nil {
+		return phrase.Errorf("%w: %w", loader.ErrNoProgram, err)
+	}
+	defer os.RemoveAll(folder)
+	library.Config = filepath.Join(folder, "ctapi.ini")
+	if err := private.Create(library.Config, []byte("[port 1]\nbackend = virtual\ncard = demo:kvk\n")); err != nil {
+		return phrase.Errorf("%w: %w", loader.ErrNoProgram, err)
+	}
+	return loader.Try(ctx, library, 1)
+}
+
+// portsToTry leaves out a COM port that only the software knows, since another program may own the one that we would guess.
+func (r *Report) portsToTry() (numbers []uint16) {
+	for _, p := range r.Ports {
+		number, err := strconv.ParseUint(p.Port, 10, 16)
+		_, isOneNamed := r.config.Ports[1]
+		isGuess := runtime.GOOS == executable.Windows && p.Backend == config.Serial && p.device == ""
+		switch {
+		case !p.usable || len(r.config.Faults) > 0:
+		case err == nil:
+			numbers = append(numbers, uint16(number))
+		case !isOneNamed && !isGuess:
+			numbers = append(numbers, 1)
+		}
+	}
+	return numbers
+}
+
+// leavesFilesOfRoot reports whether CT_init, under sudo, would make a log or a store's lock that another account needs.
+func leavesFilesOfRoot(c *config.Config) bool {
+	writes := c.Log.File != "" || c.Default.Backend == config.Mobile
+	for _, p := range c.Ports {
+		writes = writes || p.Backend == config.Mobile
+	}
+	_, isRoots, _ := private.Owner(c.Path)
+	return writes && os.Geteuid() == 0 && (!isRoots || os.Getenv("SUDO_UID") != "")
+}
