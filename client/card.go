@@ -79,14 +79,14 @@ func (c *Card) Record() (mobile.Record, error) {
 
 // Release deactivates the card, so that other programs can have it.
 func (c *Card) Release() {
-	if c.current() {
+	if c.active() {
 		c.terminal.card = nil
-		_, _ = c.terminal.toTerminal(insEject, c.terminal.briefly()...) // a card or a reader that is gone needs no release
+		_, _ = c.terminal.toTerminal(insEject, c.terminal.noWait()...) // a card or a reader that is gone needs no release
 	}
 }
 
-// current is false once the terminal may have activated another card.
-func (c *Card) current() bool { return c.terminal.card == c }
+// active is false once the terminal may have activated another card.
+func (c *Card) active() bool { return c.terminal.card == c }
 
 func (c *Card) readRecord() (err error) {
 	record := mobile.Record{ReadOn: time.Now()}
@@ -140,15 +140,15 @@ func (c *Card) readTemplate() ([]byte, error) {
 
 // send is an egk.Card.
 func (c *Card) send(command []byte) (icc.Response, error) {
-	if !c.current() {
+	if !c.active() {
 		return icc.Response{}, errReleased
 	}
 	address := ctbcs.Address(c.terminal.slot)
 	if c.terminal.slot == 1 {
 		address = ctbcs.FirstSlot
 	}
-	if c.terminal.isReal() {
-		return c.terminal.toRealCard(address, command)
+	if c.terminal.onSerialPort() {
+		return c.terminal.sendOverSerialPort(address, command)
 	}
 	response, err := c.terminal.sendBytes(address, command, icc.MaxExtended)
 	if errors.Is(response.Cause, mobile.ErrLocked) {

@@ -24,10 +24,10 @@ func (c *Card) Check(ctx context.Context) (Verdict, error) {
 	if !c.memoryCard || t.mobile {
 		return Verdict{}, errNoMemoryCard
 	}
-	if t.isReal() {
+	if t.onSerialPort() {
 		return Verdict{}, phrase.Errorf("%w: a terminal on a serial line checks the card itself and tells no details; use `ctapi read`, or a card reader", ErrWrongKind)
 	}
-	if !c.current() {
+	if !c.active() {
 		return Verdict{}, classify(errReleased)
 	}
 	c.Release()

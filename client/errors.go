@@ -34,7 +34,7 @@ var (
 	ErrLocked = mobile.ErrLocked
 )
 
-// kinds sorts the errors of the floors below. The first that fits counts.
+// kinds sorts the errors of readers and cards. The first that fits counts.
 var kinds = []struct {
 	kind   error
 	causes []error

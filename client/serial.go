@@ -24,12 +24,12 @@ const (
 
 var errTerminalLocked = phrase.Mark(ErrLocked, phrase.Errorf("the mobile terminal is locked; enter its PIN on its keypad"))
 
-func (t *Terminal) isReal() bool { return t.port.Line != nil }
+func (t *Terminal) onSerialPort() bool { return t.port.Line != nil }
 
-// briefly is the data of a REQUEST ICC or EJECT ICC that is not meant to wait.
+// noWait is the data of a REQUEST ICC or EJECT ICC that is not meant to wait.
 // Real mobile terminals must be given 1 s (gematik's implementation guide, table 12).
-func (t *Terminal) briefly(otherwise ...byte) []byte {
-	if t.isReal() && t.mobile {
+func (t *Terminal) noWait(otherwise ...byte) []byte {
+	if t.onSerialPort() && t.mobile {
 		return []byte{1}
 	}
 	return otherwise
@@ -50,8 +50,8 @@ func (t *Terminal) activationFault(status icc.StatusWord) error {
 	return phrase.Errorf("%w: the terminal answers %v; take the card out, and insert it again", icc.ErrMute, status)
 }
 
-// toRealCard sends a card command. The answer may come from the terminal's address even if all is well.
-func (t *Terminal) toRealCard(to ctbcs.Address, command []byte) (icc.Response, error) {
+// sendOverSerialPort sends a card command. The answer may come from the terminal's address even if all is well.
+func (t *Terminal) sendOverSerialPort(to ctbcs.Address, command []byte) (icc.Response, error) {
 	response, _, err := t.exchange(to, command, icc.MaxExtended)
 	switch status := response.Status; {
 	case err != nil:
@@ -74,7 +74,7 @@ func (t *Terminal) readInParts(to ctbcs.Address, whole icc.Command) (icc.Respons
 	var data []byte
 	for {
 		part.Ne = min(whole.Ne-len(data), shortRead)
-		response, err := t.toRealCard(to, part.Bytes())
+		response, err := t.sendOverSerialPort(to, part.Bytes())
 		if err != nil {
 			return icc.Response{}, err
 		}

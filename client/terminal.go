@@ -129,7 +129,7 @@ func (t *Terminal) CheckCard() error { return Options{Card: t.cardPath}.CheckCar
 
 // reset learns what kind of terminal this is.
 func (t *Terminal) reset() error {
-	if slots := len(t.port.Slots); int(t.slot) > slots && !t.isReal() {
+	if slots := len(t.port.Slots); int(t.slot) > slots && !t.onSerialPort() {
 		missing := phrase.Errorf("there is no slot %d; this port has %v", t.slot, phrase.Count(slots, "1 slot", "%d slots"))
 		return phrase.Mark(ErrOptions, missing)
 	}
@@ -137,7 +137,7 @@ func (t *Terminal) reset() error {
 	if err == nil && response.Status != icc.Success && response.Status != ctbcs.MobileTerminal {
 		return phrase.Errorf("%w: the terminal answers RESET CT with %v; switch it off and on", icc.ErrReaderLost, response.Status)
 	}
-	t.mobile = response.Status == ctbcs.MobileTerminal || t.isReal() && t.port.Line.Mobile
+	t.mobile = response.Status == ctbcs.MobileTerminal || t.onSerialPort() && t.port.Line.Mobile
 	return err
 }
 

@@ -13,10 +13,10 @@ import (
 // ends. It looks once even if ctx has ended already. A mobile terminal that
 // holds no record gives ErrNoCard at once.
 func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
-	t.settle()
-	response, err := t.requestAfresh()
+	t.beginWait()
+	response, err := t.requestCard()
 	if err == nil && response.Status == ctbcs.TimeIsUp && t.mobile {
-		if t.isReal() {
+		if t.onSerialPort() {
 			return nil, phrase.Errorf("%w is stored in this mobile terminal, or it is still locked", ErrNoCard)
 		}
 		return nil, phrase.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", ErrNoCard)
@@ -39,24 +39,24 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 	return t.card, nil
 }
 
-// requestAfresh also takes a card that is still active from an earlier call.
-func (t *Terminal) requestAfresh() (icc.Response, error) {
-	response, err := t.toTerminal(insRequest, t.briefly(0)...)
+// requestCard also takes a card that is still active from an earlier call.
+func (t *Terminal) requestCard() (icc.Response, error) {
+	response, err := t.toTerminal(insRequest, t.noWait(0)...)
 	if err != nil || response.Status != ctbcs.AlreadyActive {
 		return response, err
 	}
-	if _, err := t.toTerminal(insEject, t.briefly()...); err != nil {
+	if _, err := t.toTerminal(insEject, t.noWait()...); err != nil {
 		return icc.Response{}, err
 	}
-	return t.toTerminal(insRequest, t.briefly(0)...)
+	return t.toTerminal(insRequest, t.noWait(0)...)
 }
 
 // WaitForRemoval deactivates the card, and returns when it has left the slot or ctx has ended.
 func (t *Terminal) WaitForRemoval(ctx context.Context) error {
-	t.settle()
+	t.beginWait()
 	for {
 		response, err := t.waitOneSecond(ctx, insEject)
-		if err == nil && t.isReal() && !t.mobile && response.Status != ctbcs.TimeIsUp && response.Status != ctbcs.CardTaken {
+		if err == nil && t.onSerialPort() && !t.mobile && response.Status != ctbcs.TimeIsUp && response.Status != ctbcs.CardTaken {
 			return classify(t.awaitEmptySlot(ctx))
 		}
 		if err != nil || response.Status != ctbcs.TimeIsUp {
@@ -87,8 +87,8 @@ func (t *Terminal) waitOneSecond(ctx context.Context, ins byte) (icc.Response, e
 	}
 }
 
-// settle gives up the last card, and lets the last step of an abandoned wait run out.
-func (t *Terminal) settle() {
+// beginWait gives up the last card, and lets the last step of an abandoned wait run out.
+func (t *Terminal) beginWait() {
 	t.card = nil
 	if t.waiting != nil {
 		<-t.waiting
