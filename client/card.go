@@ -52,6 +52,9 @@ func (c *Card) decode(record mobile.Record) (*insured.Data, error) {
 // Documents returns the XML documents of an eGK. With ErrRefused it still gives
 // those that unpack, to find the fault with. Only Read tells whether they may be used.
 func (c *Card) Documents() (egk.Documents, error) {
+	if c.terminal.closed() {
+		return egk.Documents{}, ErrClosed
+	}
 	if c.memoryCard {
 		return egk.Documents{}, phrase.Errorf("%w: a memory card holds no XML; leave out --xml", ErrWrongKind)
 	}
@@ -69,6 +72,9 @@ func (c *Card) Documents() (egk.Documents, error) {
 
 // Record returns the card's bytes in the form that a mobile store takes.
 func (c *Card) Record() (mobile.Record, error) {
+	if c.terminal.closed() {
+		return mobile.Record{}, ErrClosed
+	}
 	if c.record == nil {
 		if err := c.readRecord(); err != nil {
 			return mobile.Record{}, classify(err)

@@ -21,6 +21,11 @@ var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a r
 // terminal, which tells only of the first fault.
 func (c *Card) Check(ctx context.Context) (Verdict, error) {
 	t := c.terminal
+	t.checking.Lock()
+	defer t.checking.Unlock()
+	if t.closed() {
+		return Verdict{}, ErrClosed
+	}
 	if !c.memoryCard || t.mobile {
 		return Verdict{}, errNoMemoryCard
 	}
@@ -31,7 +36,13 @@ func (c *Card) Check(ctx context.Context) (Verdict, error) {
 		return Verdict{}, classify(errReleased)
 	}
 	c.Release()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	defer context.AfterFunc(t.open, cancel)()
 	card, err := t.port.Slots[t.slot-1].Activate(ctx)
+	if err != nil && t.closed() {
+		return Verdict{}, ErrClosed
+	}
 	if err != nil {
 		return Verdict{}, classify(err)
 	}

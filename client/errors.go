@@ -3,6 +3,7 @@ package client
 import (
 	"errors"
 
+	"ctapi/ctbcs"
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
@@ -15,7 +16,7 @@ import (
 var (
 	// ErrOptions means that Options name a slot or a built-in card that does not exist.
 	ErrOptions = phrase.Errorf("the options are wrong")
-	// ErrConfiguration means that the configuration file is faulty.
+	// ErrConfiguration means that the configuration file is faulty, or a setting in a serial terminal's menu.
 	ErrConfiguration = phrase.Errorf("the configuration is faulty")
 	// ErrNoReader means that the reader, its service or the rights to use it are missing.
 	ErrNoReader = phrase.Errorf("the port cannot be opened")
@@ -32,6 +33,8 @@ var (
 	ErrWrongKind = phrase.Errorf("this is the wrong kind of card")
 	// ErrLocked means that the key of a mobile store is absent or wrong, or that a mobile terminal waits for its PIN.
 	ErrLocked = mobile.ErrLocked
+	// ErrClosed comes from every method of a Terminal and of its cards once Close has been called.
+	ErrClosed = ctbcs.ErrClosed
 )
 
 // kinds sorts the errors of readers and cards. The first that fits counts.
@@ -48,8 +51,10 @@ var kinds = []struct {
 
 // classify gives an error its kind, and leaves nil as it is.
 func classify(err error) error {
-	if err == nil || errors.Is(err, ErrBusy) || errors.Is(err, ErrLocked) || errors.Is(err, ErrRefused) {
-		return err
+	for _, kind := range []error{nil, ErrBusy, ErrLocked, ErrRefused, ErrClosed} {
+		if errors.Is(err, kind) {
+			return err
+		}
 	}
 	for _, entry := range kinds {
 		for _, cause := range entry.causes {

@@ -16,6 +16,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
@@ -56,6 +57,10 @@ type Terminal struct {
 	card     *Card  // the one that is active, if any
 	// waiting is closed when the last step of a wait is over, which may be after the wait was given up.
 	waiting chan struct{}
+
+	open     context.Context // ends with Close
+	endOpen  context.CancelFunc
+	checking sync.Mutex // keeps Close from freeing a slot that Card.Check uses directly
 }
 
 // The instructions of CT-BCS.
@@ -90,6 +95,7 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	if err != nil {
 		return nil, openingError(err)
 	}
+	t.open, t.endOpen = context.WithCancel(context.Background())
 	if err := t.reset(); err != nil {
 		t.Close()
 		return nil, classify(err)
@@ -125,7 +131,12 @@ func (o Options) CheckCard() error {
 }
 
 // CheckCard does the same for the path that the configuration of a virtual port names.
-func (t *Terminal) CheckCard() error { return Options{Card: t.cardPath}.CheckCard() }
+func (t *Terminal) CheckCard() error {
+	if t.closed() {
+		return ErrClosed
+	}
+	return Options{Card: t.cardPath}.CheckCard()
+}
 
 // reset learns what kind of terminal this is.
 func (t *Terminal) reset() error {
@@ -143,7 +154,15 @@ func (t *Terminal) reset() error {
 
 // Close ends a wait, deactivates the card and frees the reader. A terminal on
 // a serial line gets no command, so its card stays active unless it was released.
-func (t *Terminal) Close() { t.port.Close() }
+// Afterwards, each method of the terminal and its cards that can fail gives ErrClosed.
+func (t *Terminal) Close() {
+	t.endOpen()
+	t.checking.Lock()
+	defer t.checking.Unlock()
+	t.port.Close()
+}
+
+func (t *Terminal) closed() bool { return t.open.Err() != nil }
 
 // Mobile reports whether this is a mobile terminal, whose cards are records that it stored earlier.
 func (t *Terminal) Mobile() bool { return t.mobile }

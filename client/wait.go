@@ -53,6 +53,9 @@ func (t *Terminal) requestCard() (icc.Response, error) {
 
 // WaitForRemoval deactivates the card, and returns when it has left the slot or ctx has ended.
 func (t *Terminal) WaitForRemoval(ctx context.Context) error {
+	if t.closed() {
+		return ErrClosed
+	}
 	t.beginWait()
 	for {
 		response, err := t.waitOneSecond(ctx, insEject)

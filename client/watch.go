@@ -16,6 +16,9 @@ const readerPause = time.Second
 // returns nil. A fault of a card or of the reader goes to Options.Warn, and
 // watching goes on. Any other error of use ends it.
 func (t *Terminal) Watch(ctx context.Context, use func(*Card) error) error {
+	if t.closed() {
+		return ErrClosed
+	}
 	if t.mobile {
 		return phrase.Mark(ErrOptions, phrase.Errorf("no cards are inserted into a mobile terminal's store; choose the port of a reader"))
 	}
