@@ -86,8 +86,7 @@ func (c *Card) Record() (mobile.Record, error) {
 // Release deactivates the card, so that other programs can have it.
 func (c *Card) Release() {
 	if c.active() {
-		c.terminal.card = nil
-		_, _ = c.terminal.toTerminal(insEject, c.terminal.noWait()...) // a card or a reader that is gone needs no release
+		c.terminal.release()
 	}
 }
 

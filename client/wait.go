@@ -12,8 +12,11 @@ import (
 // WaitForCard activates the card in the slot, and waits for one until ctx
 // ends. It looks once even if ctx has ended already. A mobile terminal that
 // holds no record gives ErrNoCard at once.
+//
+// Other programs cannot use the card until it is released. One that comes after ctx has ended is left to them.
 func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
-	t.beginWait()
+	t.finishAbandonedWait()
+	t.card = nil
 	response, err := t.requestCard()
 	if err == nil && response.Status == ctbcs.TimeIsUp && t.mobile {
 		if t.onSerialPort() {
@@ -56,7 +59,7 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	if t.closed() {
 		return ErrClosed
 	}
-	t.beginWait()
+	t.finishAbandonedWait()
 	for {
 		response, err := t.waitOneSecond(ctx, insEject)
 		if err == nil && t.onSerialPort() && !t.mobile && response.Status != ctbcs.TimeIsUp && response.Status != ctbcs.CardTaken {
@@ -68,31 +71,54 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	}
 }
 
-// waitOneSecond returns as soon as ctx ends. CT-BCS cannot call a command
-// back, so that one then runs out in the background.
+// waitOneSecond returns as soon as ctx ends. CT-BCS cannot call a command back, so that one
+// then runs out in the background, and a card that it activates there is deactivated again.
 func (t *Terminal) waitOneSecond(ctx context.Context, ins byte) (icc.Response, error) {
 	if err := ctx.Err(); err != nil {
+		t.release()
 		return icc.Response{}, err
 	}
-	var response icc.Response
-	var err error
-	done := make(chan struct{})
+	t.card = nil
+	type outcome struct {
+		response icc.Response
+		err      error
+	}
+	outcomes, done := make(chan outcome), make(chan struct{})
 	t.waiting = done
 	go func() {
 		defer close(done)
-		response, err = t.toTerminal(ins, 1)
+		response, err := t.toTerminal(ins, 1)
+		select {
+		case outcomes <- outcome{response, err}:
+		case <-ctx.Done():
+			if ins == insRequest && response.Status != ctbcs.TimeIsUp {
+				t.deactivate()
+			}
+		}
 	}()
 	select {
-	case <-done:
-		return response, err
+	case o := <-outcomes:
+		return o.response, o.err
 	case <-ctx.Done():
 		return icc.Response{}, ctx.Err()
 	}
 }
 
-// beginWait gives up the last card, and lets the last step of an abandoned wait run out.
-func (t *Terminal) beginWait() {
-	t.card = nil
+// release deactivates the card that WaitForCard has returned, unless that is done.
+func (t *Terminal) release() {
+	if t.card != nil {
+		t.card = nil
+		t.deactivate()
+	}
+}
+
+// deactivate leaves the card to other programs.
+func (t *Terminal) deactivate() {
+	_, _ = t.toTerminal(insEject, t.noWait()...) // a card or a reader that is gone needs no release
+}
+
+// finishAbandonedWait lets the last step of such a wait run out.
+func (t *Terminal) finishAbandonedWait() {
 	if t.waiting != nil {
 		<-t.waiting
 	}

@@ -22,6 +22,7 @@ func (t *Terminal) Watch(ctx context.Context, use func(*Card) error) error {
 	if t.mobile {
 		return phrase.Mark(ErrOptions, phrase.Errorf("no cards are inserted into a mobile terminal's store; choose the port of a reader"))
 	}
+	defer t.release()
 	readerAway := false
 	for {
 		err := t.serveNext(ctx, use)
