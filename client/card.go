@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"errors"
 	"time"
 
@@ -9,6 +10,7 @@ import (
 	"ctapi/icc"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
+	"ctapi/internal/tlv"
 	"ctapi/mobile"
 )
 
@@ -17,7 +19,7 @@ type Card struct {
 	terminal   *Terminal
 	memoryCard bool
 	record     *mobile.Record
-	stamp      *mobile.Stamp // set if a mobile terminal played the card back
+	stamp      *mobile.Stamp // set if a mobile terminal played the card back with one
 }
 
 // kvkApplication is the application of a KVK and a PKV-Card.
@@ -71,6 +73,7 @@ func (c *Card) Documents() (egk.Documents, error) {
 }
 
 // Record returns the card's bytes in the form that a mobile store takes.
+// Its ReadOn is zero for a KVK that a mobile terminal has stored without a stamp.
 func (c *Card) Record() (mobile.Record, error) {
 	if c.terminal.closed() {
 		return mobile.Record{}, ErrClosed
@@ -119,12 +122,19 @@ func (c *Card) takeStamp(record *mobile.Record) error {
 		stamped = &record.EGK.StatusVD
 	}
 	plain, stamp, err := mobile.CutStamp(*stamped)
-	if err != nil {
+	if err == nil {
+		*stamped, record.ReadOn, c.stamp = plain, stamp.ReadOn, &stamp
+		return nil
+	}
+	// A stamp is prescribed for the eGK alone, and a KVK's template has a checksum of its own.
+	_, rest, errTemplate := tlv.Next(record.Template)
+	if errTemplate != nil {
 		return err
 	}
-	*stamped = plain
-	record.ReadOn = stamp.ReadOn
-	c.stamp = &stamp
+	if len(bytes.Trim(rest, " \x00")) > 0 {
+		c.terminal.warn(phrase.Errorf("%w, so the day of reading is unknown", err))
+	}
+	record.Template, record.ReadOn = record.Template[:len(record.Template)-len(rest)], time.Time{}
 	return nil
 }
 
@@ -133,12 +143,17 @@ func (c *Card) readTemplate() ([]byte, error) {
 	if err == nil && response.Status == icc.Success {
 		response, err = c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes())
 	}
+	if err == nil && c.terminal.mobile && response.Status == icc.Success && len(response.Data) == icc.MaxShort {
+		response, err = c.readLongRecord(response)
+	}
 	switch {
 	case err != nil:
 	case response.Cause != nil:
 		err = phrase.Errorf("%w: %w; `ctapi check` lists every fault", ErrRefused, response.Cause)
 	case response.Status != icc.Success && response.Status != icc.EndOfFile:
 		err = phrase.Errorf("%w: the terminal answers %v, so it is no KVK or PKV-Card, or a damaged one", ErrRefused, response.Status)
+	case c.terminal.onSerialPort() && isFixedFormat(response.Data):
+		err = errFixedFormat
 	}
 	return response.Data, err
 }

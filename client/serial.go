@@ -2,6 +2,7 @@ package client
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"ctapi/ctbcs"
@@ -22,7 +23,10 @@ const (
 	removalPause = 250 * time.Millisecond
 )
 
-var errTerminalLocked = phrase.Mark(ErrLocked, phrase.Errorf("the mobile terminal is locked; enter its PIN on its keypad"))
+var (
+	errTerminalLocked = phrase.Mark(ErrLocked, phrase.Errorf("the mobile terminal is locked; enter its PIN on its keypad"))
+	errFixedFormat    = phrase.Mark(ErrConfiguration, phrase.Errorf(`the terminal gives a KVK as "Festformat"; set the KVK format to ASN.1 in the terminal's menu`))
+)
 
 func (t *Terminal) onSerialPort() bool { return t.port.Line != nil }
 
@@ -84,6 +88,26 @@ func (t *Terminal) readInParts(to ctbcs.Address, whole icc.Command) (icc.Respons
 		}
 		part.P1, part.P2 = byte((start+len(data))>>8), byte(start+len(data))
 	}
+}
+
+// readLongRecord gets all of a mobile terminal's KVK whose stamp may lie beyond the first 256 bytes.
+// No text says whether a terminal wants an extended length for that or an offset, so both are tried.
+func (c *Card) readLongRecord(start icc.Response) (icc.Response, error) {
+	whole, err := c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxExtended}.Bytes())
+	if err != nil || len(whole.Data) > len(start.Data) {
+		return whole, err
+	}
+	rest, err := c.send(icc.Command{INS: icc.InsReadBinary, P1: icc.MaxShort >> 8, Ne: icc.MaxShort}.Bytes())
+	start.Data = append(start.Data, rest.Data...)
+	return start, err
+}
+
+// isFixedFormat knows the "Festformat" of an ORGA's menu: the fields as text, without tags. A template has
+// the tag 80 within its first bytes, which is no character.
+func isFixedFormat(data []byte) bool {
+	const insurerName = 28 // the first field's width
+	isControl := func(b byte) bool { return b < ' ' || b > '~' }
+	return len(data) > insurerName && !slices.ContainsFunc(data[:insurerName], isControl)
 }
 
 // awaitEmptySlot is for a terminal that ejects without waiting. The card would otherwise be read again and again.

@@ -145,10 +145,11 @@ func (t *Terminal) reset() error {
 		return phrase.Mark(ErrOptions, missing)
 	}
 	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset, Ne: icc.MaxShort})
-	if err == nil && response.Status != icc.Success && response.Status != ctbcs.MobileTerminal {
+	saysMobile := response.Status&^1 == ctbcs.MobileTerminal // 9500 or 9501 (KBV, Anforderungskatalog KVDT, P2-140)
+	if err == nil && response.Status != icc.Success && !saysMobile {
 		return phrase.Errorf("%w: the terminal answers RESET CT with %v; switch it off and on", icc.ErrReaderLost, response.Status)
 	}
-	t.mobile = response.Status == ctbcs.MobileTerminal || t.onSerialPort() && t.port.Line.Mobile
+	t.mobile = saysMobile || t.onSerialPort() && t.port.Line.Mobile
 	return err
 }
 

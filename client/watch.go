@@ -57,7 +57,7 @@ func (t *Terminal) serveNext(ctx context.Context, use func(*Card) error) error {
 		t.warn(err)
 		err = attempt()
 	}
-	if errors.Is(err, ErrUnreadable) || errors.Is(err, ErrRefused) {
+	if errors.Is(err, ErrUnreadable) || errors.Is(err, ErrRefused) || errors.Is(err, errFixedFormat) {
 		t.warn(err)
 	} else if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package mobile
 
 import (
+	"strings"
 	"time"
 
 	"ctapi/internal/phrase"
@@ -36,7 +37,7 @@ func (s Stamp) append(to []byte) []byte {
 var errStamp = phrase.Errorf("the mobile terminal's stamp is missing or damaged")
 
 // CutStamp splits a mobile terminal's file into the stamp, and a KVK's
-// template or an eGK's EF.StatusVD as the card had it.
+// template or an eGK's EF.StatusVD as the card had it. The approval number loses its padding.
 func CutStamp(file []byte) ([]byte, Stamp, error) {
 	first, rest, err := tlv.Next(file)
 	objects, _ := tlv.Split(rest)
@@ -52,5 +53,5 @@ func CutStamp(file []byte) ([]byte, Stamp, error) {
 	if first.Tag == tagStatusVD {
 		data = first.Value
 	}
-	return data, Stamp{readOn, string(objects[1].Value)}, nil
+	return data, Stamp{readOn, strings.Trim(string(objects[1].Value), " \x00")}, nil
 }

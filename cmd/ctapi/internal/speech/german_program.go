@@ -185,6 +185,11 @@ var germanProgram = []translation{
 		de: "%w wurde innerhalb von %d s gesteckt; stecken Sie eine, oder verlängern Sie die Wartezeit mit --wait",
 	},
 	{en: "Insert a card ... %d s", de: "Bitte Karte stecken ... %d s"},
+	{
+		en: `the terminal gives a KVK as "Festformat"; set the KVK format to ASN.1 in the terminal's menu`,
+		de: "Das Terminal ist für die KVK auf „Festformat“ eingestellt. Stellen Sie das KVK-Format im Menü des Terminals auf ASN.1 um.",
+	},
+	{en: "%w, so the day of reading is unknown", de: "%w Das Einlesedatum ist deshalb unbekannt."},
 	{en: "internal fault", de: "interner Fehler"},
 	{en: "%w in %s; please report it", de: "%w in %s; bitte melden Sie ihn"},
 	{en: "the mobile terminal's stamp is missing or damaged", de: "der Stempel des mobilen Terminals fehlt oder ist beschädigt"},
