@@ -58,7 +58,7 @@ func (c *Card) Documents() (egk.Documents, error) {
 		return egk.Documents{}, ErrClosed
 	}
 	if c.memoryCard {
-		return egk.Documents{}, phrase.Errorf("%w: a memory card holds no XML; leave out --xml", ErrWrongKind)
+		return egk.Documents{}, phrase.Errorf("%w: a memory card holds no XML", ErrWrongKind)
 	}
 	record, err := c.Record()
 	if errors.Is(err, ErrRefused) && !c.terminal.mobile {
@@ -149,7 +149,7 @@ func (c *Card) readTemplate() ([]byte, error) {
 	switch {
 	case err != nil:
 	case response.Cause != nil:
-		err = phrase.Errorf("%w: %w; `ctapi check` lists every fault", ErrRefused, response.Cause)
+		err = phrase.Errorf("%w: %w", ErrRefused, response.Cause)
 	case response.Status != icc.Success && response.Status != icc.EndOfFile:
 		err = phrase.Errorf("%w: the terminal answers %v, so it is no KVK or PKV-Card, or a damaged one", ErrRefused, response.Status)
 	case c.terminal.onSerialPort() && isFixedFormat(response.Data):

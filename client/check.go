@@ -15,7 +15,7 @@ type Verdict struct {
 	Violations []vkmodul.Violation
 }
 
-var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader; `ctapi read` checks the others", ErrWrongKind)
+var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader", ErrWrongKind)
 
 // Check examines a KVK or a PKV-Card, and releases it. It goes past the
 // terminal, which tells only of the first fault.
@@ -30,7 +30,7 @@ func (c *Card) Check(ctx context.Context) (Verdict, error) {
 		return Verdict{}, errNoMemoryCard
 	}
 	if t.onSerialPort() {
-		return Verdict{}, phrase.Errorf("%w: a terminal on a serial line checks the card itself and tells no details; use `ctapi read`, or a card reader", ErrWrongKind)
+		return Verdict{}, phrase.Errorf("%w: a terminal on a serial line checks the card itself and tells no details; use a card reader", ErrWrongKind)
 	}
 	if !c.active() {
 		return Verdict{}, classify(errReleased)

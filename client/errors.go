@@ -73,5 +73,5 @@ func openingError(err error) error {
 	if errors.Is(err, ErrBusy) || errors.Is(err, ErrLocked) {
 		return err
 	}
-	return phrase.Errorf("%w: %w", ErrNoReader, err)
+	return phrase.Mark(ErrNoReader, phrase.Errorf("the port cannot be opened: %w", err))
 }

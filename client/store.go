@@ -11,7 +11,7 @@ import (
 	"ctapi/port/config"
 )
 
-// StorePlace says where a mobile store and its key are.
+// StorePlace says where a mobile store and its key are. Like FindStore, it is not meant for outside use.
 type StorePlace struct {
 	Folder         string
 	KeyFile        string
@@ -21,6 +21,8 @@ type StorePlace struct {
 // FindStore fills in what is empty in given from the configuration, which is
 // looked for as with Options.Config. Without a folder, that must name exactly
 // one mobile store. The key file stays empty if no port tells it.
+//
+// It serves the program ctapi, and is not meant for outside use.
 func FindStore(configFile string, given StorePlace) (StorePlace, error) {
 	c := config.Load(config.ForProgram(configFile))
 	if len(c.Faults) > 0 {
@@ -43,9 +45,9 @@ func FindStore(configFile string, given StorePlace) (StorePlace, error) {
 	case given.Folder != "":
 		return given, nil
 	case len(places) == 0:
-		return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has no mobile port; name the store's folder with --store"))
+		return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has no mobile port, so the store's folder must be named"))
 	}
-	return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has %d mobile stores; name the folder of one with --store", len(places)))
+	return StorePlace{}, phrase.Mark(ErrOptions, phrase.Errorf("the configuration has %d mobile stores, so the folder of one must be named", len(places)))
 }
 
 // configuredStores counts ports with the same store and key once.

@@ -1,5 +1,5 @@
-// Package client does what practice software does: it opens a configured port,
-// waits for a card, and reads the patient from it. It needs no cgo.
+// Package client reads German health insurance cards: the KVK, the PKV-Card and the eGK. It does what practice
+// software does: it opens a configured port, waits for a card, and reads the patient from it. It needs no cgo.
 //
 //	terminal, err := client.Open(ctx, client.Options{Port: 1})
 //	...
@@ -7,6 +7,16 @@
 //	data, err := terminal.Read(ctx)
 //	...
 //	fmt.Println(data.Patient.Name())
+//
+// [Terminal.Read] reads one card, and [Terminal.Watch] each card that is inserted. [Terminal.WaitForCard] gives a
+// [Card], for its XML documents or for the rules that it breaks. Whichever card it is, the result is an [insured.Data].
+//
+// Without a configuration file, port 1 is the first PC/SC reader. [Options] can name a built-in card in its place,
+// such as "demo:egk", so that a program can be tried without a reader.
+//
+// [errors.Is] tells the kind of each failure, such as [ErrNoCard] or [ErrRefused].
+//
+// This package and [insured] are all that a program needs. The module's other packages are the library's own parts.
 package client
 
 import (
@@ -34,6 +44,7 @@ type Options struct {
 	Port uint16
 	// PortIsGuess says that no person has chosen Port. Under [default], the number then
 	// opens no COM port, on which any device could be: the terminal is found by its USB id.
+	// It serves the program ctapi, and is not meant for outside use.
 	PortIsGuess bool
 	// Slot counts from 1. Zero means 1.
 	Slot uint8
@@ -50,6 +61,7 @@ type Options struct {
 // other methods, and those of its Card, by one goroutine at a time.
 type Terminal struct {
 	port     *port.Port
+	backend  config.Backend
 	slot     byte
 	mobile   bool
 	warn     func(error)
@@ -70,6 +82,8 @@ const (
 	insReset   = 0x11
 	insRequest = 0x12
 	insEject   = 0x15
+
+	withATR = 0x01 // P2 of REQUEST ICC
 )
 
 // Open opens a port. ctx bounds the opening alone.
@@ -80,7 +94,7 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Terminal{slot: max(options.Slot, 1), warn: options.Warn}
+	t := &Terminal{backend: settings.Backend, slot: max(options.Slot, 1), warn: options.Warn}
 	if t.warn == nil {
 		t.warn = func(error) {}
 	}
@@ -119,21 +133,31 @@ func (o Options) settings(c *config.Config) (config.Port, error) {
 
 // CheckCard reports with ErrNoCard that nothing is at the path in Card. Open
 // accepts that as an empty slot, into which a card may yet be put.
+//
+// It serves the program ctapi, and is not meant for outside use.
 func (o Options) CheckCard() error {
 	if _, isDemo := product.Demo(o.Card); isDemo || o.Card == "" {
 		return nil
 	}
 	_, err := os.Stat(o.Card)
 	if pathError, failed := errors.AsType[*fs.PathError](err); failed {
-		return phrase.Errorf("%w at %s (%w); `ctapi card new` writes one", ErrNoCard, o.Card, pathError.Err)
+		return phrase.Errorf("%w at %s (%w)", ErrNoCard, o.Card, pathError.Err)
 	}
 	return nil
 }
 
-// CheckCard does the same for the path that the configuration of a virtual port names.
+// CheckCard reports with ErrNoCard a known reason for an empty slot: nothing is at the path that a
+// virtual port names, or the card is in another PC/SC reader.
+//
+// It serves the program ctapi, and is not meant for outside use.
 func (t *Terminal) CheckCard() error {
 	if t.closed() {
 		return ErrClosed
+	}
+	if t.backend == config.PCSC {
+		if misplaced := port.MisplacedCard(t.open, t.port.Slots[t.slot-1].Name()); misplaced != nil {
+			return phrase.Mark(ErrNoCard, misplaced)
+		}
 	}
 	return Options{Card: t.cardPath}.CheckCard()
 }
@@ -181,7 +205,11 @@ func (t *Terminal) Read(ctx context.Context) (*insured.Data, error) {
 
 // toTerminal sends a command that concerns the slot.
 func (t *Terminal) toTerminal(ins byte, data ...byte) (icc.Response, error) {
-	return t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: ins, P1: t.slot, Data: data})
+	command := icc.Command{CLA: classTerminal, INS: ins, P1: t.slot, Data: data}
+	if ins == insRequest && !t.onSerialPort() { // the ATR tells a card that lies on an antenna
+		command.P2, command.Ne = withATR, icc.MaxShort
+	}
+	return t.send(ctbcs.CardTerminal, command)
 }
 
 func (t *Terminal) send(to ctbcs.Address, command icc.Command) (icc.Response, error) {

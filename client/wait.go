@@ -22,7 +22,7 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 		if t.onSerialPort() {
 			return nil, phrase.Errorf("%w is stored in this mobile terminal, or it is still locked", ErrNoCard)
 		}
-		return nil, phrase.Errorf("%w is stored in this mobile terminal; `ctapi mobile capture` stores one", ErrNoCard)
+		return nil, phrase.Mark(icc.ErrNoCard, phrase.Errorf("%w is stored in this mobile terminal", ErrNoCard))
 	}
 	for err == nil && response.Status == ctbcs.TimeIsUp {
 		response, err = t.waitOneSecond(ctx, insRequest)
@@ -34,6 +34,9 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 		return nil, classify(err)
 	case response.Cause != nil:
 		return nil, classify(response.Cause)
+	case icc.ATR(response.Data).ContactlessEGK():
+		t.deactivate()
+		return nil, classify(icc.ErrContactless)
 	}
 	if err := t.activationFault(response.Status); err != nil {
 		return nil, classify(err)

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/textfile"
 )
 
 var errDeclined = phrase.Errorf("the answer was not yes, so nothing was changed")
@@ -67,7 +66,7 @@ func (a *app) confirm(question phrase.Text, yes bool) error {
 	if a.keyboard == nil || !a.keyboard.terminal {
 		return usage(phrase.Errorf("there is no terminal on which to ask, so nothing was changed; add --yes to go ahead without a question"))
 	}
-	fmt.Fprint(a.messages, textfile.Printable(a.language.Say(phrase.Of("%v [y/N]", question))), " ")
+	fmt.Fprint(a.messages, fit("", a.language.Say(phrase.Of("%v [y/N]", question)), widthOf(a.messages)), " ")
 	answer, err := a.readLine()
 	if err != nil {
 		fmt.Fprintln(a.messages) // nobody has ended the question's line

@@ -10,7 +10,6 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
-	"ctapi/internal/textfile"
 	"ctapi/mobile"
 	"ctapi/testcard/custom"
 )
@@ -91,13 +90,13 @@ type failureReport struct {
 
 func newFailureReport(err error) (failure failureReport) {
 	failure.Error.Code, _ = classify(err)
-	failure.Error.Message = err.Error()
+	failure.Error.Message = hinted(err).Error()
 	return failure
 }
 
 func (a *app) warn(err error) {
-	for line := range strings.SplitSeq(a.language.Say(phrase.Of("%v", err)), "\n") {
-		fmt.Fprintln(a.messages, "ctapi:", textfile.Printable(line))
+	for line := range strings.SplitSeq(a.language.Say(phrase.Of("%v", hinted(err))), "\n") {
+		fmt.Fprintln(a.messages, fit("ctapi: ", line, widthOf(a.messages)))
 	}
 }
 

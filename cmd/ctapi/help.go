@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -26,8 +27,15 @@ func (a *app) ownHelp(root *cobra.Command) {
 			a.describeCompletion(command)
 		}
 	}
+	root.SetHelpFunc(func(command *cobra.Command, _ []string) {
+		out := command.OutOrStdout()
+		for line := range strings.SplitSeq(cmp.Or(command.Long, command.Short), "\n") {
+			fmt.Fprintln(out, fit("", line, widthOf(out)))
+		}
+		fmt.Fprint(out, "\n", a.usageOf(command, widthOf(out)))
+	})
 	root.SetUsageFunc(func(command *cobra.Command) error {
-		_, err := fmt.Fprint(command.OutOrStderr(), a.usageOf(command))
+		_, err := fmt.Fprint(command.OutOrStderr(), a.usageOf(command, widthOf(command.OutOrStderr())))
 		return err
 	})
 }
@@ -50,24 +58,34 @@ func (a *app) describeCompletion(completion *cobra.Command) {
 	}
 }
 
-var defaultValue = regexp.MustCompile(`(?m) \(default (\S+)\)$`)
+// The parts of what pflag prints for a flag.
+var (
+	defaultValue = regexp.MustCompile(`(?m) \(default (\S+)\)$`)
+	valueType    = regexp.MustCompile(`(?m)^( +(?:-\w, )?--\S+) string\b`)
+	flagNames    = regexp.MustCompile(`^ +\S.*?  +`)
+)
 
-func (a *app) usageOf(command *cobra.Command) string {
+func (a *app) usageOf(command *cobra.Command, columns int) string {
 	var page strings.Builder
 	section := func(title phrase.Label, body string) {
 		if body = strings.TrimRight(body, "\n "); body != "" {
 			fmt.Fprintf(&page, "%s\n%s\n\n", a.say(title), body)
 		}
 	}
-	flags := func(usages string) string {
-		return defaultValue.ReplaceAllString(usages, " "+a.language.Say(phrase.Of("(default %s)", "${1}")))
+	flags := func(usages string) (fitted string) {
+		usages = defaultValue.ReplaceAllString(usages, " "+a.language.Say(phrase.Of("(default %s)", "${1}")))
+		for line := range strings.SplitSeq(valueType.ReplaceAllString(usages, "$1 "+a.language.Say(phrase.Of("%-6v", phrase.Label("VALUE")))), "\n") {
+			names := flagNames.FindString(line)
+			fitted += fit(names, line[len(names):], columns) + "\n"
+		}
+		return fitted
 	}
-	line := phrase.Of("%s [flags]", strings.TrimSuffix(command.UseLine(), " [flags]"))
+	line := phrase.Of("%s [flags]", strings.NewReplacer(" [flags]", "", "PATH", a.say("PATH")).Replace(command.UseLine()))
 	var commands strings.Builder
 	for _, child := range command.Commands() {
 		if !child.Hidden {
 			line = phrase.Of("%s COMMAND [flags]", command.CommandPath())
-			fmt.Fprintf(&commands, "  %-11s %s\n", child.Name(), child.Short)
+			fmt.Fprintln(&commands, fit(fmt.Sprintf("  %-11s ", child.Name()), child.Short, columns))
 		}
 	}
 	section("Usage:", "  "+a.language.Say(line))

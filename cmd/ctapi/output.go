@@ -9,7 +9,6 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/safejson"
-	"ctapi/internal/textfile"
 )
 
 // show prints a command's outcome: the value as JSON, or else the sheet.
@@ -22,7 +21,7 @@ func show[Value any](a *app, value Value, page *sheet) error {
 
 // tell gives a line of progress or a question to standard error.
 func (a *app) tell(text phrase.Text) {
-	fmt.Fprintln(a.messages, textfile.Printable(a.language.Say(text)))
+	fmt.Fprintln(a.messages, fit("", a.language.Say(text), widthOf(a.messages)))
 }
 
 func printJSONLine[T any](out io.Writer, value T) error { return printJSON(out, value, "") }

@@ -9,7 +9,6 @@ import (
 	"ctapi/cmd/ctapi/internal/speech"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
-	"ctapi/internal/textfile"
 )
 
 // sheet is headings with labelled lines beneath them.
@@ -46,12 +45,13 @@ func (s *sheet) print(out io.Writer, language speech.Language) error {
 		width = max(width, utf8.RuneCountInString(language.Say(line.label)))
 	}
 	var page strings.Builder
+	columns := widthOf(out)
 	for _, line := range s.lines {
-		text := language.Say(line.text)
+		var label string
 		if !line.label.IsZero() {
-			text = fmt.Sprintf("  %-*s  %s", width, language.Say(line.label), text)
+			label = fmt.Sprintf("  %-*s  ", width, language.Say(line.label))
 		}
-		page.WriteString(textfile.Printable(text) + "\n")
+		page.WriteString(fit(label, language.Say(line.text), columns) + "\n")
 	}
 	_, err := io.WriteString(out, page.String())
 	return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 	"sync"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"ctapi/client"
+	"ctapi/icc"
 	"ctapi/internal/phrase"
 )
 
@@ -54,7 +56,7 @@ func (a *app) open(ctx context.Context, s source) (*client.Terminal, error) {
 // withCard runs use on the activated card.
 func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal, *client.Card) error) error {
 	if err := s.CheckCard(); err != nil { // spares the user a wait for a path that was mistyped
-		return err
+		return hintAtCardNew(err)
 	}
 	terminal, err := a.open(ctx, s)
 	if err != nil {
@@ -69,23 +71,46 @@ func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal,
 	return use(terminal, card)
 }
 
-// waitForCard counts down on a terminal while there is no card.
+// waitForCard says why no card has come, if that is known.
 func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, seconds int) (*client.Card, error) {
-	ctx, cancel := context.WithTimeout(ctx, time.Duration(seconds)*time.Second)
-	var counting sync.WaitGroup
-	if isTerminal(a.messages) {
-		counting.Go(func() { a.countDown(ctx, seconds) })
+	atOnce, cancel := context.WithTimeout(ctx, 0)
+	defer cancel()
+	card, err := terminal.WaitForCard(atOnce)
+	if errors.Is(err, context.DeadlineExceeded) && errors.Is(err, client.ErrNoCard) && seconds > 0 {
+		card, err = a.countDownToCard(ctx, terminal, seconds)
 	}
-	card, err := terminal.WaitForCard(ctx)
-	cancel()
-	counting.Wait()
-	if errors.Is(err, client.ErrNoCard) && errors.Is(err, context.DeadlineExceeded) {
-		if missing := terminal.CheckCard(); missing != nil {
-			return nil, missing
+	switch {
+	case errors.Is(err, client.ErrNoCard) && errors.Is(err, context.DeadlineExceeded):
+		if reason := terminal.CheckCard(); reason != nil {
+			return nil, hintAtCardNew(reason)
 		}
 		return nil, phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", client.ErrNoCard, seconds)
+	case errors.Is(err, icc.ErrNoCard) && terminal.Mobile():
+		return nil, withHint(err, "`ctapi mobile capture` stores one")
 	}
 	return card, err
+}
+
+// countDownToCard shows a person how long the wait goes on, and first tells of a card in the wrong reader.
+func (a *app) countDownToCard(ctx context.Context, terminal *client.Terminal, seconds int) (*client.Card, error) {
+	ctx, cancel := context.WithTimeout(ctx, time.Duration(seconds)*time.Second)
+	var counting sync.WaitGroup
+	defer counting.Wait()
+	defer cancel()
+	if isTerminal(a.messages) {
+		if reason := terminal.CheckCard(); reason != nil && !errors.Is(reason, fs.ErrNotExist) {
+			a.warn(reason)
+		}
+		counting.Go(func() { a.countDown(ctx, seconds) })
+	}
+	return terminal.WaitForCard(ctx)
+}
+
+func hintAtCardNew(err error) error {
+	if errors.Is(err, fs.ErrNotExist) {
+		return withHint(err, "`ctapi card new` writes one")
+	}
+	return err
 }
 
 func (a *app) countDown(ctx context.Context, seconds int) {

@@ -16,7 +16,7 @@ func TestGerman(t *testing.T) {
 		"kein-Datum":                phrase.Of("%v", insured.Date("kein-Datum")),
 		"8192":                      phrase.Of("%d", 8192),
 		"Geboren: Born":             phrase.Of("%v: %v", phrase.Label("Born"), phrase.Verbatim("Born")),
-		"100% Born: die Datei ist nicht vorhanden\nGeboren": phrase.Of("%v", phrase.Mark(fs.ErrInvalid, errors.Join(missing, phrase.Errorf("Born")))),
+		"100% Born: Die Datei oder der Ordner wurde nicht gefunden.\nGeboren": phrase.Of("%v", phrase.Mark(fs.ErrInvalid, errors.Join(missing, phrase.Errorf("Born")))),
 	} {
 		if got := German.Say(text); got != want {
 			t.Errorf("got %q, want %q", got, want)
