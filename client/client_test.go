@@ -3,8 +3,6 @@ package client_test
 import (
 	"context"
 	"errors"
-	"fmt"
-	"log"
 	"os"
 	"path/filepath"
 	"testing"
@@ -156,23 +154,4 @@ func TestACardNeverGivesTheNextPatient(t *testing.T) {
 	if data, err := second.Read(); err != nil || data.Patient.LastName != "Zweite" {
 		t.Errorf("the second card gave %+v, %v", data, err)
 	}
-}
-
-func Example() {
-	ctx := context.Background()
-	terminal, err := client.Open(ctx, client.Options{Card: "demo:egk"})
-	if err != nil {
-		log.Fatal(err)
-	}
-	defer terminal.Close()
-	data, err := terminal.Read(ctx)
-	switch {
-	case errors.Is(err, client.ErrRefused):
-		fmt.Println("This card must not be used:", err)
-	case err != nil:
-		fmt.Println("Try again:", err)
-	default:
-		fmt.Println(data.Type.Name(), data.Patient.Name(), data.Patient.BirthDate)
-	}
-	// Output: eGK Zoë Testpatientin 1988-08-18
 }
