@@ -11,6 +11,12 @@ import (
 // readerClass marks commands to the reader itself, some of which write to the card or the reader.
 const readerClass = 0xFF
 
+// First bytes of the status words whose second byte is a length.
+const (
+	moreData = 0x61
+	wrongLe  = 0x6C
+)
+
 var errReaderClass = phrase.Errorf("class FF addresses the reader and is never passed on")
 
 // passThrough sends a command to a processor card. The answer's data is at the start of space.
@@ -50,16 +56,20 @@ func readInParts(ctx context.Context, card icc.ProcessorCard, whole icc.Command,
 	const lastOffset = 0x7FFF
 	_, start := whole.Target()
 	part := icc.Command{CLA: whole.CLA, INS: whole.INS, P1: whole.P1, P2: whole.P2}
-	status, n := icc.Success, 0
+	status, n, limit := icc.Success, 0, icc.MaxShort
 	for more := true; more && n < whole.Ne && start+n <= lastOffset; {
 		if n > 0 { // the first part has selected the file
 			part.P1, part.P2 = byte((start+n)>>8), byte(start+n)
 		}
-		part.Ne = min(whole.Ne-n, icc.MaxShort)
+		part.Ne = min(whole.Ne-n, limit)
 		response, err := readBinary(ctx, card, part.Bytes(), part.Ne, space[n:])
 		switch {
 		case err != nil:
 			return icc.Response{}, err
+		case shorterLength(response.Status, part.Ne) > 0:
+			limit = shorterLength(response.Status, part.Ne)
+			clear(response.Data)
+			continue
 		case response.Status == icc.DataCorrupt:
 			status = icc.DataCorrupt
 		case response.Status == icc.Success, response.Status == icc.EndOfFile:
@@ -77,9 +87,21 @@ func readInParts(ctx context.Context, card icc.ProcessorCard, whole icc.Command,
 	return icc.Response{Data: space[:n], Status: status}, nil
 }
 
+// shorterLength gives the length to go on with if a read of ne bytes was refused as too long, and otherwise 0.
+func shorterLength(status icc.StatusWord, ne int) int {
+	switch exact := int(status & 0xFF); {
+	case status == icc.WrongLength:
+		return ne / 2
+	case status>>8 == wrongLe && exact < ne:
+		return exact
+	default:
+		return 0
+	}
+}
+
 // transmit sends one command, and under T=0 fetches its answer (ISO 7816-3, 12.2).
 func transmit(ctx context.Context, card icc.ProcessorCard, command, space []byte) (icc.Response, error) {
-	const moreData, wrongLe, maxSteps = 0x61, 0x6C, 2 * icc.MaxShort
+	const maxSteps = 2 * icc.MaxShort
 	n := 0
 	for range maxSteps {
 		length, err := card.Transmit(ctx, command, space[n:])

@@ -40,7 +40,9 @@ const (
 type Reader struct {
 	Family    Family
 	ShortOnly bool // it cannot carry extended lengths
-	Pad       *Pad
+	// LongestAnswer, if set, has the reader refuse a command whose answer has more bytes, as an SCR335 is said to.
+	LongestAnswer int
+	Pad           *Pad
 	// Run, if set, answers the commands in place of the firmware and the card. nil is no answer.
 	Run func(command []byte) []byte
 
@@ -200,7 +202,11 @@ func (r *Reader) Transmit(command []byte) []byte {
 	case command[0] == 0xFF:
 		return r.classFF(command)
 	}
-	return r.processor.answer(command)
+	answer := r.processor.answer(command)
+	if r.LongestAnswer > 0 && len(answer) > r.LongestAnswer {
+		return []byte{0x67, 0x00}
+	}
+	return answer
 }
 
 // classFF lets a T=0 card be asked whether it is a memory card, and nothing else.
