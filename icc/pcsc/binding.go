@@ -23,6 +23,7 @@ type api interface {
 	connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error)
 	reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error)
 	begin(card handle) error
+	end(card handle, disposition dword) error
 	disconnect(card handle, disposition dword)
 	status(card handle) (state dword, err error)
 	// transmitCount counts the commands of all programs to the reader, where the system does.
@@ -41,9 +42,10 @@ const (
 	shareShared    = 2
 	shareDirect    = 3
 
-	protocolT0     = 1
-	protocolT1     = 2
-	protocolAnyOld = 0x1000 // pcsc-lite's former SCARD_PROTOCOL_ANY, which its daemon still takes
+	protocolT0      = 1
+	protocolT1      = 2
+	protocolRawLite = 4      // pcsc-lite's SCARD_PROTOCOL_RAW, on every system
+	protocolAnyOld  = 0x1000 // pcsc-lite's former SCARD_PROTOCOL_ANY, which its daemon still takes
 
 	leaveCard   = 0
 	resetCard   = 1
@@ -85,7 +87,7 @@ type transmission struct {
 type library struct {
 	establishContext, releaseContext, cancelWait, listReaders, getStatusChange        dynlib.Func
 	connectCard, reconnectCard, disconnectCard, cardStatus, transmitCard, controlCard dynlib.Func
-	beginTransaction, getTransmitCount                                                dynlib.Func
+	beginTransaction, endTransaction, getTransmitCount                                dynlib.Func
 }
 
 var loaded struct {
@@ -110,6 +112,7 @@ func load() (api, error) {
 		"SCardConnect" + wide:         &l.connectCard,
 		"SCardReconnect":              &l.reconnectCard,
 		"SCardBeginTransaction":       &l.beginTransaction,
+		"SCardEndTransaction":         &l.endTransaction,
 		"SCardDisconnect":             &l.disconnectCard,
 		"SCardStatus" + wide:          &l.cardStatus,
 		"SCardTransmit":               &l.transmitCard,
@@ -191,6 +194,10 @@ func (l *library) reconnect(card handle, share, protocols, initialization dword)
 }
 
 func (l *library) begin(card handle) error { return result(l.beginTransaction.Call(uintptr(card))) }
+
+func (l *library) end(card handle, disposition dword) error {
+	return result(l.endTransaction.Call(uintptr(card), uintptr(disposition)))
+}
 
 func (l *library) transmitCount(card handle) (count dword, counted bool) {
 	if l.getTransmitCount == 0 {

@@ -13,7 +13,7 @@ const (
 	wide        = ""
 
 	maxATR         = 33
-	protocolRaw    = 4
+	protocolRaw    = protocolRawLite
 	cardPresent    = 0x0004
 	cardNegotiable = 0x0020
 	controlBase    = 0x42000000

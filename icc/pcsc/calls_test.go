@@ -88,23 +88,44 @@ func TestCallsOfAnActivation(t *testing.T) {
 			script: script{"unpower and reconnect exclusive T": {errUnresponsiveCard}},
 			calls:  "connect exclusive T, unpower and reconnect exclusive T, unpower and disconnect", want: icc.ErrCardLost,
 		},
-		"shared": {script: sharing(script{}), calls: shared + ", look", deactivated: "look, reset and disconnect"},
-		"shared, and reset within the transaction": {
-			quirks: unlocksBeforeReset, script: sharing(script{}), calls: shared + ", look",
-			deactivated: "look, reset and reconnect shared, leave and disconnect",
+		"shared": {script: sharing(script{}), calls: shared + ", look", deactivated: "look, reset and end, leave and disconnect"},
+		"shared, and not reset within the transaction": {
+			script: sharing(script{"reset and end": {errResetCard}}), calls: shared + ", look",
+			deactivated: "look, reset and end, reset and disconnect",
 		},
-		"shared, Windows": {quirks: onWindows, script: sharing(script{}), calls: shared + ", begin, look"},
+		"shared, Windows": {quirks: onWindows, script: sharing(script{}), calls: shared + ", end, begin, look"},
 		"a command slips in": {
 			quirks: onWindows, script: sharing(script{"begin": {nil, foreignCommand}}),
-			calls: shared + ", begin, leave and disconnect, look, " + exclusive,
+			calls: shared + ", end, begin, end, leave and disconnect, look, " + exclusive,
 		},
 		"commands are not counted": {
 			quirks: onWindows, change: func(n *notedService) { n.uncounted = true }, script: sharing(script{"begin": {nil, foreignCommand}}),
-			calls: shared + ", begin, look",
+			calls: shared + ", end, begin, look, look, transmit",
+		},
+		"the count never moves": {
+			quirks: onWindows, change: func(n *notedService) { n.commands = 0 }, script: sharing(script{}),
+			calls: shared + ", end, begin, look, look, transmit",
+		},
+		"the count never moves, with a KVK": {
+			quirks: onWindows, change: func(n *notedService) { kvk(n); n.commands = 0 }, script: sharing(script{}),
+			calls: shared + ", end, begin, look" + guardedRead,
 		},
 		"a reset slips in": {
 			script: sharing(script{"begin": {errResetCard}}),
-			calls:  "connect exclusive T, connect shared T, begin, leave and disconnect, look, " + exclusive,
+			calls:  "connect exclusive T, connect shared T, begin, end, leave and disconnect, look, " + exclusive,
+		},
+		"the context breaks": {
+			quirks: onLinux, request: true, script: script{"look": {errUnknownReader}},
+			calls: "connect exclusive unused, look, unpower and disconnect, release, establish, look, connect exclusive unused, look",
+		},
+		"the context breaks twice": {
+			quirks: onLinux, request: true, script: script{"look": {errUnknownReader, nil, errUnknownReader}}, want: icc.ErrReaderLost,
+			calls: "connect exclusive unused, look, unpower and disconnect, release, establish, look, " +
+				"connect exclusive unused, look, unpower and disconnect, release",
+		},
+		"the second context breaks": {
+			quirks: eventBreaksContext, change: kvk, script: script{"look": {nil, errUnknownReader}},
+			calls: exclusive + ", transmit, transmit, establish, look, release, establish, look, status",
 		},
 		"a KVK":          {change: kvk, calls: exclusive + read},
 		"a KVK, swapped": {change: kvk, script: script{"transmit": {nextCard}}, calls: exclusive + ", transmit, transmit, look, unpower and disconnect", want: icc.ErrNoCard},
@@ -121,15 +142,15 @@ func TestCallsOfAnActivation(t *testing.T) {
 		"mute": {script: script{"connect exclusive T": {errUnresponsiveCard}}, calls: "connect exclusive T", want: icc.ErrCardLost},
 		"a KVK that seems mute": {
 			quirks: memoryCardSeemsMute, change: kvk, script: script{"connect exclusive T": {errUnresponsiveCard}},
-			calls: direct + guardedRead, deactivated: "look, unpower and disconnect",
+			calls: direct + guardedRead, deactivated: "look, end, unpower and disconnect",
 		},
 		"an eGK that is mute": {
 			quirks: memoryCardSeemsMute, script: script{"connect exclusive T": {errUnresponsiveCard}},
-			calls: direct + ", leave and disconnect", want: icc.ErrCardLost,
+			calls: direct + ", end, leave and disconnect", want: icc.ErrCardLost,
 		},
 		"mute, with no ATR": {
 			quirks: memoryCardSeemsMute, change: withKVK(t, ""), script: script{"connect exclusive T": {errUnresponsiveCard}},
-			calls: direct + ", leave and disconnect", want: icc.ErrCardLost,
+			calls: direct + ", end, leave and disconnect", want: icc.ErrCardLost,
 		},
 	} {
 		withService(t, name, c.quirks, func(t *testing.T, service *notedService, s *slot) {
@@ -175,7 +196,7 @@ func TestSharedHandleIsNotUsedOnceItsCardHasGone(t *testing.T) {
 			_, err = card.(icc.PINPad).EnterPIN(t.Context(), icc.PINEntry{})
 			expectError(t, err, icc.ErrNoCard)
 			card.Deactivate()
-			service.expect(t, "look, look, look, look, leave and disconnect")
+			service.expect(t, "look, look, look, look, end, leave and disconnect")
 		})
 	}
 	withService(t, "unplugged", 0, func(t *testing.T, service *notedService, s *slot) {
@@ -220,7 +241,7 @@ func TestHowLongAnotherProgramIsAwaited(t *testing.T) {
 		"one that ends":        {event: stateInUse, script: script{"connect exclusive T": {20 * time.Second}}, wait: time.Minute, took: 20 * time.Second},
 		"a frozen reader":      {script: script{"connect exclusive T": {time.Minute}}, took: connectPatience, want: errNoAnswer},
 		"a frozen service":     {event: stateInUse, script: script{"connect exclusive T": {time.Minute}, "look": {time.Minute}}, took: busyPatience + statusPatience, want: errNoAnswer},
-		"unplugged meanwhile":  {event: stateExclusive, script: script{"look": {errUnknownReader}}, took: busyPause, want: errUnknownReader},
+		"unplugged meanwhile":  {event: stateExclusive, script: script{"look": {errUnknownReader, errUnknownReader, errUnknownReader, errUnknownReader}}, took: busyPause, want: errUnknownReader},
 		"a KVK that is silent": {script: script{"look": {withKVK(t, "3B04A2131091")}, "transmit": {time.Minute}}, took: statusPatience, want: errNoAnswer},
 	} {
 		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
@@ -302,11 +323,12 @@ func TestNewContextOnlyAfterTheServiceHasFailed(t *testing.T) {
 		calls  string
 		want   error
 	}{
-		"restarted":        {faults: []any{errNoService}, calls: anew},
-		"an unknown code":  {fresh: true, faults: []any{code(109)}, calls: "establish, " + anew},
-		"not running":      {fresh: true, faults: []any{errNoService}, calls: "establish, look, release", want: errNoService},
-		"unplugged":        {faults: []any{errReaderUnavailable}, calls: "look", want: errReaderUnavailable},
-		"a time-out first": {faults: []any{errTimeout}, calls: "look, look"},
+		"restarted":                         {faults: []any{errNoService}, calls: anew},
+		"an unknown code":                   {fresh: true, faults: []any{code(109)}, calls: "establish, " + anew},
+		"a context that has lost its place": {fresh: true, faults: []any{errUnknownReader}, calls: "establish, " + anew},
+		"not running":                       {fresh: true, faults: []any{errNoService}, calls: "establish, look, release", want: errNoService},
+		"unplugged":                         {faults: []any{errReaderUnavailable}, calls: "look", want: errReaderUnavailable},
+		"a time-out first":                  {faults: []any{errTimeout}, calls: "look, look"},
 	} {
 		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
 			if c.fresh {
@@ -341,16 +363,33 @@ func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
 	}
 }
 
+func TestReservedNameIsNotFollowed(t *testing.T) {
+	withService(t, "twin", 0, func(t *testing.T, service *notedService, s *slot) {
+		s.driver.Reserve = func([]string) error { return icc.ErrBusy }
+		service.names = []string{strings.TrimSuffix(s.Name(), "00 00") + "01 00"}
+		_, err := s.State(t.Context())
+		expectError(t, err, icc.ErrReaderLost)
+	})
+}
+
 func TestWaitIsCutIntoSlices(t *testing.T) {
 	withService(t, "until the deadline", 0, func(t *testing.T, service *notedService, s *slot) {
-		ctx, cancel := context.WithTimeout(t.Context(), 3*time.Second)
+		ctx, cancel := context.WithTimeout(t.Context(), 13*time.Second)
 		defer cancel()
 		_, err := s.Wait(ctx, s.state())
 		expectError(t, err, context.DeadlineExceeded)
-		service.expect(t, "wait 2s, look, wait 1s, look")
+		service.expect(t, "wait 10s, wait 3s")
+	})
+	withService(t, "until a swap that only the counter shows", 0, func(t *testing.T, service *notedService, s *slot) {
+		s.event, service.event = statePresent, statePresent
+		service.script = script{"wait 2s": {nil, nextCard}}
+		if state, err := s.Wait(t.Context(), s.state()); err != nil || state != (icc.State{Present: true, Epoch: 2}) {
+			t.Error(state, err)
+		}
+		service.expect(t, "wait 2s, look, wait 2s, look")
 	})
 	withService(t, "until a change", 0, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"wait 2s": {nil, func(n *notedService) { n.event = 8 << 16 }}}
+		service.script = script{"wait 10s": {nil, func(n *notedService) { n.event = 8 << 16 }}}
 		if state, err := s.Wait(t.Context(), s.state()); err != nil || state != (icc.State{Epoch: 8}) {
 			t.Error(state, err)
 		}

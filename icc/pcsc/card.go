@@ -15,7 +15,7 @@ const maxReceive = math.MaxUint16
 type processorCard struct{ *connection }
 
 func (c processorCard) Protocol() icc.Protocol {
-	if c.protocol() == protocolT0 {
+	if c.protocol == protocolT0 {
 		return icc.T0
 	}
 	return icc.T1

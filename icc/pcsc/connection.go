@@ -18,20 +18,22 @@ type connection struct {
 	reader       string
 	card         handle
 	share        dword
+	protocol     dword
+	begun        bool // a transaction, whether or not that succeeded
+	mayBeUsed    bool // by another program, between our reset and our transaction
 	atr          icc.ATR
 	counter      uint32 // the reader's event counter at activation
 	transmission transmission
 	released     chan struct{} // ends keepAlive, if that runs
 }
 
-func (c *connection) protocol() dword { return c.transmission.request.protocol }
-
 // inTransaction reports whether it takes a transaction to keep other programs away.
 func (c *connection) inTransaction() bool { return c.share != shareExclusive }
 
 func (c *connection) connect(context handle, share, protocols dword) (err error) {
 	c.share = share
-	c.card, c.transmission.request.protocol, err = c.session.api.connect(context, c.reader, share, protocols)
+	c.card, c.protocol, err = c.session.api.connect(context, c.reader, share, protocols)
+	c.transmission.request.protocol = c.protocol
 	if err != nil {
 		c.card = 0
 	}
@@ -39,15 +41,18 @@ func (c *connection) connect(context handle, share, protocols dword) (err error)
 }
 
 func (c *connection) reconnect(share, protocols, initialization dword) (err error) {
-	c.transmission.request.protocol, err = c.session.api.reconnect(c.card, share, protocols, initialization)
+	c.protocol, err = c.session.api.reconnect(c.card, share, protocols, initialization)
+	c.transmission.request.protocol = c.protocol
 	if err == nil {
 		c.share = share
 	}
 	return err
 }
 
-// begin waits for other programs' transactions, and opens ours. Disconnecting ends it.
+// begin waits for other programs' transactions, and opens ours.
 func (c *connection) begin() error {
+	_ = c.end(leaveCard)
+	c.begun = true
 	err := c.session.api.begin(c.card)
 	if errors.Is(err, errResetCard) {
 		return errInterleaved
@@ -55,24 +60,47 @@ func (c *connection) begin() error {
 	return err
 }
 
-// dropAfter disconnects if err is not nil. The card has had no command of ours, and may be another program's.
+// end must follow each begin, even a failed one, and even if a reset or a removal has ended the transaction.
+// FreeRDP notes each on the context, and while one is noted, later ones succeed and lock nothing.
+func (c *connection) end(disposition dword) error {
+	if !c.begun {
+		return nil
+	}
+	c.begun = false
+	return c.session.api.end(c.card, disposition)
+}
+
+func (c *connection) disconnect(disposition dword) {
+	_ = c.end(leaveCard)
+	c.session.api.disconnect(c.card, disposition)
+}
+
+// dropAfter disconnects if err is not nil. The card has had no command of the host's, and may be another program's.
 func (c *connection) dropAfter(err error) error {
 	switch {
 	case err == nil, c.card == 0:
 	case c.inTransaction():
-		c.session.api.disconnect(c.card, leaveCard)
+		c.disconnect(leaveCard)
 	default:
-		c.session.api.disconnect(c.card, unpowerCard)
+		c.disconnect(unpowerCard)
 	}
 	return err
 }
 
 func (c *connection) ATR() icc.ATR { return c.atr }
 
+// look returns the reader's state at no risk to the handle.
+func (c *connection) look(context handle) (dword, icc.ATR, error) {
+	if c.slot.quirks.has(eventBreaksContext) {
+		return c.session.lookOnSecondContext(c.reader)
+	}
+	return look(c.session.api, context, c.reader)
+}
+
 // stillThere asks the reader and not the handle. A transaction ends with its card's
 // removal, and a call with the handle would wait for one that another program has on the next card.
 func (c *connection) stillThere(context handle) error {
-	event, _, err := look(c.session.api, context, c.reader, stateUnaware, 0)
+	event, _, err := c.look(context)
 	if err == nil && (event&statePresent == 0 || counter(event) != c.counter) {
 		return errRemovedCard
 	}
@@ -98,7 +126,7 @@ func (c *connection) Deactivate() {
 	}
 	// If this fails, the session has ended, and the service lets go of the card with it.
 	_ = c.session.within(context.Background(), statusPatience, func(context handle) error {
-		c.session.api.disconnect(c.card, c.cleanUp(context))
+		c.disconnect(c.cleanUp(context))
 		return nil
 	})
 }
@@ -108,13 +136,14 @@ func (c *connection) cleanUp(context handle) dword {
 	switch {
 	case c.inTransaction() && c.stillThere(context) != nil: // the next card is not ours
 		return leaveCard
-	case c.share == shareShared: // pcscd would not power it again for the handles of the others
-		if c.slot.quirks.has(unlocksBeforeReset) && c.reconnect(shareShared, c.protocol(), resetCard) == nil {
-			return leaveCard
-		}
-		return resetCard
-	default:
+	case c.share != shareShared:
 		return unpowerCard
+	// pcscd would not power the card again for the handles of the others, so it is reset. On disconnecting
+	// pcscd would let them in first, and a card that one of them has used could then count as unused.
+	case c.end(resetCard) == nil:
+		return leaveCard
+	default:
+		return resetCard
 	}
 }
 
@@ -142,6 +171,11 @@ func (c *connection) transmitInTime(ctx context.Context, command, response []byt
 	var n int
 	err := c.session.within(ctx, statusPatience, func(handle) (err error) {
 		n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
+		// FreeRDP translates the number of RAW for a connection, but not for a command.
+		if sent := &c.transmission.request.protocol; errors.Is(err, errProtocolMismatch) && *sent == protocolRaw && *sent != protocolRawLite {
+			*sent = protocolRawLite
+			n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
+		}
 		return err
 	})
 	if err != nil {

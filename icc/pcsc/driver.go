@@ -4,7 +4,6 @@ package pcsc
 import (
 	"context"
 	"errors"
-	"runtime"
 	"slices"
 	"time"
 
@@ -16,8 +15,11 @@ import (
 // Driver is a connection to the service, which it renews when the service
 // restarts. It and its slots are used by one goroutine at a time.
 type Driver struct {
-	lines  []*line  // the first lists the readers, and serves the first slot
-	opened int      // slots
+	// Reserve, if set, may keep a slot from following its reader to a new name. It gets the names that all slots would then have.
+	Reserve func(names []string) error
+
+	lines  []*line // the first lists the readers, and serves the first slot
+	slots  []*slot
 	listed []string // at the last call of Slots
 }
 
@@ -53,21 +55,36 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 // Open returns a slot that Slots has listed.
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
 	// A call that waits for another program costs its context, so no two slots share one.
-	if d.opened == len(d.lines) {
+	if len(d.slots) == len(d.lines) {
 		d.lines = append(d.lines, &line{api: d.lines[0].api, workers: d.lines[0].workers})
 	}
-	s := &slot{line: d.lines[d.opened], dialect: dialect.For(name), quirks: quirksOf(runtime.GOOS, name, dialect)}
-	d.opened++
+	s := &slot{driver: d, line: d.lines[len(d.slots)], dialect: dialect.For(name), quirks: quirksOf(name, dialect)}
+	d.slots = append(d.slots, s)
 	s.name.Store(&name)
 	s.others = slices.DeleteFunc(slices.Clone(d.listed), func(other string) bool { return other == name })
 	return s, nil
+}
+
+// rename gives a slot a new name, unless that is reserved for another terminal.
+func (d *Driver) rename(renamed *slot, name string) bool {
+	names := []string{name}
+	for _, s := range d.slots {
+		if s != renamed {
+			names = append(names, s.Name())
+		}
+	}
+	if d.Reserve != nil && d.Reserve(names) != nil {
+		return false
+	}
+	renamed.name.Store(&name)
+	return true
 }
 
 // Peek reports whether a slot holds a card, and the ATR that the service has of it. It leaves the card alone.
 func (d *Driver) Peek(ctx context.Context, name string) (atr icc.ATR, present bool) {
 	s := &slot{line: d.lines[0]}
 	s.name.Store(&name)
-	if s.watch(ctx, stateUnaware, 0) != nil || !s.state().Present {
+	if s.refresh(ctx) != nil || !s.state().Present {
 		return nil, false
 	}
 	return s.atr, true
@@ -93,17 +110,17 @@ func (l *line) isOpen() bool { return l.session != nil && !l.session.ended.Load(
 
 func (l *line) current() *session {
 	if !l.isOpen() {
-		l.session = &session{api: l.api, workers: l.workers, worker: l.workers.take()}
+		l.session = &session{api: l.api, worker: l.workers.take(), answered: l.workers.newBell()}
 	}
 	return l.session
 }
 
-// ask makes calls that need no card. If the service has restarted or gives
-// a code that we do not know, it makes them once more on a new context.
+// ask makes calls that need no card. If the service has restarted or the
+// context may be broken, it makes them once more on a new context.
 func (l *line) ask(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
 	used := l.isOpen()
 	err := l.current().within(ctx, patience, calls)
-	if used && isStale(err) || errors.Is(err, errServiceFault) {
+	if used && isStale(err) || contextMayBeBroken(err) {
 		return l.current().within(ctx, patience, calls)
 	}
 	return err

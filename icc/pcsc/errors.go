@@ -115,10 +115,16 @@ func unknownCode(err error) (code, bool) {
 	return c, isCode && !known
 }
 
+// contextMayBeBroken reports the errors that can be the context's alone, however new it is.
+// pcsc-lite's client gives them once it has lost its place in the daemon's messages.
+func contextMayBeBroken(err error) bool {
+	return errors.Is(err, errServiceFault) || errors.Is(err, errUnknownReader)
+}
+
 func isStale(err error) bool {
 	if err == nil {
 		return false
 	}
 	c, _ := errors.AsType[code](err)
-	return meanings[c].stale || errors.Is(err, errServiceFault)
+	return meanings[c].stale || contextMayBeBroken(err)
 }

@@ -41,6 +41,12 @@ func (g gated) begin(card handle) error {
 	return g.api.begin(card)
 }
 
+func (g gated) end(card handle, disposition dword) error {
+	g.gate.beginLookup()
+	defer g.gate.endLookup()
+	return g.api.end(card, disposition)
+}
+
 func (g gated) status(card handle) (dword, error) {
 	g.gate.beginLookup()
 	defer g.gate.endLookup()

@@ -1,7 +1,6 @@
 package pcsc
 
 import (
-	"runtime"
 	"strings"
 	"sync"
 )
@@ -19,11 +18,11 @@ func (p *perReader[Value]) Store(reader string, value Value) { p.values.Store(re
 
 func (p *perReader[Value]) Delete(reader string) { p.values.Delete(reader) }
 
-// splitName takes pcsc-lite's "model 00 01" apart. Windows has one number, which names no slot.
+// splitName takes pcsc-lite's "model 00 01" apart. Windows' own names have one number, which names no slot.
 func splitName(name string) (model, index, slot string, ok bool) {
 	const numbers = len(" 00 00")
 	n := len(name) - numbers
-	if runtime.GOOS == "windows" || n < 0 || name[n] != ' ' || name[n+3] != ' ' ||
+	if n < 0 || name[n] != ' ' || name[n+3] != ' ' ||
 		strings.Trim(name[n:], " 0123456789ABCDEF") != "" {
 		return "", "", "", false
 	}

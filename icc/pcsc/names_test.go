@@ -2,7 +2,6 @@ package pcsc
 
 import (
 	"errors"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -11,10 +10,10 @@ import (
 
 func TestOnlyPCSCLiteNumbersItsSlots(t *testing.T) {
 	for name, want := range map[string]bool{
-		"Reader 0A 01": true, " 00 00": true, "00 00": false, "Reader00 00": false, "Reader 00000": false, "Reader 0x 00": false,
+		"Reader 0A 01": true, " 00 00": true, "00 00": false, "Reader00 00": false, "Reader 00000": false, "Reader 0x 00": false, "Reader 3121 0": false,
 	} {
 		model, index, slot, ok := splitName(name)
-		if ok != (want && runtime.GOOS != "windows") || ok && model+" "+index+" "+slot != name {
+		if ok != want || ok && model+" "+index+" "+slot != name {
 			t.Errorf("%q: %q, %q, %q, %v", name, model, index, slot, ok)
 		}
 	}
@@ -27,21 +26,22 @@ func TestListOfNamesEndsAtAnEmptyOne(t *testing.T) {
 	}
 }
 
-func TestQuirksBySystemAndName(t *testing.T) {
-	const onLinux = connectsOnlyIfUnused | exclusiveReconnectHangs | forgetsToPower | unlocksBeforeReset
+func TestQuirksByTheReadersName(t *testing.T) {
 	for _, c := range []struct {
-		system, reader string
-		configured     memcard.Dialect
-		want           quirks
+		reader     string
+		configured memcard.Dialect
+		want       quirks
 	}{
-		{"linux", "Any", memcard.Auto, onLinux},
-		{"windows", "ACS ACR39U", memcard.Auto, onWindows},
-		{"linux", "ACS ACR39U", memcard.Generic, onLinux | memoryCardSeemsMute},
-		{"linux", "Relabelled", memcard.ACS, onLinux | memoryCardSeemsMute},
-		{"windows", "REINER SCT cyberJack", memcard.Auto, onWindows | inventsStatus},
-		{"linux", "SCM SPR 532", memcard.Auto, onLinux | barePINHeader},
+		{"Any 00 00", memcard.Auto, pcscLite},
+		{"Any 0", memcard.Auto, winSCard},
+		{"Any, on a Mac", memcard.Auto, winSCard},
+		{"ACS ACR39U 0", memcard.Auto, winSCard | memoryCardSeemsMute},
+		{"ACS ACR39U 01 00", memcard.Generic, pcscLite | memoryCardSeemsMute},
+		{"Relabelled 00 00", memcard.ACS, pcscLite | memoryCardSeemsMute},
+		{"REINER SCT cyberJack 0", memcard.Auto, winSCard | inventsStatus},
+		{"SCM SPR 532 00 00", memcard.Auto, pcscLite | barePINHeader},
 	} {
-		if got := quirksOf(c.system, c.reader, c.configured); got != c.want {
+		if got := quirksOf(c.reader, c.configured); got != c.want {
 			t.Errorf("%+v: %b", c, got)
 		}
 	}

@@ -61,7 +61,7 @@ func (s *slot) withControl(ctx context.Context, patience time.Duration, use func
 			return err
 		}
 		return s.contend(ctx, c.session, patience, func(handle) error {
-			defer c.session.api.disconnect(c.card, leaveCard)
+			defer c.disconnect(leaveCard)
 			return use(c.control)
 		})
 	})
@@ -90,7 +90,7 @@ func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 		return s.pad, nil
 	}
 	pad, err := s.askForPad(ctx)
-	if errors.Is(err, errServiceFault) && s.active == nil { // the next call has a new context
+	if contextMayBeBroken(err) && s.active == nil { // the next call has a new context
 		pad, err = s.askForPad(ctx)
 	}
 	if err != nil {
@@ -107,9 +107,12 @@ func (s *slot) askForPad(ctx context.Context) (*padInfo, error) {
 		return pad, err
 	}
 	// A driver's refusal and a broken service can have the same code. Only the service fails a second call too.
+	if c := s.active; c != nil {
+		return pad, c.session.within(ctx, statusPatience, c.stillThere)
+	}
 	session := s.line.current()
 	return pad, session.within(ctx, statusPatience, func(context handle) error {
-		_, _, err := look(session.api, context, s.Name(), stateUnaware, 0)
+		_, _, err := look(session.api, context, s.Name())
 		return err
 	})
 }

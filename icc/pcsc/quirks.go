@@ -20,12 +20,11 @@ const (
 	exclusiveReconnectHangs
 	// If a program connects while another takes the card's power, the card stays without power for all. A reset mends that.
 	forgetsToPower
-	// Disconnecting ends the transaction before it resets the card. Another program's command
-	// can then follow the reset, and the card still counts as unused.
-	unlocksBeforeReset
+	// An event during SCardGetStatusChange can make the context unusable, and its handles with it. Seen with pcsc-lite 2.5.1.
+	eventBreaksContext
 	// A direct connection keeps all others out, and its status tells whether a protocol is set.
 	directIsExclusive
-	// SCardReconnect ends the transaction, so another program can get in right after a reset.
+	// SCardReconnect may end the transaction, so another program can get in right after a reset.
 	resetEndsTransaction
 	// A transaction that is idle for five seconds ends with a reset of the card.
 	transactionExpires
@@ -38,27 +37,35 @@ const (
 	barePINHeader
 )
 
-// quirkTable says where each quirk occurs. An empty field matches everything.
-var quirkTable = []struct {
-	system  string          // as runtime.GOOS
+// The quirks of the two services. The system that we run on does not tell which it is: in a remote
+// session, Windows passes each call to the thin client's. The form of a reader's name tells.
+// What is done for Windows' is safe under any service, and so serves all that are not pcsc-lite.
+const (
+	pcscLite = connectsOnlyIfUnused | exclusiveReconnectHangs | forgetsToPower | eventBreaksContext
+	winSCard = directIsExclusive | resetEndsTransaction | transactionExpires
+)
+
+// readerQuirks says in which readers the others occur. An empty field matches everything.
+var readerQuirks = []struct {
 	dialect memcard.Dialect // by the reader's name, or as configured
 	name    string          // a part of the reader's name, without blanks
 	quirks  quirks
 }{
-	{system: "linux", quirks: connectsOnlyIfUnused | exclusiveReconnectHangs | forgetsToPower | unlocksBeforeReset},
-	{system: "windows", quirks: directIsExclusive | resetEndsTransaction | transactionExpires},
-	{system: "linux", dialect: memcard.ACS, quirks: memoryCardSeemsMute},
+	{dialect: memcard.ACS, quirks: memoryCardSeemsMute},
 	{dialect: memcard.Reiner, quirks: inventsStatus},
 	{name: "SPR532", quirks: barePINHeader},
 }
 
-func quirksOf(system, reader string, configured memcard.Dialect) (found quirks) {
+func quirksOf(reader string, configured memcard.Dialect) quirks {
+	found := winSCard
+	if _, _, _, numbered := splitName(reader); numbered {
+		found = pcscLite
+	}
 	named := memcard.Auto.For(reader)
 	compact := strings.ReplaceAll(reader, " ", "")
-	for _, row := range quirkTable {
-		onSystem := row.system == "" || row.system == system
+	for _, row := range readerQuirks {
 		inFamily := row.dialect == "" || row.dialect == named || row.dialect == configured
-		if onSystem && inFamily && strings.Contains(compact, row.name) {
+		if inFamily && strings.Contains(compact, row.name) {
 			found |= row.quirks
 		}
 	}

@@ -56,7 +56,7 @@ func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(p
 			return ctx.Err()
 		case <-time.After(busyPause):
 		}
-		if err := s.watch(ctx, stateUnaware, 0); err != nil {
+		if err := s.refresh(ctx); err != nil {
 			return err
 		}
 		if s.activating && s.event&statePresent == 0 { // the other program's handle may outlast the card
@@ -80,7 +80,7 @@ func (s *slot) contend(ctx context.Context, session *session, patience time.Dura
 		return err
 	}
 	// A service that answers on a new context is not frozen.
-	if errors.Is(err, errNoAnswer) && s.watch(ctx, stateUnaware, 0) == nil && s.inUse() {
+	if errors.Is(err, errNoAnswer) && s.refresh(ctx) == nil && s.inUse() {
 		err = errTransaction
 	}
 	if s.inUse() {

@@ -46,7 +46,7 @@ var (
 
 const (
 	onLinux   = connectsOnlyIfUnused
-	onWindows = directIsExclusive | resetEndsTransaction | transactionExpires
+	onWindows = winSCard
 
 	firstCard = 7<<16 | statePresent
 )
@@ -57,7 +57,7 @@ func withService(t *testing.T, name string, q quirks, test func(*testing.T, *not
 		synctest.Test(t, func(t *testing.T) {
 			reader := t.Name() + " 00 00" // the process remembers things by this name
 			service := &notedService{
-				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1,
+				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1, commands: 5,
 				answer: func([]byte) []byte { return model.Hex("9000") }, cancelled: make(chan struct{}),
 			}
 			driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
@@ -120,6 +120,10 @@ func (n *notedService) readers(handle) ([]string, error) {
 }
 func (n *notedService) begin(handle) error { return n.call("begin") }
 
+func (n *notedService) end(_ handle, disposition dword) error {
+	return n.call(strings.TrimPrefix(dispositionWords[disposition]+" and end", "leave and "))
+}
+
 func (n *notedService) cancel(handle) {
 	select {
 	case n.cancelled <- struct{}{}:
@@ -127,10 +131,13 @@ func (n *notedService) cancel(handle) {
 	}
 }
 
-func (n *notedService) statusChange(_ handle, reader string, _ dword, wait time.Duration) (dword, icc.ATR, error) {
+func (n *notedService) statusChange(_ handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
 	if wait > 0 {
 		if err := n.call("wait " + wait.String()); err != nil {
 			return 0, nil, err
+		}
+		if n.event != known && counter(known) != 0 { // as pcsc-lite
+			return n.event, n.atr, nil
 		}
 		select {
 		case <-time.After(wait):

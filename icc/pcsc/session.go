@@ -27,13 +27,14 @@ var (
 // session is one PC/SC context. Once it has ended, none of its handles is
 // used again: a restarted service may give the same numbers to other cards.
 type session struct {
-	api     api
-	workers pool
-	worker  *worker
-	context atomic.Uintptr // 0 until established
-	calling sync.Mutex     // held by whoever uses the context
-	ended   atomic.Bool
-	stuck   <-chan struct{} // set if a call was given up, and closed when that has returned
+	api      api
+	worker   *worker
+	answered bell           // rung by the worker after each job
+	context  atomic.Uintptr // 0 until established
+	calling  sync.Mutex     // held by whoever uses a context
+	second   handle         // see lookOnSecondContext
+	ended    atomic.Bool
+	stuck    <-chan struct{} // set if a call was given up, and closed when that has returned
 }
 
 // within runs calls on the worker, and gives up on them after patience
@@ -44,15 +45,15 @@ func (s *session) within(ctx context.Context, patience time.Duration, calls func
 		return errSessionEnded
 	}
 	var err error
-	done := s.worker.start(job{run: func() { err = s.run(calls) }})
+	done := s.worker.start(job{run: func() { err = s.run(calls) }, answered: s.answered})
 	switch {
-	case s.worker.await(ctx, done, patience):
+	case await(ctx, done, s.answered, patience):
 		return s.observe(err)
 	case ctx.Err() != nil:
 		s.interrupt(done)
 		return ctx.Err()
 	default:
-		s.abandon(done)
+		s.stuck = s.retire(nil)
 		return errNoAnswer
 	}
 }
@@ -69,6 +70,26 @@ func (s *session) run(calls func(context handle) error) (err error) {
 		s.context.Store(uintptr(established))
 	}
 	return calls(handle(s.context.Load()))
+}
+
+// lookOnSecondContext is look on a context that has no handle, so that one which has become
+// unusable is renewed without the loss of the card. It is for the calls that within runs.
+func (s *session) lookOnSecondContext(reader string) (dword, icc.ATR, error) {
+	for renewed := false; ; renewed = true {
+		if s.second == 0 {
+			established, err := s.api.establish()
+			if err != nil {
+				return 0, nil, withoutCard(err)
+			}
+			s.second = established
+		}
+		event, atr, err := look(s.api, s.second, reader)
+		if renewed || !contextMayBeBroken(err) {
+			return event, atr, err
+		}
+		s.api.release(s.second)
+		s.second = 0
+	}
 }
 
 // transmit runs on the caller's thread, and the driver's time-out bounds it.
@@ -110,33 +131,27 @@ func (s *session) interrupt(done <-chan struct{}) {
 	select {
 	case <-returned:
 	case <-time.After(cancelPatience):
-		s.abandon(returned)
+		s.stuck = s.retire(returned)
 	}
 }
 
-// abandon leaves the context to a call that is stuck, and releases it when that returns.
-func (s *session) abandon(done <-chan struct{}) {
+// retire ends the session. Once pending is closed, if there is one, the worker releases the
+// contexts and goes back to its pool. The result is closed then, which is late after a stuck call.
+func (s *session) retire(pending <-chan struct{}) <-chan struct{} {
 	s.ended.Store(true)
-	s.stuck = panics.Go(func() {
-		<-done
-		<-s.worker.start(job{run: s.release})
-		s.workers.giveBack(s.worker)
-	})
+	return s.worker.start(job{last: true, answered: s.answered, run: func() {
+		if pending != nil {
+			<-pending
+		}
+		s.release()
+	}})
 }
 
+// end retires a session that has no call running, and waits for that.
 func (s *session) end() {
-	if s.ended.Swap(true) {
-		return
+	if !s.ended.Load() {
+		await(context.Background(), s.retire(nil), s.answered, statusPatience)
 	}
-	released := s.worker.start(job{run: s.release})
-	if s.worker.await(context.Background(), released, statusPatience) {
-		s.workers.giveBack(s.worker)
-		return
-	}
-	panics.Go(func() {
-		<-released
-		s.workers.giveBack(s.worker)
-	})
 }
 
 func (s *session) release() {
@@ -145,5 +160,8 @@ func (s *session) release() {
 	defer s.calling.Unlock()
 	if context := s.context.Swap(0); context != 0 {
 		s.api.release(handle(context))
+	}
+	if s.second != 0 {
+		s.api.release(s.second)
 	}
 }

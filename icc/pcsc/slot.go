@@ -11,20 +11,29 @@ import (
 	"ctapi/icc/memcard"
 )
 
-// waitSlice bounds one wait. pcsc-lite ignores an event counter of 0, so the
-// counters are also compared here.
-const waitSlice = 2 * time.Second
+// One call waits for at most waitSlice, so that a frozen service is noticed. pcsc-lite ignores
+// an event counter of 0, and a swap then shows only in a look after the wait, which is kept short.
+const (
+	waitSlice          = 10 * time.Second
+	uncountedWaitSlice = 2 * time.Second
+)
+
+// sighting is what SCardGetStatusChange reports.
+type sighting struct {
+	event dword // with the event counter in its upper half
+	atr   icc.ATR
+}
 
 type slot struct {
+	driver  *Driver
 	line    *line
 	quirks  quirks
 	dialect memcard.Dialect
 	name    atomic.Pointer[string]
 	others  []string // readers that were attached beside this one, and so are not it
 
-	event   dword   // as last reported, with the event counter in its upper half
-	atr     icc.ATR // likewise
-	outages uint32  // the counter starts anew after each
+	sighting        // the last
+	outages  uint32 // the counter starts anew after each
 
 	active     *connection
 	activating bool
@@ -41,9 +50,9 @@ func (s *slot) state() icc.State {
 func counter(event dword) uint32 { return uint32(event>>16) & 0xFFFF }
 
 func (s *slot) State(ctx context.Context) (icc.State, error) {
-	err := s.watch(ctx, stateUnaware, 0)
+	err := s.refresh(ctx)
 	if errors.Is(err, errUnknownReader) && s.findAgain(ctx) {
-		err = s.watch(ctx, stateUnaware, 0)
+		err = s.refresh(ctx)
 	}
 	return s.state(), err
 }
@@ -52,8 +61,7 @@ func (s *slot) State(ctx context.Context) (icc.State, error) {
 func (s *slot) findAgain(ctx context.Context) bool {
 	names, _ := s.line.readers(ctx)
 	for _, name := range names {
-		if withoutIndex(name) == withoutIndex(s.Name()) && !slices.Contains(s.others, name) {
-			s.name.Store(&name)
+		if withoutIndex(name) == withoutIndex(s.Name()) && !slices.Contains(s.others, name) && s.driver.rename(s, name) {
 			return true
 		}
 	}
@@ -70,52 +78,94 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 		}
 	})()
 	for s.state() == seen {
-		wait := waitSlice
+		wait, hidesSwap := waitSlice, seen.Present && counter(s.event) == 0
+		if hidesSwap {
+			wait = uncountedWaitSlice
+		}
 		if deadline, ok := ctx.Deadline(); ok {
 			wait = min(wait, time.Until(deadline))
 		}
 		if wait <= 0 {
 			return seen, context.DeadlineExceeded
 		}
-		if err := s.watch(cancelled, s.event&^stateChanged, wait); err != nil {
+		err := s.watch(cancelled, wait)
+		if err == nil && hidesSwap && s.state() == seen {
+			err = s.refresh(cancelled)
+		}
+		if err != nil {
 			return seen, err
 		}
 	}
 	return s.state(), nil
 }
 
-// watch notes the reader's state, after waiting for it to differ from known.
-func (s *slot) watch(ctx context.Context, known dword, wait time.Duration) error {
-	var event dword
-	var atr icc.ATR
+// refresh notes the reader's state.
+func (s *slot) refresh(ctx context.Context) error {
+	var seen sighting
+	var err error
+	if c := s.active; c != nil && !c.session.ended.Load() {
+		err = c.session.within(ctx, statusPatience, func(context handle) (err error) {
+			seen.event, seen.atr, err = c.look(context)
+			return err
+		})
+		if !isStale(err) {
+			return s.note(&seen, err)
+		}
+	}
 	name := s.Name()
-	err := s.line.ask(ctx, wait+statusPatience, func(context handle) (err error) {
-		event, atr, err = look(s.line.api, context, name, known, wait)
+	err = s.line.ask(ctx, statusPatience, func(context handle) (err error) {
+		seen.event, seen.atr, err = look(s.line.api, context, name)
 		return err
 	})
+	return s.note(&seen, err)
+}
+
+// watch notes the reader's state once it has changed, or leaves it as it is after wait.
+func (s *slot) watch(ctx context.Context, wait time.Duration) error {
+	seen, name := s.sighting, s.Name()
+	err := s.line.ask(ctx, wait+statusPatience, func(context handle) error {
+		event, atr, err := s.line.api.statusChange(context, name, seen.event&^stateChanged, wait)
+		if errors.Is(err, errTimeout) { // not every service fills the state in then
+			return nil
+		}
+		if err = readerFailure(event, err); err == nil {
+			seen = sighting{event, atr}
+		}
+		return err
+	})
+	return s.note(&seen, err)
+}
+
+// note takes seen by pointer, since after an error a call may still be writing to it.
+func (s *slot) note(seen *sighting, err error) error {
 	if err != nil {
 		s.outages++
 		s.pad = nil
-		carriesExtended.Delete(name)
+		carriesExtended.Delete(s.Name())
 		return err
 	}
-	s.event, s.atr = event, atr
+	s.sighting = *seen
 	return nil
 }
 
-// look returns a reader's state, after waiting for it to differ from known.
-func look(api api, context handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
-	event, atr, err := api.statusChange(context, reader, known, wait)
-	if errors.Is(err, errTimeout) { // the state is not filled in everywhere
+// look returns a reader's state without waiting.
+func look(api api, context handle, reader string) (dword, icc.ATR, error) {
+	event, atr, err := api.statusChange(context, reader, stateUnaware, 0)
+	if errors.Is(err, errTimeout) {
 		event, atr, err = api.statusChange(context, reader, stateUnaware, 0)
 	}
+	return event, atr, readerFailure(event, err)
+}
+
+// readerFailure judges the outcome of SCardGetStatusChange.
+func readerFailure(event dword, err error) error {
 	switch {
 	case err != nil:
-		return 0, nil, withoutCard(err)
+		return withoutCard(err)
 	case event&(stateUnknown|stateIgnore) != 0:
-		return 0, nil, errUnknownReader
+		return errUnknownReader
 	case event&stateUnavailable != 0:
-		return 0, nil, errReaderUnavailable
+		return errReaderUnavailable
 	}
-	return event, atr, nil
+	return nil
 }

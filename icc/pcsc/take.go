@@ -3,6 +3,7 @@ package pcsc
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"ctapi/icc"
@@ -35,10 +36,14 @@ func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time)
 
 func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
 	var c *connection
-	err := s.retryBusy(ctx, deadline, func(patience time.Duration) (err error) {
+	attempt := func(patience time.Duration) (err error) {
 		c, err = s.take(ctx, rule, patience)
 		return err
-	})
+	}
+	err := s.retryBusy(ctx, deadline, attempt)
+	if contextMayBeBroken(err) && s.refresh(ctx) == nil { // a new context shows that the reader is there
+		err = s.retryBusy(ctx, deadline, attempt)
+	}
 	if errors.Is(err, errNoSmartCard) {
 		return nil, icc.ErrNoCard
 	}
@@ -49,10 +54,14 @@ func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.
 	if c.inTransaction() && s.quirks.has(transactionExpires) {
 		c.keepAlive()
 	}
-	if c.reachesProcessorCard() {
-		return processorCard{c}, nil
+	if !c.reachesProcessorCard() {
+		return c.readMemoryCard(ctx)
 	}
-	return c.readMemoryCard(ctx)
+	if err := c.undoForeignSelection(ctx); err != nil {
+		c.Deactivate()
+		return nil, err
+	}
+	return processorCard{c}, nil
 }
 
 // take is one attempt to have the card to ourselves, with nothing left of another program's work:
@@ -143,7 +152,7 @@ func (c *connection) connectAnyway(context handle) error {
 func (c *connection) connectWithProtocol(context handle, share dword) error {
 	err := c.connect(context, share, protocolT0|protocolT1)
 	if errors.Is(err, errUnpoweredCard) && c.slot.quirks.has(forgetsToPower) && c.connect(context, shareDirect, 0) == nil {
-		c.session.api.disconnect(c.card, resetCard)
+		c.disconnect(resetCard)
 		err = c.connect(context, share, protocolT0|protocolT1)
 	}
 	// pcscd picks RAW whenever it is offered, so it is offered alone and last.
@@ -158,7 +167,7 @@ func (c *connection) reset(context handle, rule resetRule) error {
 	switch {
 	case c.share == shareDirect: // the dialect's choice of a card type resets it
 		return nil
-	case c.protocol() != protocolRaw:
+	case c.protocol != protocolRaw:
 		return c.coldReset(context, protocolT0|protocolT1)
 	case rule == resetAlways, c.share == shareShared:
 		return c.coldReset(context, protocolRaw)
@@ -181,16 +190,29 @@ func (c *connection) coldReset(context handle, protocols dword) error {
 	if err := c.begin(); err != nil {
 		return err
 	}
-	if after, stillCounted := c.session.api.transmitCount(c.card); counted && (!stillCounted || after > before) {
+	after, stillCounted := c.session.api.transmitCount(c.card)
+	if counted && (!stillCounted || after > before) {
 		return errInterleaved
 	}
+	c.mayBeUsed = !counted || after == 0 // FreeRDP's count is always 0
 	return nil
+}
+
+// undoForeignSelection selects an eGK's root, as after a reset, if a command of another program
+// may have followed ours unnoticed. A card without T=1 is no eGK, and may be a memory card.
+func (c *connection) undoForeignSelection(ctx context.Context) error {
+	if parameters, _ := c.atr.Parse(); !c.mayBeUsed || !slices.Contains(parameters.Protocols, icc.T1) {
+		return nil
+	}
+	selectRoot := icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C}
+	_, err := c.transmit(ctx, selectRoot.Bytes(), make([]byte, icc.MaxShort+2))
+	return err
 }
 
 // connectAnew lets go of the card to take its power. If another program has used it by the time
 // that we are back, the next attempt shares it, which leaves no such gap.
 func (c *connection) connectAnew(context handle, protocols dword) error {
-	c.session.api.disconnect(c.card, unpowerCard)
+	c.disconnect(unpowerCard)
 	if protocols != protocolRaw {
 		protocols = protocolAnyOld
 	}
@@ -205,7 +227,7 @@ func (c *connection) connectAnew(context handle, protocols dword) error {
 // identify notes which card this is, since it may have changed while we waited. Only the ATR
 // after the last reset says what the handle reaches. If the card changes again, the handle is dead.
 func (c *connection) identify(context handle) error {
-	event, atr, err := look(c.session.api, context, c.reader, stateUnaware, 0)
+	event, atr, err := look(c.session.api, context, c.reader)
 	if err != nil {
 		return err
 	}
@@ -221,7 +243,7 @@ func (c *connection) identify(context handle) error {
 
 func (c *connection) reachesProcessorCard() bool {
 	_, memoryCard := c.atr.MemoryCard()
-	return !memoryCard && c.protocol() != protocolRaw
+	return !memoryCard && c.protocol != protocolRaw
 }
 
 func (c *connection) readMemoryCard(ctx context.Context) (icc.Card, error) {

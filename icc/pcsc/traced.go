@@ -42,6 +42,12 @@ func (t traced) begin(card handle) error {
 	return err
 }
 
+func (t traced) end(card handle, disposition dword) error {
+	err := t.api.end(card, disposition)
+	trace.Note(trace.Event{Call: fmt.Sprintf("SCardEndTransaction disposition=%d", disposition), Code: codeOf(err)})
+	return err
+}
+
 func (t traced) disconnect(card handle, disposition dword) {
 	t.api.disconnect(card, disposition)
 	trace.Note(trace.Event{Call: fmt.Sprintf("SCardDisconnect disposition=%d", disposition)})

@@ -2,7 +2,6 @@ package pcsc
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
 	"ctapi/internal/panics"
@@ -10,14 +9,15 @@ import (
 
 // worker is a goroutine that makes calls for another, which can therefore stop waiting for them.
 type worker struct {
-	next             atomic.Pointer[job]
-	called, answered bell
+	jobs   chan job // has room for a job that is stuck before it starts, and for the last
+	called bell
 }
 
 type job struct {
-	run  func() // must not panic
-	last bool
-	done chan struct{}
+	run      func() // must not panic
+	last     bool   // the worker then goes back to its pool
+	done     chan struct{}
+	answered bell // rung when done is closed
 }
 
 // pool keeps a worker for the next session, since many hosts open a terminal for each card.
@@ -33,54 +33,53 @@ func (p pool) take() *worker {
 	case w := <-p.spare:
 		return w
 	default:
-		w := &worker{called: p.newBell(), answered: p.newBell()}
-		panics.Go(w.serve)
+		w := &worker{jobs: make(chan job, 2), called: p.newBell()}
+		panics.Go(func() { p.serve(w) })
 		return w
 	}
 }
 
-// giveBack takes a worker whose job is done.
-func (p pool) giveBack(w *worker) {
+// keep reports false if the pool is full.
+func (p pool) keep(w *worker) bool {
 	select {
 	case p.spare <- w:
+		return true
 	default:
-		w.start(job{run: func() {}, last: true})
+		return false
 	}
 }
 
-func (w *worker) serve() {
-	for {
-		j := w.next.Swap(nil)
-		if j == nil {
+func (p pool) serve(w *worker) {
+	for needed := true; needed; {
+		select {
+		case j := <-w.jobs:
+			j.run()
+			needed = !j.last || p.keep(w)
+			close(j.done)
+			j.answered.ring()
+		default:
 			w.called.wait(time.Hour)
-			continue
-		}
-		j.run()
-		close(j.done)
-		w.answered.ring()
-		if j.last {
-			return
 		}
 	}
 }
 
-// start hands a job over. The one before must be done.
+// start hands a job over. Only the last may follow one that is not done.
 func (w *worker) start(j job) (done <-chan struct{}) {
 	j.done = make(chan struct{})
-	w.next.Store(&j)
+	w.jobs <- j
 	w.called.ring()
 	return j.done
 }
 
 // await reports false if patience runs out or ctx ends before a job is done.
-func (w *worker) await(ctx context.Context, done <-chan struct{}, patience time.Duration) bool {
-	defer context.AfterFunc(ctx, w.answered.ring)()
+func await(ctx context.Context, done <-chan struct{}, answered bell, patience time.Duration) bool {
+	defer context.AfterFunc(ctx, answered.ring)()
 	for deadline := time.Now().Add(patience); !isClosed(done); {
 		left := time.Until(deadline)
 		if left <= 0 || ctx.Err() != nil {
 			return false
 		}
-		w.answered.wait(left)
+		answered.wait(left)
 	}
 	return true
 }

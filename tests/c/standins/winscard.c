@@ -4,6 +4,7 @@
  *   SERVICE  "stopped", or any other word; each change is a restart
  *   PIPE     each change breaks the contexts that exist, as a remote session does; "broken" breaks new ones too
  *   RESET    each change is a reset by another program
+ *   COUNT    "none" has SCardGetTransmitCount always give 0, as FreeRDP does
  *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW) or "egk"; a suffix makes it another card.
  *            Windows looks at each new card and leaves its own selection, unless the suffix is "-unused"
  *   RIVAL    another program: "none", "idle", "exclusive", "transaction", or "busy",
@@ -35,7 +36,7 @@ static BOOL powered, negotiated, foreign_selection, host_selection, type_selecte
 /* Our one handle. */
 static SCARDHANDLE handle, handles;
 static DWORD share, protocol, last_call;
-static BOOL removed, was_reset, in_transaction;
+static BOOL removed, was_reset, in_transaction, begun;
 
 /* A call holds the lock until it returns or sleeps. */
 static SRWLOCK lock = SRWLOCK_INIT;
@@ -239,7 +240,7 @@ LONG WINAPI SCardConnectW(SCARDCONTEXT context, LPCWSTR reader, DWORD mode, DWOR
     if (!direct && (code = negotiate(protocols)))
         return code;
     share = mode;
-    removed = was_reset = in_transaction = FALSE;
+    removed = was_reset = in_transaction = begun = FALSE;
     *out = handle = CARD_BASE + ++handles;
     *active = protocol;
     return SCARD_S_SUCCESS;
@@ -272,14 +273,31 @@ LONG WINAPI SCardBeginTransaction(SCARDHANDLE given)
     LOCK();
     LONG code = handle_state(given);
 
+    REQUIRE(!begun);
+    begun = TRUE;
     in_transaction = !code;
+    return code;
+}
+
+LONG WINAPI SCardEndTransaction(SCARDHANDLE given, DWORD disposition)
+{
+    LOCK();
+    LONG code = in_transaction ? handle_state(given) : (LONG)SCARD_E_NOT_TRANSACTED;
+
+    REQUIRE(disposition == SCARD_LEAVE_CARD || disposition == SCARD_RESET_CARD);
+    if (!code && disposition == SCARD_RESET_CARD)
+        power_up();
+    begun = in_transaction = FALSE;
     return code;
 }
 
 WINSCARDAPI LONG WINAPI SCardGetTransmitCount(SCARDHANDLE given, LPDWORD count)
 {
     LOCK();
-    *count = transmits;
+    char counting[32] = "";
+
+    changed("COUNT", counting);
+    *count = strcmp(counting, "none") ? transmits : 0;
     return handle_state(given);
 }
 
@@ -288,6 +306,7 @@ LONG WINAPI SCardDisconnect(SCARDHANDLE given, DWORD disposition)
     LOCK();
     if (service_state(0) || !given || given != handle)
         return ERROR_INVALID_HANDLE;
+    REQUIRE(!begun);
     REQUIRE(disposition != SCARD_LEAVE_CARD || !host_selection || removed);
     REQUIRE(disposition == SCARD_LEAVE_CARD || share != SCARD_SHARE_DIRECT);
     if (disposition == SCARD_RESET_CARD)
@@ -351,6 +370,8 @@ LONG WINAPI SCardTransmit(SCARDHANDLE given, LPCSCARD_IO_REQUEST pci, LPCBYTE co
         *room = memory_card(command, length, response);
     else if (length > 5 && command[4] == 0) /* a reader for short APDUs, which does not say so */
         return ERROR_INVALID_PARAMETER;
+    else if (IS(command, "\x00\xA4\x04\x0C"))
+        foreign_selection = FALSE, *room = PUT(response, "\x90\x00");
     else if (foreign_selection)
         *room = PUT(response, "\x6A\x82");
     else if (command[1] == 0xCA)
