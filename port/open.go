@@ -37,6 +37,8 @@ func NewDriver(backend config.Backend, module string) (Driver, error) {
 type Request struct {
 	config.Port
 	Number uint16
+	// Ports, if set, has the settings of all ports. This one never moves to a reader that another names.
+	Ports  map[uint16]config.Port
 	Module string
 	Log    *slog.Logger
 	// Baud is the rate that the host has set with CT_setbaud, or 0. It counts where the file names none.
@@ -45,7 +47,7 @@ type Request struct {
 	Report func(error)
 	// Preview has a mobile store show its records without counting them as delivered.
 	Preview bool
-	// Reserve, if set, may refuse the readers before any is touched.
+	// Reserve, if set, may refuse the readers before any is touched. It is called again when a port changes its readers.
 	Reserve func(readers []string) error
 }
 
@@ -58,7 +60,7 @@ type Terminal interface {
 // Port is an open terminal.
 type Port struct {
 	Terminal
-	// Slots are the slots beneath a terminal of our own.
+	// Slots are the slots beneath a terminal of our own, as it was opened.
 	Slots []icc.Slot
 	// Line is set in their place for a real terminal: the port and the rate at which it has answered.
 	Line *config.Line
@@ -73,35 +75,37 @@ func Open(ctx context.Context, r Request) (*Port, error) {
 		r.Reserve = func([]string) error { return nil }
 	}
 	r.Log.Debug("port", slog.Int("pn", int(r.Number)), slog.String("backend", string(r.Backend)))
-	if r.Backend == config.Serial {
+	switch r.Backend {
+	case config.Serial:
 		return r.openSerial(ctx)
+	case config.Virtual, config.Mobile:
+		slots, err := r.openWithoutReader()
+		if err != nil {
+			return nil, err
+		}
+		return &Port{Terminal: r.newTerminal(slots, nil), Slots: slots, log: r.Log}, nil
 	}
-	options := ctbcs.Options{
+	opened, err := r.openReaders(ctx, func(choice) bool { return true })
+	if err != nil {
+		return nil, err
+	}
+	p := &Port{Terminal: opened.Terminal, Slots: opened.slots, log: r.Log}
+	if r.Backend != config.USB {
+		p.Terminal = follow(r, opened)
+	}
+	return p, nil
+}
+
+func (r Request) newTerminal(slots []icc.Slot, release func()) *ctbcs.Terminal {
+	return ctbcs.New(slots, ctbcs.Options{
 		Type:           terminalTypes[r.Backend],
 		DefaultWait:    r.DefaultWait,
 		BareStatus:     r.BareStatus,
 		RawMemory:      r.RawMemory,
 		TowitokoStatus: r.TowitokoStatus,
 		Mobile:         r.Backend == config.Mobile,
-	}
-	var slots []icc.Slot
-	var err error
-	if r.Backend == config.Virtual || r.Backend == config.Mobile {
-		slots, err = r.openWithoutReader()
-	} else {
-		var driver Driver
-		if driver, err = NewDriver(r.Backend, r.Module); err != nil {
-			return nil, err
-		}
-		options.Release = driver.Close
-		if slots, err = r.openReaders(ctx, driver); err != nil {
-			driver.Close()
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return &Port{Terminal: ctbcs.New(slots, options), Slots: slots, log: r.Log}, nil
+		Release:        release,
+	})
 }
 
 func (r Request) openWithoutReader() (slots []icc.Slot, err error) {
@@ -131,16 +135,55 @@ func (r Request) openWithoutReader() (slots []icc.Slot, err error) {
 	return []icc.Slot{store.Slot(settings)}, nil
 }
 
-func (r Request) openReaders(ctx context.Context, driver Driver) (slots []icc.Slot, err error) {
-	attached, err := driver.Slots(ctx)
+// choice is the slots that a port got, and all that were there to choose from.
+type choice struct{ chosen, attached []icc.SlotInfo }
+
+// readerTerminal is a terminal of our own on real readers.
+type readerTerminal struct {
+	*ctbcs.Terminal
+	choice
+	slots []icc.Slot
+}
+
+func (r Request) openReaders(ctx context.Context, accept func(choice) bool) (opened *readerTerminal, err error) {
+	driver, err := NewDriver(r.Backend, r.Module)
 	if err != nil {
 		return nil, err
 	}
-	chosen, err := Choose(attached, r.Slots, r.Number)
-	if err != nil {
+	defer func() {
+		if opened == nil {
+			driver.Close()
+		}
+	}()
+	if service, renames := driver.(*pcsc.Driver); renames {
+		service.Reserve = r.Reserve
+	}
+	var t readerTerminal
+	if t.attached, err = driver.Slots(ctx); err != nil {
 		return nil, err
 	}
-	var names []string
+	if t.chosen, err = Choose(t.attached, r.Slots, r.Number); err != nil {
+		return nil, err
+	}
+	if !accept(t.choice) {
+		return nil, ErrNoMatch
+	}
+	if err := r.Reserve(r.reservations(t.chosen)); err != nil {
+		return nil, err
+	}
+	for _, info := range t.chosen {
+		slot, err := driver.Open(ctx, info.Name, r.Dialect)
+		if err != nil {
+			return nil, err
+		}
+		r.Log.Debug("slot", slog.String("reader", info.Name), slog.String("dialect", string(r.Dialect.For(info.Name))))
+		t.slots = append(t.slots, slot)
+	}
+	t.Terminal = r.newTerminal(t.slots, driver.Close)
+	return &t, nil
+}
+
+func (r Request) reservations(chosen []icc.SlotInfo) (names []string) {
 	for _, slot := range chosen {
 		if r.Backend == config.USB { // a claim covers all slots of a reader
 			names = append(names, slot.Reader)
@@ -148,16 +191,5 @@ func (r Request) openReaders(ctx context.Context, driver Driver) (slots []icc.Sl
 			names = append(names, slot.Name)
 		}
 	}
-	if err := r.Reserve(names); err != nil {
-		return nil, err
-	}
-	for _, info := range chosen {
-		slot, err := driver.Open(ctx, info.Name, r.Dialect)
-		if err != nil {
-			return nil, err
-		}
-		r.Log.Debug("slot", slog.String("reader", info.Name), slog.String("dialect", string(r.Dialect.For(info.Name))))
-		slots = append(slots, slot)
-	}
-	return slots, nil
+	return names
 }
