@@ -20,10 +20,11 @@ import (
 func TestGematikEGKsThroughPCSC(t *testing.T) {
 	t.Parallel()
 	for name, setUp := range map[string]func(*model.Reader, *model.Card){
-		"extended":     func(*model.Reader, *model.Card) {},
-		"short reader": func(r *model.Reader, _ *model.Card) { r.ShortOnly = true },
-		"T=0":          func(_ *model.Reader, c *model.Card) { c.ATR = model.Hex(model.ATRT0) },
-		"small buffer": func(_ *model.Reader, c *model.Card) { copy(c.Files[virtual.FileATR][8:], []byte{0x00, 0x01, 0x2C}) },
+		"extended":      func(*model.Reader, *model.Card) {},
+		"short reader":  func(r *model.Reader, _ *model.Card) { r.ShortOnly = true },
+		"short answers": func(r *model.Reader, _ *model.Card) { r.ShortOnly, r.LongestAnswer = true, 200 },
+		"T=0":           func(_ *model.Reader, c *model.Card) { c.ATR = model.Hex(model.ATRT0) },
+		"small buffer":  func(_ *model.Reader, c *model.Card) { copy(c.Files[virtual.FileATR][8:], []byte{0x00, 0x01, 0x2C}) },
 	} {
 		for _, folder := range model.GematikEGKs {
 			parallel(t, name+"/"+folder, func(t *testing.T) {
@@ -332,17 +333,41 @@ func TestDriverThatHangsOnAMemoryCardDoesNotHangTheHost(t *testing.T) {
 
 func TestRepluggedReaderIsFoundUnderItsNewNumber(t *testing.T) {
 	t.Parallel()
+	repluggedReaderIsFound(t, func(daemon *lab.PCSCD) *lab.Host { return lab.StartHost(t, daemon.Env(), lab.Config(t, "")) })
+}
+
+func repluggedReaderIsFound(t *testing.T, startHost func(*lab.PCSCD) *lab.Host) {
 	ours, other := model.NewReader(t, model.ACS), model.NewReader(t, model.ACS)
 	other.Plug(false)
 	card := model.Load(t, "demo:kvk")
 	ours.Insert(card)
 	daemon := lab.StartPCSCD(t, lab.Named("ACS ACR39U", ours), lab.Named("ACS ACR38U", other))
-	h := lab.StartHost(t, daemon.Env(), lab.Config(t, ""))
+	h := startHost(daemon)
 	h.Do(fmt.Sprintf("init 1 = 0\nsend 01 20 13 00 46 = * %X 90 00", "ACR39U 00 00"))
 	for _, change := range []func(){func() { ours.Plug(false) }, func() { other.Plug(true) }, func() { ours.Plug(true) }} {
 		change()
 		daemon.Settle()
 	}
+	h.Do(requestICC + " = 90 00")
 	read(h, card)
 	h.Do(fmt.Sprintf("send 01 20 13 00 46 = * %X 90 00", "ACR39U 01 00"))
+}
+
+// A second reader of the model, attached later and opened as another port, is not taken for the first.
+func TestUnpluggedReaderIsNotMistakenForAnotherPortsTwin(t *testing.T) {
+	t.Parallel()
+	ours, theirs := model.NewReader(t, model.ACS), model.NewReader(t, model.ACS)
+	card := model.Load(t, "demo:pkv")
+	theirs.Insert(card)
+	theirs.Plug(false)
+	daemon := lab.StartPCSCD(t, lab.Named("ACS ACR39U", ours), lab.Named("ACS ACR39U", theirs))
+	h := lab.StartHost(t, daemon.Env(), lab.Config(t, ""))
+	h.Do("init 1 = 0")
+	theirs.Plug(true)
+	daemon.Settle()
+	h.Do("ctn 2\ninit 2 = 0")
+	ours.Plug(false)
+	daemon.Settle()
+	read(h, card)
+	h.Do("ctn 1\n" + resetCT + " = -10\n" + requestICC + " = -10")
 }

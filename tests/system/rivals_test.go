@@ -36,8 +36,34 @@ func withRival(t *testing.T, cardName string) (r *rig, card *model.Card, rival *
 	return r, card, startRival(t, r)
 }
 
-func TestSelectionOfAnotherProgramIsGone(t *testing.T) {
-	r, card, rival := withRival(t, "demo:egk")
+// rivalCases run on Linux and in a remote session. Each gets what withRival gives.
+var rivalCases = map[string]func(*testing.T, *rig, *model.Card, *lab.Host){
+	"its selection is gone":          selectionOfRivalIsGone,
+	"idle":                           idleRival,
+	"the host's selection is gone":   hostsSelectionIsGone,
+	"busy":                           busyRival,
+	"a transaction on the next card": transactionOnTheNextCard,
+	"only a used card is reset":      onlyAUsedCardIsReset,
+
+	"exclusive, gives -8":             exclusively.isLeftAlone,
+	"exclusive, is waited for":        exclusively.isWaitedFor,
+	"exclusive, and CT_close":         exclusively.yieldsToClose,
+	"in a transaction, gives -8":      inATransaction.isLeftAlone,
+	"in a transaction, is waited for": inATransaction.isWaitedFor,
+	"in a transaction, and CT_close":  inATransaction.yieldsToClose,
+}
+
+func TestRivals(t *testing.T) {
+	t.Parallel()
+	for name, test := range rivalCases {
+		t.Run(name, func(t *testing.T) {
+			r, card, rival := withRival(t, "demo:egk")
+			test(t, r, card, rival)
+		})
+	}
+}
+
+func selectionOfRivalIsGone(t *testing.T, r *rig, card *model.Card, rival *lab.Host) {
 	rival.Do("share = 0\nselect = 0\nrelease = 0")
 	r.Do(requestICC + " = 90 01")
 	r.Expect(readGDO, card.Files[virtual.FileGDO], "9000")
@@ -48,8 +74,7 @@ func TestSelectionOfAnotherProgramIsGone(t *testing.T) {
 	rival.Do("hold = 0")
 }
 
-func TestIdleRival(t *testing.T) {
-	r, card, rival := withRival(t, "demo:egk")
+func idleRival(t *testing.T, r *rig, card *model.Card, rival *lab.Host) {
 	rival.Do("share = 0\nselect = 0")
 	r.Do("send 01 20 13 00 81 = 81 01 01 90 00\n" + requestICC + " = 90 01")
 	r.reader.Commands()
@@ -72,8 +97,7 @@ func TestIdleRival(t *testing.T) {
 	}
 }
 
-func TestHostsSelectionIsGoneForTheRival(t *testing.T) {
-	r, _, rival := withRival(t, "demo:egk")
+func hostsSelectionIsGone(t *testing.T, r *rig, _ *model.Card, rival *lab.Host) {
 	rival.Do("share = 0")
 	r.Do(requestICC + " = 90 01\nsend 00 " + selectHCA + " = 90 00\nclose = 0")
 	const cardWasReset = -0x7FEFFF98 // 80100068
@@ -82,8 +106,7 @@ func TestHostsSelectionIsGoneForTheRival(t *testing.T) {
 	}
 }
 
-func TestBusyRival(t *testing.T) {
-	r, card, rival := withRival(t, "demo:egk")
+func busyRival(t *testing.T, r *rig, card *model.Card, rival *lab.Host) {
 	rival.Do("share = 0\nrelease = 0")
 	rival.Start("busy = 0")
 	isSelect := func(command []byte) bool { return bytes.Equal(command, model.Hex(selectHCA)) }
@@ -99,50 +122,46 @@ func TestBusyRival(t *testing.T) {
 	rival.Do("release")
 }
 
-// holders are the ways in which another program keeps a card to itself, and lets go of it.
-var holders = map[string]struct{ hold, letGo string }{
-	"exclusive":        {hold: "hold = 0\nselect = 0", letGo: "release = 0"},
-	"in a transaction": {hold: "share = 0\nbegin = 0\nselect = 0", letGo: "end = 0"},
+// holder is a way in which another program keeps a card to itself, and lets go of it.
+type holder struct{ hold, letGo string }
+
+var (
+	exclusively    = holder{hold: "hold = 0\nselect = 0", letGo: "release = 0"}
+	inATransaction = holder{hold: "share = 0\nbegin = 0\nselect = 0", letGo: "end = 0"}
+)
+
+func (h holder) isLeftAlone(_ *testing.T, r *rig, card *model.Card, rival *lab.Host) {
+	rival.Do(h.hold)
+	r.Do(requestICC + " = -8\nsend 01 20 13 00 80 = 80 01 03 90 00\nsend 01 20 13 00 81 = -8")
+	rival.Do("select = 0\n" + h.letGo)
+	read(r.Host, card)
 }
 
-func TestRivalThatHoldsTheCard(t *testing.T) {
-	t.Parallel()
-	for name, holder := range holders {
-		t.Run(name+"/gives -8 and is left alone", func(t *testing.T) {
-			r, card, rival := withRival(t, "demo:egk")
-			rival.Do(holder.hold)
-			r.Do(requestICC + " = -8\nsend 01 20 13 00 80 = 80 01 03 90 00\nsend 01 20 13 00 81 = -8")
-			rival.Do("select = 0\n" + holder.letGo)
-			read(r.Host, card)
-		})
-		t.Run(name+"/is waited for as long as the host said", func(t *testing.T) {
-			r, card, rival := withRival(t, "demo:egk")
-			rival.Do(holder.hold)
-			start := time.Now()
-			r.Do("send 01 20 12 01 00 01 04 = -8")
-			if waited := time.Since(start); waited < 4*time.Second {
-				t.Errorf("gave up after %v", waited)
-			}
-			r.Start(requestWaiting + " = 90 01")
-			time.Sleep(4 * time.Second) // longer than a call without a time waits
-			rival.Do(holder.letGo)
-			r.Finish()
-			r.Expect(readGDO, card.Files[virtual.FileGDO], "9000")
-		})
-		t.Run(name+"/does not keep CT_close from ending the wait", func(t *testing.T) {
-			r, card, rival := withRival(t, "demo:egk")
-			rival.Do(holder.hold)
-			r.Do("close-after 500\nsend 01 20 12 01 00 01 FF = -1")
-			rival.Do(holder.letGo)
-			r.Do("init 1 = 0")
-			read(r.Host, card)
-		})
+func (h holder) isWaitedFor(t *testing.T, r *rig, card *model.Card, rival *lab.Host) {
+	rival.Do(h.hold)
+	start := time.Now()
+	r.Do("send 01 20 12 01 00 01 04 = -8")
+	if waited := time.Since(start); waited < 4*time.Second {
+		t.Errorf("gave up after %v", waited)
 	}
+	r.Start(requestWaiting + " = 90 01")
+	time.Sleep(4 * time.Second) // longer than a call without a time waits
+	rival.Do(h.letGo)
+	r.Finish()
+	r.Expect(readGDO, card.Files[virtual.FileGDO], "9000")
+}
+
+func (h holder) yieldsToClose(_ *testing.T, r *rig, card *model.Card, rival *lab.Host) {
+	rival.Do(h.hold)
+	r.Do("close-after 500\nsend 01 20 12 01 00 01 FF = -1")
+	rival.Do(h.letGo)
+	r.Do("init 1 = 0")
+	read(r.Host, card)
 }
 
 func TestPollingAgainstATransactionLeavesOneCallWaiting(t *testing.T) {
 	r, _, rival := withRival(t, "demo:egk")
-	rival.Do(holders["in a transaction"].hold)
+	rival.Do(inATransaction.hold)
 	for range 3 {
 		r.Do("init 1 = 0\n" + requestICC + " = -8\nclose = 0")
 	}
@@ -153,8 +172,7 @@ func TestPollingAgainstATransactionLeavesOneCallWaiting(t *testing.T) {
 }
 
 // pcscd ends our transaction with the removal, and its client would wait for the rival's without limit.
-func TestRivalsTransactionOnTheNextCardDoesNotHangTheHost(t *testing.T) {
-	r, _, rival := withRival(t, "demo:egk")
+func transactionOnTheNextCard(t *testing.T, r *rig, _ *model.Card, rival *lab.Host) {
 	rival.Do("share = 0")
 	r.Do(requestICC + " = 90 01")
 	r.insert(model.Load(t, "demo:egk"))
@@ -171,12 +189,11 @@ func TestWaitingForOneSlotLeavesTheOtherActive(t *testing.T) {
 	free.Insert(card)
 	daemon := lab.StartPCSCD(t, lab.Named("Cherry twin", held, free))
 	r := &rig{env: []string{daemon.Env(), lab.Config(t, "")}}
-	startRival(t, r).Do(holders["in a transaction"].hold)
+	startRival(t, r).Do(inATransaction.hold)
 	lab.StartHost(t, r.env...).Do("init 1 = 0\nsend 01 20 12 02 00 = 90 01\n" + requestICC + " = -8\nsend 02 " + selectHCA + " = 90 00 from 02")
 }
 
-func TestOnlyAUsedCardIsReset(t *testing.T) {
-	r, _, rival := withRival(t, "demo:egk")
+func onlyAUsedCardIsReset(t *testing.T, r *rig, _ *model.Card, rival *lab.Host) {
 	var powerUps atomic.Int32
 	r.reader.SetHook(func() model.Fault { // the host sends no card command, so each step is a power-up
 		powerUps.Add(1)
