@@ -40,7 +40,7 @@ func (t *table) open(ctn, number uint16, location config.Location) returnCode {
 	line.Number("pn", int(number))
 	ctx, cancel := context.WithCancel(context.Background())
 	e := &entry{log: log, cancel: cancel, opened: make(chan struct{})}
-	request := port.Request{Port: c.Port(number), Number: number, Module: location.Module, Log: log, Baud: t.baud(ctn)}
+	request := port.Request{Port: c.Port(number), Ports: c.Ports, Number: number, Module: location.Module, Log: log, Baud: t.baud(ctn)}
 	err := t.enter(ctx, ctn, e, c, request)
 	code := codeHost
 	if err == nil || errors.Is(err, errHeld) || errors.Is(err, panics.ErrPanic) {
