@@ -97,7 +97,7 @@ func TestAnAdministratorWithTheZip(t *testing.T) {
 			want := regexp.MustCompile(`(?s)== while the software runs.*the software is as it was.*close the practice software` +
 				`.*== replace.*ctorg32.dll \(Erfundene Terminals GmbH 3.1, 32-bit\).*ctorg64.dll \(Erfundene Terminals GmbH 3.1, 64-bit\)` +
 				`.*ctorg32.ini aside.*Device +ACS Kartenleser[^\n]*\n +eGK +yes\n +KVK and PKV-Card +yes.*lacks: CT_beep.*Done` +
-				`.*== doctor.*ctapi ` + product.Version() + `, ` + bits + `-bit\n +Configuration [^\n]*Söhne\\ctapi.ini\n +Log [^\n]*\(can be written\).*No faults` +
+				`.*== doctor.*ctapi ` + product.Version() + `, ` + bits + `-bit\n +Trial +loaded; CT_init and CT_close succeed\n +Configuration [^\n]*Söhne\\ctapi.ini\n +Log [^\n]*\(can be written\).*No faults` +
 				`.*the programs beside it are ` + bits + `-bit` +
 				`.*== system folder.*is a system folder.*--name ctsystem.dll.*Add ctapi \S+ \(` + bits + `-bit\)` +
 				`.*== undo.*are back` +
