@@ -1,5 +1,5 @@
-// Command ctapi reads health insurance cards, explains refusals, finds set-up
-// faults, replaces a vendor's library, makes test cards and keeps a mobile store.
+// Command ctapi reads health insurance cards, explains refusals, finds set-up faults,
+// tests a workplace, replaces a vendor's library, makes test cards and keeps a mobile store.
 package main
 
 import (
@@ -88,7 +88,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.PersistentFlags().StringVar(&a.configFile, "config", "", a.say("read this configuration `FILE`, as CTAPI_CONFIG does"))
 	root.PersistentFlags().String("lang", "", a.say("speak this `LANGUAGE`, de or en, and not the system's"))
 	root.AddCommand(
-		a.readCommand(), a.checkCommand(), a.doctorCommand(), a.replaceCommand(), a.menuCommand(),
+		a.readCommand(), a.checkCommand(), a.doctorCommand(), a.selftestCommand(), a.replaceCommand(), a.menuCommand(),
 		group("card", a.say("Make virtual cards"), a.cardNewCommand()),
 		a.mobileCommand(),
 	)

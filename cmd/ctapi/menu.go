@@ -45,6 +45,10 @@ var menuItems = []menuItem{
 		title: "Capture cards on a house call", args: []string{"mobile", "capture", "--watch"}, flag: "--store", optional: true,
 		question: "Folder of the store, or just Enter for the one in the configuration:",
 	},
+	{
+		title: "Self-test with your own cards", args: []string{"selftest"}, flag: "--library", optional: true,
+		question: "Folder of the practice software, or just Enter to check this PC alone:",
+	},
 }
 
 func (a *app) menuCommand() *cobra.Command {
@@ -131,7 +135,7 @@ func (a *app) runItem(ctx context.Context, item menuItem) error {
 func (a *app) prompt(ctx context.Context, question phrase.Label) (string, error) {
 	waiting, stop := signal.NotifyContext(ctx, os.Interrupt)
 	defer stop()
-	fmt.Fprint(a.out, a.say(question), " ")
+	fmt.Fprint(a.out, fit("", a.say(question), widthOf(a.out)), " ")
 	a.interrupted = waiting.Done()
 	answer, err := a.readLine()
 	if waiting.Err() != nil && ctx.Err() == nil {

@@ -33,7 +33,7 @@ func TestMenuOnATerminal(t *testing.T) {
 	}
 
 	choose("7\n")
-	console.Expect("von 0 bis 5")
+	console.Expect("von 0 bis 6")
 	choose("1\n\n")
 	back("Keine Fehler gefunden")
 

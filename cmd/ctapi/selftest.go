@@ -1,0 +1,197 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+
+	"ctapi/internal/phrase"
+	"ctapi/internal/program/loader"
+	"ctapi/internal/program/selftest"
+	"ctapi/internal/program/selftest/report"
+	"ctapi/internal/program/setup"
+	"ctapi/port/config"
+)
+
+type selftestFlags struct {
+	port            uint16
+	portGiven, yes  bool
+	library, output string
+}
+
+func (a *app) selftestCommand() *cobra.Command {
+	var f selftestFlags
+	command := &cobra.Command{
+		Use:   "selftest",
+		Short: a.say("Test this workplace with your own cards"),
+		Long: a.say("Test the reader step by step with an eGK and a KVK or PKV-Card, as practice software uses it. " +
+			"This takes about two minutes, and only reads. The report names nobody."),
+		Example: "  ctapi selftest\n  ctapi selftest --output report.html\n" + `  ctapi selftest --library C:\Praxis --yes`,
+		Args:    cobra.NoArgs,
+	}
+	flags := command.Flags()
+	flags.Uint16Var(&f.port, "port", 1, a.say("the port number `N`, as in CT_init"))
+	flags.BoolVar(&f.yes, "yes", false, a.say("ask nothing, and test the card that is in the reader"))
+	flags.StringVar(&f.output, "output", "", a.say("write the report as a web page to this `FILE`"))
+	flags.StringVar(&f.library, "library", "", a.say("test through the copy of ctapi at `PATH`, or the one in that folder"))
+	command.RunE = a.action(func(ctx context.Context, _ []string) error {
+		f.portGiven, f.library, f.output = flags.Changed("port"), typedPath(f.library), typedPath(f.output)
+		return a.selftest(ctx, f)
+	})
+	return command
+}
+
+func (a *app) canAsk() bool { return a.keyboard != nil && a.keyboard.terminal }
+
+func (a *app) selftest(ctx context.Context, f selftestFlags) error {
+	if !f.yes && !a.canAsk() {
+		return usage(phrase.Errorf("there is no terminal on which to ask; add --yes to test the card that is in the reader"))
+	}
+	options, err := a.selftestOptions(f)
+	if err != nil {
+		return err
+	}
+	file, err := a.prepareReportFile(f.output, f.yes)
+	if err != nil {
+		return err
+	}
+	result, err := selftest.Run(ctx, options)
+	if err != nil {
+		return err
+	}
+	if err := show(a, result, selftestSheet(result)); err != nil {
+		return err
+	}
+	a.reported = true
+	if err := a.saveReport(result, file, !f.yes); err != nil {
+		a.warn(err) // and not as JSON, of which there is one value already
+		return err
+	}
+	return result.Err()
+}
+
+func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
+	options := selftest.Options{Port: f.port, PortIsGuess: !f.portGiven, Location: config.ForProgram(a.configFile), Progress: &selftestProgress{app: a}}
+	if !f.yes {
+		options.Ask = a.askToMoveCard
+	}
+	if f.library == "" {
+		return options, nil
+	}
+	library, err := setup.SoleLibrary(f.library)
+	if err != nil {
+		return options, err
+	}
+	if !library.Ours {
+		return options, usage(phrase.Errorf("%w; `ctapi replace` puts ctapi in the place of %s", loader.ErrNotOurs, library.Path))
+	}
+	options.Location.Module = library.Path
+	options.Library, options.LibraryVersion = new(setup.ForLoader(library, options.Location.Named)), library.Version
+	return options, nil
+}
+
+// askToMoveCard takes the word for skipping in either language.
+func (a *app) askToMoveCard(request phrase.Text, slip error) error {
+	if slip != nil {
+		a.tell(phrase.Of("Once more, please: %v", slip))
+	}
+	a.tell(request)
+	for {
+		fmt.Fprint(a.messages, fit("", a.say("Then press Enter, or type s to skip this step:"), widthOf(a.messages)), " ")
+		answer, err := a.readLine()
+		if err != nil {
+			fmt.Fprintln(a.messages)
+		}
+		switch {
+		case errors.Is(err, io.EOF):
+			return context.Canceled
+		case err != nil, answer == "":
+			return err
+		case slices.Contains([]string{"s", "skip", "n", "no", "nein", "ü", "überspringen"}, strings.ToLower(answer)):
+			return selftest.ErrSkip
+		}
+	}
+}
+
+// selftestProgress tells of each step on standard error.
+type selftestProgress struct {
+	*app
+	counter string // on the screen, until it is wiped
+}
+
+func (p *selftestProgress) Begin(step *report.Step, number, of int) {
+	p.tell(phrase.Of("Step %d of %d: %v", number, of, step.Title))
+}
+
+func (p *selftestProgress) Read(number, of int) {
+	if isTerminal(p.messages) {
+		p.counter = p.language.Say(phrase.Of("Read %d of %d ...", number, of))
+		fmt.Fprint(p.messages, p.counter, "\r")
+	}
+}
+
+func (p *selftestProgress) End(step *report.Step) {
+	if p.counter != "" {
+		fmt.Fprint(p.messages, strings.Repeat(" ", utf8.RuneCountInString(p.counter)), "\r")
+		p.counter = ""
+	}
+	s := new(sheet)
+	s.entry(step.Outcome.Text(), step.Reason)
+	for _, check := range step.Checks {
+		s.entry(check.Outcome.Text(), phrase.Join(". ", check.Title, check.Detail))
+	}
+	s.text(phrase.Text{})
+	_ = s.print(p.messages, p.language) // the outcome is printed again
+}
+
+// selftestSheet has the whole cause of each failure, with the names and paths that the report leaves out.
+func selftestSheet(r *report.Report) *sheet {
+	s := new(sheet)
+	s.heading(r.Summary)
+	s.row("Reader", verbatim(string(r.Reader.Model)))
+	for _, step := range r.Steps {
+		s.entry(step.Title, step.Outcome.Text())
+	}
+	for _, step := range r.Steps {
+		for _, check := range step.Checks {
+			if check.Outcome == report.Failed {
+				s.heading(phrase.Of("Failed: %v (%v)", check.Title, step.Title))
+				s.row("Cause", phrase.Of("%v", hinted(check.Err())))
+				s.row("Remedy", check.Remedy)
+			}
+		}
+	}
+	return s
+}
+
+func selftestHint(library string) phrase.Text {
+	return phrase.Of(`To test it with your own cards, run: ctapi selftest --library "%s"`, library)
+}
+
+// offerSelftest ends another command, whose exit code does not depend on the test. It fails only if Ctrl+C ends the question.
+func (a *app) offerSelftest(ctx context.Context, library string) error {
+	err := errDeclined
+	if a.canAsk() {
+		err = a.confirm(phrase.Of("Test it now with your own cards? That takes about two minutes."), false)
+	}
+	if errors.Is(err, errDeclined) {
+		a.tell(selftestHint(library))
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	args := []string{"selftest", "--library", library}
+	if a.configFile != "" {
+		args = append(args, "--config", a.configFile)
+	}
+	a.tell(phrase.Text{})
+	a.fresh().run(ctx, args)
+	return nil
+}

@@ -1,0 +1,105 @@
+package selftest
+
+import (
+	"errors"
+
+	"ctapi/client"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+	"ctapi/internal/program/loader"
+	"ctapi/internal/program/selftest/report"
+)
+
+// check is one thing that practice software relies on.
+type check struct {
+	name          string
+	title, remedy phrase.Label
+}
+
+const (
+	remedySetUp    phrase.Label = "`ctapi doctor` shows what this PC has, and what is missing."
+	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, send us the report."
+	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, send us the report."
+	remedyContacts phrase.Label = "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and send us the report."
+	remedyMixUp    phrase.Label = "If you did as you were asked, do not use this reader for patients, and send us the report."
+	remedySlow     phrase.Label = "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection."
+)
+
+var (
+	checkOpen     = check{"open", "The port opens, and the terminal answers", remedySetUp}
+	checkInserted = check{"card", "A card is in the reader", remedyCard}
+	checkClose    = check{"close", "The port closes", remedyReport}
+	checkEmpty    = check{"empty", "An empty slot is reported as empty", remedyReport}
+	checkSequence = check{"sequence", "The usual commands are answered", remedyCard}
+	checkData     = check{"data", "The data are whole", remedyCard}
+	checkRepeat   = check{"repeat", "Ten reads are equal", remedyContacts}
+	checkShort    = check{"short-reads", "Short reads equal one long read", remedyReport}
+	checkTime     = check{"time", "It is fast enough", remedySlow}
+	checkProgram  = check{"program", "The program reads the same as the library", remedyReport}
+	checkPull     = check{"pull", "A pulled card is noticed", remedyMixUp}
+	checkSwap     = check{"swap", "A new card is read only on request", remedyMixUp}
+)
+
+// note adds the outcome of a check to the step, and reports whether it has passed.
+func (r *run) note(c check, err error) bool { return r.noteWith(c, phrase.Text{}, err) }
+
+func (r *run) noteWith(c check, measured phrase.Text, err error) bool {
+	noted := report.Check{Name: c.name, Title: c.title.Text(), Outcome: report.Passed, Detail: measured}
+	switch {
+	case errors.Is(err, ErrSkip):
+		r.step.Reason = phrase.Of("You have skipped this step.")
+		return false
+	case errors.Is(err, loader.ErrBroken):
+		r.stopped = phrase.Of("The library does not work.")
+	}
+	if err != nil {
+		noted.Detail = phrase.Text{}
+		noted.Fail(err, c.remedy.Text())
+	}
+	r.step.Add(noted)
+	return err == nil
+}
+
+func (r *run) skip(c check, reason phrase.Label) {
+	r.step.Add(report.Check{Name: c.name, Title: c.title.Text(), Outcome: report.Skipped, Detail: reason.Text()})
+}
+
+// slips are the faults that a user can cause by mistake.
+var slips = []error{client.ErrNoCard, client.ErrWrongKind, icc.ErrMute, errOccupied, errStillAnswers, errSameCard}
+
+// askAndTry has the user move a card, and runs try. After what may have been a slip, it does both once more.
+func (r *run) askAndTry(request phrase.Label, try func() error) error {
+	if err := r.ask(request, nil); err != nil {
+		return err
+	}
+	first := try()
+	if !isSlip(first) {
+		return first
+	}
+	err := r.ask(request, first)
+	switch {
+	case err == nil:
+		return try()
+	case errors.Is(err, ErrSkip) && (errors.Is(first, icc.ErrMute) || errors.Is(first, errStillAnswers)):
+		return first // the user had a card, and has seen it fail
+	}
+	return err
+}
+
+func isSlip(err error) bool {
+	for _, slip := range slips {
+		if errors.Is(err, slip) {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *run) ask(request phrase.Label, slip error) error {
+	err := r.Ask(request.Text(), slip)
+	if err != nil && !errors.Is(err, ErrSkip) {
+		r.abort = err
+	}
+	r.recorder.Begin(r.step.Name, true)
+	return err
+}

@@ -1,0 +1,121 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
+
+	"ctapi/icc"
+	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
+	"ctapi/internal/textfile"
+	"ctapi/vkmodul"
+)
+
+// omitted stands for an argument of a message, whatever its verb.
+type omitted struct{}
+
+const ellipsis = "…"
+
+func (omitted) Format(to fmt.State, _ rune) { _, _ = io.WriteString(to, ellipsis) }
+
+// anonymousError rebuilds a message from its formats, which are constants of ours, and
+// from the kinds of argument that can name nobody. So it has no string, and no byte.
+func anonymousError(err error) phrase.Text {
+	switch failure := err.(type) { //nolint:errorlint // the outermost error has the whole message
+	case *phrase.Error:
+		return anonymous(failure.Text)
+	case syscall.Errno:
+		return phrase.Of("%v", failure)
+	case *fs.PathError:
+		return anonymousError(failure.Err)
+	case interface{ Unwrap() []error }:
+		var parts []phrase.Text
+		for _, part := range failure.Unwrap() {
+			parts = append(parts, anonymousError(part))
+		}
+		return phrase.Join(" ", parts...)
+	}
+	if inner := errors.Unwrap(err); inner != nil {
+		return anonymousError(inner)
+	}
+	return phrase.Verbatim(ellipsis)
+}
+
+func anonymous(text phrase.Text) phrase.Text {
+	kept := phrase.Text{Format: text.Format}
+	for _, argument := range text.Arguments {
+		switch value := argument.(type) {
+		case phrase.Text:
+			argument = anonymous(value)
+		case error:
+			argument = phrase.Errorf("%v", anonymousError(value))
+		case phrase.Label, int, uint16, uint32, time.Duration, icc.StatusWord, memcard.Dialect, vkmodul.Rule:
+		default:
+			argument = omitted{}
+		}
+		kept.Arguments = append(kept.Arguments, argument)
+	}
+	return kept
+}
+
+// Model is the maker and type of a reader.
+type Model string
+
+// longNumber is a word with more digits than the name of a type has.
+var longNumber = regexp.MustCompile(`\d{5}|(\d\D*){7}`)
+
+// ModelOf takes the words with which a reader's name begins. PC/SC and USB
+// put the interface, the serial number and the place after them, each in brackets.
+func ModelOf(name string) Model {
+	if end := strings.IndexAny(name, "[("); end >= 0 {
+		name = name[:end]
+	}
+	var words []string
+	for word := range strings.FieldsSeq(name) {
+		if longNumber.MatchString(word) {
+			break
+		}
+		words = append(words, word)
+	}
+	return Model(textfile.Printable(strings.Join(words, " ")))
+}
+
+// ModelOfTerminal takes maker, type and version from the data of GET STATUS. The rest of that may be a serial number.
+func ModelOfTerminal(data []byte) Model {
+	const tagMaker, fieldLength, fields = 0x46, 5, 3
+	if len(data) >= 2 && data[0] == tagMaker && int(data[1]) == len(data)-2 {
+		data = data[2:]
+	}
+	if len(data) < fields*fieldLength {
+		return ""
+	}
+	var words []string
+	for i := range fields {
+		words = append(words, strings.TrimSpace(string(data[i*fieldLength:][:fieldLength])))
+	}
+	return Model(textfile.Printable(strings.Join(words, " ")))
+}
+
+// Status returns the status word of an answer of this length, or 0 if it has none.
+// A broken reader can cut an answer short, and the last two bytes are then the card's content.
+func Status(length int, last icc.StatusWord) icc.StatusWord {
+	const statusLength = 2
+	switch {
+	case length == statusLength && (last>>12 == 0x6 || last>>12 == 0x9):
+		return last
+	case length <= statusLength:
+		return 0
+	}
+	switch last {
+	case icc.Success, icc.EndOfFile, icc.DataCorrupt, 0x9001, 0x6201: // the last two follow an ATR
+		return last
+	default:
+		return 0
+	}
+}

@@ -1,0 +1,232 @@
+package report
+
+import (
+	_ "embed"
+	"encoding/json"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/insured"
+	"ctapi/internal/phrase"
+	"ctapi/internal/textfile"
+	"ctapi/internal/trace"
+	"ctapi/port/config"
+)
+
+//go:embed page.html
+var pageSource string
+
+// pageWords are the page's own. They stand here so that they are translated.
+var pageWords = map[string]phrase.Label{
+	"title":     "ctapi self-test",
+	"workplace": "Workplace",
+	"steps":     "Steps",
+	"exchange":  "Exchange with the reader",
+	"call":      "Call",
+	"sent":      "Sent",
+	"length":    "Bytes back",
+	"answer":    "Answer",
+	"privacy":   "This report holds no content of a card, no card or serial number, and no name of a user or a PC. You can pass it on.",
+	"legend":    "Bold lines are calls of CT-API, with their time. The lines beneath them went to the reader, with the time since the call began.",
+}
+
+type page struct {
+	*Report
+	Language string
+	Words    map[string]phrase.Label
+	Facts    []Fact
+	Parts    []shownPart
+	JSON     template.HTML
+}
+
+// WritePage writes the report as HTML that needs no other file. say speaks the language whose code is given.
+func (r *Report) WritePage(out io.Writer, language string, say func(phrase.Text) string) error {
+	embedded, err := json.Marshal(r) // which escapes <, > and &
+	if err != nil {
+		return err
+	}
+	shown := func(text phrase.Text) string { return textfile.Printable(say(text)) }
+	layout, err := template.New("page").Funcs(template.FuncMap{"say": shown}).Parse(pageSource)
+	if err != nil {
+		return err
+	}
+	return layout.Execute(out, page{
+		Report: r, Language: language, Words: pageWords, Facts: r.Facts(), Parts: r.shownParts(), JSON: template.HTML(embedded),
+	})
+}
+
+// Fact is a line about the workplace.
+type Fact struct {
+	Label phrase.Label
+	Text  phrase.Text
+}
+
+var backendNames = map[config.Backend]phrase.Label{
+	config.PCSC: "the system's PC/SC service", config.USB: "ctapi's own, through libusb", config.Serial: "ctapi's own, on a serial line",
+	config.Virtual: "none: a virtual terminal", config.Mobile: "none: ctapi's mobile store",
+}
+
+var machineNames = map[string]string{"386": "x86", "amd64": "x64", "arm64": "ARM64"}
+
+// Facts returns those that are known.
+func (r *Report) Facts() []Fact {
+	system := phrase.Verbatim(r.System.Release)
+	if r.System.Remote {
+		system = phrase.Of("%v, in a remote session", system)
+	}
+	facts := []Fact{
+		{"Date", phrase.Of("%v", insured.Date(r.Date))},
+		{"System", system},
+		{"Program", describeVersion(r.Version, r.System.Machine)},
+	}
+	if r.Library != nil {
+		facts = append(facts, Fact{"Library", describeVersion(r.Library.Version, r.Library.Machine)})
+	}
+	driver := backendNames[r.Reader.Backend].Text()
+	if r.Reader.Baud != 0 {
+		driver = phrase.Of("%v, at %d baud", driver, r.Reader.Baud)
+	}
+	facts = append(facts,
+		Fact{"Port", phrase.Of("%d", r.Reader.Port)},
+		Fact{"Reader", phrase.Verbatim(string(r.Reader.Model) + r.usbIdentity())},
+		Fact{"Driver", driver},
+		Fact{"Installed drivers", phrase.Verbatim(strings.Join(r.Reader.Drivers, ", "))},
+		Fact{"Dialect", phrase.Verbatim(string(r.Reader.Dialect))},
+	)
+	for _, step := range r.Steps {
+		if len(step.ATR) > 0 {
+			facts = append(facts, Fact{"ATR", phrase.Of("%v (%v)", step.ATR, step.Title)})
+		}
+	}
+	return slices.DeleteFunc(facts, func(f Fact) bool { return f.Text.IsZero() })
+}
+
+func describeVersion(version, machine string) phrase.Text {
+	return phrase.Verbatim(fmt.Sprintf("ctapi %s (%s)", version, machineNames[machine]))
+}
+
+// Find returns the first event of a kind, or nil.
+func (r Recording) Find(kind string) *Event {
+	for _, part := range r.Exchange {
+		for _, call := range part.Calls {
+			if i := slices.IndexFunc(call.Reader, func(e Event) bool { return e.Call == kind }); i >= 0 {
+				return &call.Reader[i]
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Report) usbIdentity() string {
+	event := r.Find(trace.Descriptor)
+	if event == nil {
+		return ""
+	}
+	id := []byte(event.Public)
+	return fmt.Sprintf(" [%x:%x], Firmware %x.%02x", id[0:2], id[2:4], id[4], id[5])
+}
+
+// shownPart is a part of the exchange. One that only repeats the last has no rows, or a report would fill a binder.
+type shownPart struct {
+	Title   phrase.Text
+	Rows    []row
+	Repeats int
+}
+
+// Repeated says how often the rows came again.
+func (p shownPart) Repeated() phrase.Text {
+	return phrase.Count(p.Repeats, "The same commands and answers came once more.", "The same commands and answers came %d more times.")
+}
+
+type row struct {
+	Outer, Bad         bool
+	Call, Sent, Answer string
+	Length             int
+	Milliseconds       int64
+}
+
+func (r row) sameAs(other row) bool {
+	r.Milliseconds = other.Milliseconds
+	return r == other
+}
+
+func (r *Report) shownParts() (parts []shownPart) {
+	for i, part := range r.Exchange {
+		var shown shownPart
+		for _, call := range part.Calls {
+			shown.Rows = append(shown.Rows, rowsOf(call)...)
+		}
+		if i == 0 || r.Exchange[i-1].Step != part.Step {
+			shown.Title = r.Steps[slices.IndexFunc(r.Steps, func(s *Step) bool { return s.Name == part.Step })].Title
+		} else if last := &parts[len(parts)-1]; slices.EqualFunc(last.Rows, shown.Rows, row.sameAs) {
+			last.Repeats++
+			continue
+		}
+		parts = append(parts, shown)
+	}
+	return parts
+}
+
+// The names of instructions and of CCID messages, which are the same in every language.
+var (
+	instructionNames = map[byte]string{
+		0x11: "RESET CT", 0x12: "REQUEST ICC", 0x13: "GET STATUS", 0x15: "EJECT ICC",
+		icc.InsSelect: "SELECT", icc.InsReadBinary: "READ BINARY", icc.InsReadRecord: "READ RECORD",
+	}
+	messageNames = map[byte]string{
+		0x61: "SetParameters", 0x62: "IccPowerOn", 0x63: "IccPowerOff", 0x65: "GetSlotStatus", 0x6B: "Escape", 0x6C: "GetParameters", 0x6F: "XfrBlock",
+	}
+)
+
+func rowsOf(call *Call) []row {
+	outer := row{Outer: true, Bad: call.Failed, Call: call.Function, Sent: call.Sent.String(), Length: call.Length, Milliseconds: call.Milliseconds}
+	if call.Function == Data {
+		outer.Call = instructionNames[call.Sent[1]]
+	}
+	if call.Library {
+		outer.Call += " (DLL)"
+	}
+	answer := []string{call.ATR.String(), call.Status.String()}
+	switch {
+	case call.Code != 0:
+		answer = []string{fmt.Sprint(call.Code)}
+	case call.Failed:
+		answer = []string{"ERR"}
+	case call.Function != Data:
+		answer = []string{"OK"}
+	case call.To != call.From && call.From == byte(ctbcs.CardTerminal):
+		answer = append(answer, "(CT)")
+	}
+	outer.Answer = strings.TrimSpace(strings.Join(answer, " "))
+	rows := []row{outer}
+	for _, event := range call.Reader {
+		if event.Call != trace.Command || !slices.Equal(event.Sent, call.Sent) || event.Length != call.Length { // else the call's own row says it
+			rows = append(rows, rowOf(event))
+		}
+	}
+	return rows
+}
+
+func rowOf(event Event) row {
+	r := row{Sent: event.Sent.String(), Length: event.Length, Milliseconds: event.Milliseconds, Bad: event.Code != 0}
+	r.Answer = event.Public.String() + event.Status.String()
+	switch event.Call {
+	case trace.Command:
+		r.Call, r.Bad = "APDU", r.Bad || event.Status == nil
+	case trace.Message:
+		const failed, parameters = 0x40, 7
+		r.Call, r.Sent = messageNames[event.Sent[0]], event.Sent[parameters:].String()
+		r.Bad = event.Public[0] == 0 || event.Public[1]&failed != 0
+	default:
+		r.Call, r.Sent, _ = strings.Cut(event.Call, " ")
+	}
+	if event.Code != 0 {
+		r.Answer = fmt.Sprintf("%08X", event.Code)
+	}
+	return r
+}

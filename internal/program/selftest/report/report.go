@@ -1,0 +1,118 @@
+// Package report holds the outcome of a self-test, and writes it as a page.
+//
+// A report names nobody. Nothing here takes a card's content, and whatever comes
+// from outside gets in through a function that keeps only the parts that it knows.
+package report
+
+import (
+	"slices"
+
+	"ctapi/icc/memcard"
+	"ctapi/internal/phrase"
+	"ctapi/port/config"
+)
+
+// Format changes when a reader of the JSON would misread a newer report.
+const Format = 1
+
+// Report is a whole self-test.
+type Report struct {
+	Format  int         `json:"format"`
+	Verdict Outcome     `json:"verdict"`
+	Summary phrase.Text `json:"summary"`
+	Date    string      `json:"date"`
+	Version string      `json:"version"`
+	System  System      `json:"system"`
+	Library *Library    `json:"library,omitempty"`
+	Steps   []*Step     `json:"steps"`
+	Recording
+}
+
+// Recording is what a replay needs.
+type Recording struct {
+	Reader   Reader  `json:"reader"`
+	Exchange []*Part `json:"exchange"`
+}
+
+// Library is the copy that the test ran through.
+type Library struct {
+	Version string `json:"version"`
+	Machine string `json:"machine"`
+}
+
+// Reader is the reader or the serial terminal.
+type Reader struct {
+	Port    uint16          `json:"port"`
+	Backend config.Backend  `json:"backend"`
+	Model   Model           `json:"model,omitempty"`
+	Dialect memcard.Dialect `json:"dialect,omitempty"`
+	Baud    int             `json:"baud,omitempty"`
+	Mobile  bool            `json:"mobile,omitempty"`
+	// Drivers are those that PC/SC has installed, since it does not tell which one serves a reader.
+	Drivers []string `json:"drivers,omitempty"`
+}
+
+// Outcome is how a check, a step or the whole test has ended.
+type Outcome string
+
+// The outcomes. A whole test is never skipped.
+const (
+	Passed  Outcome = "passed"
+	Failed  Outcome = "failed"
+	Skipped Outcome = "skipped"
+)
+
+var outcomeWords = map[Outcome]phrase.Label{Passed: "passed", Failed: "FAILED", Skipped: "skipped"}
+
+// Text gives the word for a person.
+func (o Outcome) Text() phrase.Text { return outcomeWords[o].Text() }
+
+// Step is one situation, such as an empty reader.
+type Step struct {
+	Name    string      `json:"name"`
+	Title   phrase.Text `json:"title"`
+	Outcome Outcome     `json:"outcome"`
+	// Reason says why it was skipped.
+	Reason phrase.Text `json:"reason,omitzero"`
+	ATR    Hex         `json:"atr,omitempty"`
+	Checks []Check     `json:"checks"`
+}
+
+// Check is one thing that practice software relies on.
+type Check struct {
+	Name    string      `json:"name"`
+	Title   phrase.Text `json:"title"`
+	Outcome Outcome     `json:"outcome"`
+	// Detail is what was measured, or why the check was skipped.
+	Detail phrase.Text `json:"detail,omitzero"`
+	Cause  phrase.Text `json:"cause,omitzero"`
+	Remedy phrase.Text `json:"remedy,omitzero"`
+
+	err error
+}
+
+// Fail gives the check its cause, without the names and paths in it.
+func (c *Check) Fail(cause error, remedy phrase.Text) {
+	c.Outcome, c.Cause, c.Remedy, c.err = Failed, anonymousError(cause), remedy, cause
+}
+
+// Err is the whole cause of a failure. It is for the user's own screen, and no part of a report.
+func (c *Check) Err() error { return c.err }
+
+// Add appends a check. A step has failed if one check has.
+func (s *Step) Add(check Check) {
+	s.Checks = append(s.Checks, check)
+	if s.Outcome != Failed && check.Outcome != Skipped {
+		s.Outcome = check.Outcome
+	}
+}
+
+// Err returns the cause of the first failure, or nil.
+func (r *Report) Err() error {
+	for _, step := range r.Steps {
+		if i := slices.IndexFunc(step.Checks, func(c Check) bool { return c.Outcome == Failed }); i >= 0 {
+			return step.Checks[i].err
+		}
+	}
+	return nil
+}

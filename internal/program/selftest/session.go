@@ -1,0 +1,182 @@
+package selftest
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"ctapi/client"
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/internal/phrase"
+	"ctapi/internal/program/loader"
+	"ctapi/internal/program/selftest/report"
+)
+
+// The terminal commands, for slot 1. A wait is always 1 s, which is all that mobile terminals take.
+var (
+	resetCT       = []byte{0x20, 0x11, 0x00, 0x00, 0x00}
+	askMaker      = []byte{0x20, 0x13, 0x00, 0x46, 0x00}
+	askSlots      = []byte{0x20, 0x13, 0x00, 0x80, 0x00}
+	requestCard   = []byte{0x20, 0x12, 0x01, 0x01, 0x01, 0x01, 0x00}
+	ejectCard     = []byte{0x20, 0x15, 0x01, 0x00}
+	requestRecord = []byte{0x20, 0x12, 0x01, 0x00, 0x01, 0x01}
+	ejectRecord   = []byte{0x20, 0x15, 0x01, 0x00, 0x01, 0x01}
+)
+
+var (
+	errNoCard   = phrase.Mark(client.ErrNoCard, phrase.Errorf("the reader finds no card; push the card in all the way"))
+	errNoRecord = phrase.Mark(client.ErrNoCard, phrase.Errorf("the mobile terminal offers no card; store one in it, or unlock it"))
+	errOccupied = phrase.Errorf("the reader still reports a card")
+	errNoStatus = phrase.Mark(icc.ErrCardLost, phrase.Errorf("an answer was cut short, and has no status word"))
+)
+
+// session speaks CT-BCS to a terminal, and records each call.
+type session struct {
+	terminal
+	recorder *report.Recorder
+	library  bool
+	serial   bool // a real terminal, whose answers for a missing card are its own
+	mobile   bool
+	isOpen   bool
+}
+
+func (s *session) record(call *report.Call, run func() error) (err error) {
+	call.Library = s.library
+	s.recorder.Record(call, func() { err = run() })
+	code, _ := errors.AsType[loader.Code](err)
+	call.Code, call.Failed = int(code), err != nil
+	return err
+}
+
+func (s *session) connect(ctx context.Context) error {
+	err := s.record(&report.Call{Function: report.Init}, func() error { return s.open(ctx) })
+	s.isOpen = err == nil
+	return err
+}
+
+func (s *session) disconnect(ctx context.Context) error {
+	if !s.isOpen {
+		return nil
+	}
+	s.isOpen = false
+	return s.record(&report.Call{Function: report.Close}, func() error { return s.close(ctx) })
+}
+
+// send also returns the call's record. It opens the port again if that was closed for another's turn.
+func (s *session) send(ctx context.Context, to ctbcs.Address, command []byte) (response icc.Response, call *report.Call, err error) {
+	if err = ctx.Err(); err == nil && !s.isOpen {
+		err = s.connect(ctx)
+	}
+	if err != nil {
+		return icc.Response{}, nil, err
+	}
+	call = &report.Call{Function: report.Data, Answered: report.Answered{To: byte(to), Sent: command}}
+	var from ctbcs.Address
+	err = s.record(call, func() (err error) {
+		response, from, err = s.exchange(ctx, to, command)
+		return err
+	})
+	if err != nil {
+		return icc.Response{}, nil, err
+	}
+	call.From = byte(from)
+	if call.SetAnswer(response.Len(), response.Status); call.Status == nil {
+		return icc.Response{}, nil, errNoStatus
+	}
+	return response, call, nil
+}
+
+// unexpected describes an answer that practice software could not go on with. A command's name is the same in every language.
+func unexpected(command string, response icc.Response) error {
+	if response.Cause != nil {
+		return response.Cause
+	}
+	return phrase.Errorf("%v was answered with %v", phrase.Label(command), response.Status)
+}
+
+// reset also learns whether the terminal is a mobile one.
+func (s *session) reset(ctx context.Context) error {
+	response, _, err := s.send(ctx, ctbcs.CardTerminal, resetCT)
+	switch {
+	case err != nil:
+		return err
+	case response.Status>>8 == ctbcs.MobileTerminal>>8:
+		s.mobile = true
+	case response.Status != icc.Success:
+		return phrase.Mark(icc.ErrReaderLost, unexpected("RESET CT", response))
+	}
+	return nil
+}
+
+// request activates the card, and returns its kind and its ATR.
+func (s *session) request(ctx context.Context) (kind, []byte, error) {
+	command, none := requestCard, errNoCard
+	if s.mobile {
+		command, none = requestRecord, errNoRecord
+	}
+	response, call, err := s.send(ctx, ctbcs.CardTerminal, command)
+	if err != nil {
+		return anyCard, nil, err
+	}
+	if len(response.Data) <= report.MaxATR {
+		call.ATR = response.Data
+	}
+	switch {
+	case response.Status == ctbcs.MemoryCardReady:
+		return memoryCard, call.ATR, nil
+	case response.Status == ctbcs.ProcessorCardReady:
+		return healthCard, call.ATR, nil
+	case response.Status == ctbcs.TimeIsUp, response.Status == icc.NotAllowed && s.mobile:
+		err = none
+	case response.Status == ctbcs.AlreadyActive:
+		err = errSilentActivation
+	case response.Status == ctbcs.ResetFailed && response.Cause == nil:
+		err = phrase.Mark(icc.ErrMute, phrase.Errorf("the card does not answer; insert it the right way round, and clean its contacts"))
+	default:
+		err = phrase.Mark(icc.ErrMute, unexpected("REQUEST ICC", response))
+	}
+	return anyCard, nil, err
+}
+
+func (s *session) eject(ctx context.Context) error {
+	command := ejectCard
+	if s.mobile {
+		command = ejectRecord
+	}
+	response, _, err := s.send(ctx, ctbcs.CardTerminal, command)
+	if err == nil && response.Status != icc.Success && response.Status != ctbcs.CardTaken && response.Status != ctbcs.TimeIsUp {
+		return unexpected("EJECT ICC", response)
+	}
+	return err
+}
+
+// present asks whether a card is in the slot.
+func (s *session) present(ctx context.Context) (bool, error) {
+	const tagSlots, cardPresent = 0x80, 0x01
+	response, call, err := s.send(ctx, ctbcs.CardTerminal, askSlots)
+	if err != nil {
+		return false, err
+	}
+	states := response.Data
+	if len(states) > 2 && states[0] == tagSlots { // no slot's state is 80
+		states = states[2:]
+	}
+	if response.Status != icc.Success || len(states) == 0 {
+		return false, unexpected("GET STATUS", response)
+	}
+	call.Present = new(states[0]&cardPresent != 0)
+	return *call.Present, nil
+}
+
+// expectEmpty allows for a service that looks at the reader only now and then.
+func (s *session) expectEmpty(ctx context.Context) error {
+	const looks, pause = 5, 400 * time.Millisecond
+	for range looks {
+		if present, err := s.present(ctx); err != nil || !present {
+			return err
+		}
+		time.Sleep(pause)
+	}
+	return errOccupied
+}

@@ -1,0 +1,305 @@
+package selftest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"ctapi/client"
+	"ctapi/ctbcs"
+	"ctapi/internal/phrase"
+	"ctapi/internal/program/selftest/report"
+	"ctapi/port/config"
+)
+
+const (
+	reads = 10
+	// readLimit is for one read, from RESET CT through EJECT ICC. An eGK at 9600 baud takes about a third of it.
+	readLimit = 10 * time.Second
+	// waitLimit is for a REQUEST ICC that is to wait 1 s.
+	waitLimit = 5 * time.Second
+)
+
+var errSameCard = phrase.Errorf("the second card gave the data of the first")
+
+// asks reports whether the user moves cards. In a mobile terminal there are none to move.
+func (r *run) asks() bool { return r.Ask != nil && !r.tested.mobile }
+
+// needsHands skips a step that cannot be done without moving a card.
+func (r *run) needsHands() (possible bool) {
+	switch {
+	case r.tested.mobile:
+		r.step.Reason = phrase.Of("A mobile terminal plays stored cards back.")
+	case r.Ask == nil:
+		r.step.Reason = phrase.Of("Only the card in the reader was tested.")
+	}
+	return r.asks()
+}
+
+func (r *run) testConnection(ctx context.Context, fault error) {
+	if fault == nil {
+		fault = r.connect(ctx)
+	}
+	switch {
+	case !r.note(checkOpen, fault):
+		r.stopped = phrase.Of("There is no connection.")
+	case r.tested.library && r.report.Reader.Backend == config.Mobile:
+		// A record that the library has delivered could be erased by the next program.
+		r.stopped = phrase.Of("A mobile store is read only without --library.")
+	case !r.asks():
+		r.findCard(ctx)
+	}
+}
+
+// connect opens the port in this process first, since a library does not tell which reader it has, or why none.
+func (r *run) connect(ctx context.Context) error {
+	err := r.own.reset(ctx)
+	if err == nil {
+		err = r.identify(ctx)
+	}
+	if !r.tested.library {
+		return err
+	}
+	_ = r.own.disconnect(ctx) // it cannot fail
+	errLibrary := r.tested.reset(ctx)
+	if errLibrary != nil && err != nil {
+		return phrase.Errorf("%w; the program finds this: %w", errLibrary, err)
+	}
+	return errLibrary
+}
+
+// identify takes a refusal as it is: not every terminal says what it is.
+func (r *run) identify(ctx context.Context) error {
+	response, _, err := r.own.send(ctx, ctbcs.CardTerminal, askMaker)
+	if r.own.serial {
+		r.report.Reader.Model = report.ModelOfTerminal(response.Data)
+	}
+	return err
+}
+
+// findCard learns which card to test without a question.
+func (r *run) findCard(ctx context.Context) {
+	var err error
+	if r.inReader, _, err = r.tested.request(ctx); err == nil {
+		err = r.tested.eject(ctx)
+	}
+	if r.note(checkInserted, err) {
+		return
+	}
+	if !errors.Is(err, client.ErrNoCard) {
+		r.compareWithProgram(ctx, anyCard, nil)
+	}
+	r.stopped = phrase.Of("There is no card to test.")
+}
+
+func (r *run) testEmptySlot(ctx context.Context) {
+	if !r.needsHands() {
+		return
+	}
+	var waited time.Duration
+	err := r.askAndTry("Take any card out of the reader.", func() error {
+		s := r.tested
+		if err := s.reset(ctx); err != nil {
+			return err
+		}
+		if err := s.expectEmpty(ctx); err != nil {
+			return err
+		}
+		start := time.Now()
+		if _, _, err := s.request(ctx); !errors.Is(err, errNoCard) {
+			return cmp.Or(err, errOccupied)
+		}
+		waited = time.Since(start)
+		return s.expectNoAnswer(ctx, reading{})
+	})
+	if !r.note(checkEmpty, err) {
+		return
+	}
+	if waited > waitLimit {
+		err = phrase.Errorf("a wait of 1 s for a card took %d ms", milliseconds(waited))
+	}
+	r.noteWith(checkTime, phrase.Of("A wait of 1 s took %d ms.", milliseconds(waited)), err)
+}
+
+func milliseconds(d time.Duration) int { return int(d.Milliseconds()) }
+
+var requests = map[kind]phrase.Label{healthCard: "Insert an eGK.", memoryCard: "Insert a KVK or a PKV-Card (the card of a private patient)."}
+
+func (r *run) testCard(ctx context.Context, k kind) {
+	var first reading
+	readFirst := func() (err error) {
+		r.Progress.Read(1, reads)
+		first, err = r.tested.read(ctx, k, longReads)
+		return err
+	}
+	var err error
+	switch {
+	case r.asks():
+		err = r.askAndTry(requests[k], readFirst)
+	case r.inReader == k:
+		err = readFirst()
+	default:
+		r.needsHands()
+		return
+	}
+	if errors.Is(err, ErrSkip) || r.abort != nil {
+		r.note(checkSequence, err)
+		return
+	}
+	r.step.ATR = first.atr
+	if !r.note(checkSequence, err) {
+		r.compareWithProgram(ctx, k, nil)
+		return
+	}
+	r.checkData(first)
+	times, err := r.repeat(ctx, first)
+	r.noteWith(checkRepeat, phrase.Of("%d bytes each time.", first.size()), err)
+	if r.stopped.IsZero() {
+		r.checkShortReads(ctx, first)
+	}
+	r.checkTimes(times)
+	r.compareWithProgram(ctx, k, &first)
+}
+
+func (r *run) checkData(first reading) {
+	const tagTemplate = 0x60
+	switch template := first.files[0]; {
+	case r.tested.mobile:
+		r.skip(checkData, "`ctapi read` checks a stored card.")
+	case r.tested.serial && first.kind == memoryCard && len(template) > 0 && template[0] != tagTemplate:
+		r.skip(checkData, "The terminal is set to a format of its own.")
+	default:
+		r.note(checkData, first.decode())
+	}
+}
+
+// repeat makes the other nine reads, and returns the time of each of the ten.
+func (r *run) repeat(ctx context.Context, first reading) ([]time.Duration, error) {
+	times, different := []time.Duration{first.took}, 0
+	for len(times) < reads {
+		r.Progress.Read(len(times)+1, reads)
+		r.recorder.Begin(r.step.Name, false)
+		next, err := r.tested.read(ctx, first.kind, longReads)
+		if err != nil {
+			return times, phrase.Errorf("read %d of %d failed: %w", len(times)+1, reads, err)
+		}
+		if times = append(times, next.took); !next.sameAs(first) {
+			different++
+		}
+	}
+	if different > 0 {
+		return times, phrase.Mark(client.ErrUnreadable, phrase.Errorf("%d of %d reads gave other bytes than the first", different, reads))
+	}
+	return times, nil
+}
+
+func (r *run) checkShortReads(ctx context.Context, long reading) {
+	switch {
+	case r.tested.mobile:
+		r.skip(checkShort, "A mobile terminal delivers whole files.")
+	case long.inParts:
+		r.skip(checkShort, "The terminal takes short reads only.")
+	default:
+		r.recorder.Begin(r.step.Name, false)
+		short, err := r.tested.read(ctx, long.kind, shortReads)
+		if err == nil && !short.sameAs(long) {
+			err = phrase.Mark(client.ErrUnreadable,
+				phrase.Errorf("short reads gave other bytes than the long read (%d bytes against %d)", short.size(), long.size()))
+		}
+		r.note(checkShort, err)
+	}
+}
+
+func (r *run) checkTimes(times []time.Duration) {
+	slices.Sort(times)
+	usual, slowest := times[len(times)/2], times[len(times)-1]
+	var err error
+	if slowest > readLimit {
+		err = phrase.Errorf("a read took %d ms, and the limit is %d ms", milliseconds(slowest), milliseconds(readLimit))
+	}
+	r.noteWith(checkTime, phrase.Of("A read takes %d ms, at most %d ms.", milliseconds(usual), milliseconds(slowest)), err)
+}
+
+// compareWithProgram reads the card once more without the library. That gives the report an exchange
+// with the reader, and a failure its cause. ofLibrary is nil if the library could not read the card.
+func (r *run) compareWithProgram(ctx context.Context, k kind, ofLibrary *reading) {
+	if !r.tested.library || !r.stopped.IsZero() {
+		return
+	}
+	r.recorder.Begin(r.step.Name, false)
+	if err := r.tested.disconnect(ctx); err != nil {
+		r.note(checkClose, err)
+		return
+	}
+	if r.own.connect(ctx) != nil { // a libusb of the other bitness, for example
+		r.skip(checkProgram, "The program cannot open the port itself.")
+		return
+	}
+	own, err := r.own.read(ctx, k, longReads)
+	_ = r.own.disconnect(ctx) // it cannot fail
+	switch {
+	case err != nil:
+	case ofLibrary == nil:
+		err = phrase.Errorf("the program reads the card, and the library does not; `ctapi replace` renews the library")
+	case !own.sameAs(*ofLibrary):
+		err = phrase.Mark(client.ErrUnreadable, phrase.Errorf("the program and the library read different bytes"))
+	}
+	r.note(checkProgram, err)
+}
+
+// holdCard reads a card and leaves it active. It asks for one only if the reader has none that can be read.
+func (r *run) holdCard(ctx context.Context) (held reading, err error) {
+	hold := func() error {
+		err := r.tested.reset(ctx)
+		if err == nil {
+			held, err = r.tested.activateAndRead(ctx, anyCard, longReads)
+		}
+		return err
+	}
+	if present, _ := r.tested.present(ctx); present && hold() == nil { // a fault shows again after the question
+		return held, nil
+	}
+	err = r.askAndTry("Insert a card that this reader can read.", hold)
+	return held, err
+}
+
+// withHeldCard is a step in which the user moves a card that is active.
+func (r *run) withHeldCard(ctx context.Context, c check, request phrase.Label, try func(held reading) error) {
+	if !r.needsHands() {
+		return
+	}
+	held, err := r.holdCard(ctx)
+	if err != nil {
+		r.note(checkInserted, err)
+		return
+	}
+	err = r.askAndTry(request, func() error { return try(held) })
+	if r.abort == nil {
+		_ = r.tested.eject(ctx) // a terminal may refuse this for an empty slot
+	}
+	r.note(c, err)
+}
+
+func (r *run) testPull(ctx context.Context) {
+	r.withHeldCard(ctx, checkPull, "Pull the card out.", func(held reading) error {
+		if err := r.tested.expectNoAnswer(ctx, held); err != nil {
+			return err
+		}
+		return r.tested.expectEmpty(ctx)
+	})
+}
+
+func (r *run) testSwap(ctx context.Context) {
+	r.withHeldCard(ctx, checkSwap, "Take the card out, and insert another person's card in its place.", func(held reading) error {
+		if err := r.tested.expectNoAnswer(ctx, held); err != nil {
+			return err
+		}
+		next, err := r.tested.activateAndRead(ctx, anyCard, longReads)
+		if err == nil && next.sameAs(held) {
+			return errSameCard
+		}
+		return err
+	})
+}
