@@ -4,8 +4,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unsafe"
 
+	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
+
+	"ctapi/internal/dynlib"
 )
 
 const (
@@ -15,7 +19,7 @@ const (
 
 // USBPorts lists the serial ports of the attached USB devices. It opens none.
 func USBPorts() (ports []USBPort) {
-	// Windows remembers every device that it has ever seen, with its port's name.
+	// Windows remembers every device that it has ever seen, with its port's name, which another device may have by now.
 	present := textValues(presentPorts)
 	for _, device := range subkeys(usbDevices) {
 		var id USBID
@@ -25,12 +29,24 @@ func USBPorts() (ports []USBPort) {
 		for _, instance := range subkeys(usbDevices + `\` + device) {
 			name := textValues(usbDevices + `\` + device + `\` + instance + `\Device Parameters`)["PortName"]
 			port := USBPort{ID: id, Name: name}
-			if isValue(present, name) && !slices.Contains(ports, port) {
+			if isValue(present, name) && !slices.Contains(ports, port) && isAttached(`USB\`+device+`\`+instance) {
 				ports = append(ports, port)
 			}
 		}
 	}
 	return ports
+}
+
+// isAttached asks the configuration manager, which finds only the devices that are there.
+func isAttached(instance string) bool {
+	const locateNormal, success = 0, 0
+	var locate dynlib.Func
+	id, err := windows.UTF16PtrFromString(instance)
+	if err != nil || dynlib.Load("cfgmgr32.dll", map[string]*dynlib.Func{"CM_Locate_DevNodeW": &locate}) != nil {
+		return false
+	}
+	var node windows.DEVINST
+	return uint32(locate.Call(uintptr(unsafe.Pointer(&node)), uintptr(unsafe.Pointer(id)), locateNormal)) == success
 }
 
 func isValue(values map[string]string, wanted string) bool {
