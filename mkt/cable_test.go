@@ -29,11 +29,14 @@ type cable struct {
 	sent     [][]byte
 	gone     bool
 	isOpen   bool
+	damaged  bool
 }
 
 type arrival struct {
 	at   time.Time
 	data []byte
+	// badParity is reported once the bytes have been read.
+	badParity bool
 }
 
 var errGone = fmt.Errorf("%w: the cable is pulled", icc.ErrReaderLost)
@@ -72,10 +75,16 @@ func (c *cable) Read(buffer []byte, timeout time.Duration) (int, error) {
 	first := &c.arrivals[0]
 	time.Sleep(time.Until(first.at))
 	n := copy(buffer, first.data)
+	c.damaged = c.damaged || first.badParity
 	if first.data = first.data[n:]; len(first.data) == 0 {
 		c.arrivals = c.arrivals[1:]
 	}
 	return n, nil
+}
+
+func (c *cable) Damaged() (damaged bool) {
+	damaged, c.damaged = c.damaged, false
+	return damaged
 }
 
 func (c *cable) Write(data []byte) error {
@@ -89,9 +98,10 @@ func (c *cable) Write(data []byte) error {
 
 func (c *cable) Close() { c.isOpen, c.arrivals = false, nil }
 
-// open forgets the rates that other tests have found.
+// open is as in a new process, and reopen as in the same one.
 func (c *cable) open(options Options) (*Terminal, error) {
 	clear(foundRates.of)
+	clear(failedReadsByDevice.of)
 	return c.reopen(options)
 }
 
@@ -152,5 +162,6 @@ const (
 	requestICC = "01 20 12 01 00 01 01"
 	selectKVK  = "00 00 A4 04 00 06 D27600000101"
 	selectHCA  = "00 00 A4 04 0C 06 D27600000102"
+	readKVK    = "00 00 B0 00 00 00"
 	erase      = "00 00 0E 00 00"
 )

@@ -24,6 +24,10 @@ const (
 	insModify     = 0x19
 
 	tagTime = 0x80
+
+	// SET INTERFACE PARAMETER is the one terminal command that is known in another class.
+	interfaceClass  = 0x80
+	insSetInterface = 0x60
 )
 
 const (
@@ -32,6 +36,10 @@ const (
 	// typingTime is for each PIN or input, beside the time that the command names.
 	typingTime = 90 * time.Second
 )
+
+func isTerminalCommand(c icc.Command) bool {
+	return c.CLA == terminalClass || c.CLA == interfaceClass && c.INS == insSetInterface
+}
 
 func isResetCT(to ctbcs.Address, command []byte) bool {
 	return to == ctbcs.CardTerminal && command[0] == terminalClass && (command[1] == insReset || command[1] == insResetB1) && command[2] == 0

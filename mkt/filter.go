@@ -1,15 +1,28 @@
 package mkt
 
 import (
+	"slices"
+
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/vkmodul"
 )
 
 var (
-	errWrite      = phrase.Errorf("only SELECT and READ BINARY go to a slot in which the terminal has not reported a processor card")
+	errWrite      = phrase.Errorf("only commands that read go to a slot in which the terminal has not reported a processor card")
 	errStationary = phrase.Errorf("ERASE BINARY is not sent to a stationary terminal; if this is an old mobile one, set `mobile = yes`")
+
+	errNotForTerminal = phrase.Errorf("a card command is not sent to the terminal's address, from where it could reach a memory card")
+	errNotForCard     = phrase.Errorf("a terminal command is not sent to a card's address; the terminal has the address 01")
 )
+
+// readOnly are the instructions that change nothing on a card (ISO 7816-4): SELECT, READ BINARY,
+// READ RECORD, GET DATA, SEARCH BINARY, SEARCH RECORD, GET RESPONSE and GET CHALLENGE.
+var readOnly = []byte{0xA4, 0xB0, 0xB1, 0xB2, 0xB3, 0xCA, 0xCB, 0xA0, 0xA1, 0xA2, 0xC0, 0x84}
+
+// mobileTerminalToo is the other answer of a mobile terminal to RESET CT (KBV, KVDT, P2-140).
+const mobileTerminalToo = ctbcs.MobileTerminal + 1
 
 // commandFilter keeps writes from memory cards, which some terminals would carry
 // out. It knows only what the terminal has answered to the host's own commands.
@@ -34,21 +47,31 @@ func (f *commandFilter) check(to ctbcs.Address, command []byte) error {
 	c, wellFormed := icc.ParseCommand(command)
 	bare := wellFormed && c.Data == nil
 	if to == ctbcs.CardTerminal {
-		// A wrong PIN counts down a memory card's tries. Without slot and card command, it unlocks a mobile terminal.
-		entersPIN := c.CLA == terminalClass && (c.INS == insVerify || c.INS == insModify)
-		if entersPIN && !f.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
-			return errWrite
-		}
-		return nil
+		return f.checkForTerminal(c, bare)
 	}
 	erasesRecord := c.CLA == 0 && c.INS == icc.InsEraseBinary && c.P1 == 0 && c.P2 == 0 && bare
 	switch {
-	case f.processor[slotAt(to)], c.CLA == 0 && (c.INS == icc.InsSelect || c.INS == icc.InsReadBinary):
+	case isTerminalCommand(c): // an ORGA would carry it out, and could activate a memory card unseen
+		return errNotForCard
+	case f.processor[slotAt(to)], c.CLA == 0 && slices.Contains(readOnly, c.INS):
 		return nil
 	case !erasesRecord:
 		return errWrite
 	case f.stationary && !f.mobile:
 		return errStationary
+	}
+	return nil
+}
+
+func (f *commandFilter) checkForTerminal(c icc.Command, bare bool) error {
+	writesToCard := vkmodul.Refuse(c).Status == icc.NotAllowed // in any class, which a terminal may not look at
+	if !isTerminalCommand(c) || writesToCard {
+		return errNotForTerminal
+	}
+	// A wrong PIN counts down a memory card's tries. Without slot and card command, it unlocks a mobile terminal.
+	entersPIN := c.INS == insVerify || c.INS == insModify
+	if entersPIN && !f.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
+		return errWrite
 	}
 	return nil
 }
@@ -69,7 +92,7 @@ func (f *commandFilter) learn(to ctbcs.Address, command []byte, answer icc.Respo
 	switch {
 	case isResetCT(to, command):
 		f.forgetCards()
-		if answer.Status == icc.Success || answer.Status == ctbcs.MobileTerminal {
+		if answer.Status == icc.Success || answer.Status == ctbcs.MobileTerminal || answer.Status == mobileTerminalToo {
 			f.stationary = answer.Status == icc.Success
 		}
 	case answer.Status == icc.UnknownClass, answer.Status == icc.UnknownInstruction, answer.Status == icc.WrongLength, answer.Status == icc.WrongParameters:

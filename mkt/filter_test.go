@@ -21,6 +21,7 @@ const (
 
 func TestCommandFilter(t *testing.T) {
 	egk := "01 20 12 01 00 = 90 01; "
+	active := "01 20 12 01 00 = 62 01"
 	for _, c := range []struct {
 		before, command string // before has each command with the terminal's answer
 		mobile          bool
@@ -61,6 +62,28 @@ func TestCommandFilter(t *testing.T) {
 		{before: egk, command: enterPIN},
 		{command: "01 20 18 00 00 00"},
 
+		{command: "01 00 D6 00 00 01 FF", refusal: errNotForTerminal},
+		{command: "01 00 0E 00 00", refusal: errNotForTerminal},
+		{command: "01 00 B0 00 00 00", refusal: errNotForTerminal},
+		{command: "01 FF D0 00 00 01 FF", refusal: errNotForTerminal},
+		{command: "01 80 D6 00 00 01 FF", refusal: errNotForTerminal},
+		{command: "01 20 D6 00 00 01 FF", refusal: errNotForTerminal},
+		{before: egk, command: "01 00 D6 00 00 01 FF", refusal: errNotForTerminal},
+		{command: "01 20 77 00 00"},
+		{command: "01 80 60 01 00 03 45 01 01"},
+		{before: egk, command: "00 20 12 01 00", refusal: errNotForCard},
+		{before: egk, command: "00 20 18 02 00 08 52 06 02 06 00 20 00 01", refusal: errNotForCard},
+		{before: egk, command: "00 80 60 01 00 03 45 01 01", refusal: errNotForCard},
+		{before: egk, command: "00 80 CA 01 00 00"},
+
+		{before: active, command: "00 00 B2 01 84 00"},
+		{before: active, command: "00 00 B1 81 00 00 00 00"},
+		{before: active, command: "00 00 C0 00 00 10"},
+		{before: active, command: "00 00 CA 01 00 00"},
+		{before: active, command: "00 00 84 00 00 08"},
+		{before: active, command: "00 00 DC 01 84 01 FF", refusal: errWrite},
+		{before: active, command: "00 00 20 00 01", refusal: errWrite},
+
 		{command: erase},
 		{command: erase + "00"},
 		{command: "00 00 0E 00 01", refusal: errWrite},
@@ -70,6 +93,7 @@ func TestCommandFilter(t *testing.T) {
 		{before: "01 20 11 00 00 = 90 00", command: erase, refusal: errStationary},
 		{before: "01 20 11 00 00 = 90 00; 01 20 11 00 00 = 64 00", command: erase, refusal: errStationary},
 		{before: "01 20 11 00 00 = 90 00; 01 20 11 00 00 = 95 00", command: erase},
+		{before: "01 20 11 00 00 = 90 00; 01 20 11 00 00 = 95 01", command: erase},
 		{before: "01 20 11 00 00 = 90 00", mobile: true, command: erase},
 		{before: "01 20 11 00 00 = 90 00", mobile: true, command: update, refusal: errWrite},
 	} {
@@ -108,6 +132,20 @@ func TestCommandFilterForgetsACardWhoseAnswerWasLost(t *testing.T) {
 	})
 }
 
+func TestAnEGKThatWasLeftActiveIsRead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		terminal := model.NewTerminal(t, model.ORGA)
+		terminal.Insert(1, model.Load(t, "demo:egk"))
+		c := to(terminal)
+		first := c.host(t, Options{})
+		first.expect(requestICC, "90 01")
+		first.Close()
+		h := c.host(t, Options{})
+		h.expect(requestICC, "62 01")
+		h.expect("00 00 B2 01 84 00", "00 40 00 00 00 90 00")
+	})
+}
+
 // The model fails the test if a write or a PIN reaches an active memory card.
 func TestNothingWritesToAMemoryCard(t *testing.T) {
 	cards := []*model.Card{nil, model.Load(t, "demo:kvk"), model.Load(t, "demo:egk")}
@@ -128,15 +166,16 @@ func TestNothingWritesToAMemoryCard(t *testing.T) {
 			send(1, "20 11 00 00")
 			for range 40 {
 				slot := rapid.IntRange(1, 2).Draw(t, "slot")
+				address := rapid.SampledFrom([]int{1, 1, 1, slot & 2}).Draw(t, "address")
 				switch rapid.IntRange(0, 3).Draw(t, "action") {
 				case 0:
 					terminal.Insert(slot, cards[rapid.IntRange(0, 2).Draw(t, "card")])
 				case 1:
 					ins := rapid.SampledFrom([]int{0x11, 0x12, 0x12, 0x13, 0x15, 0x18}).Draw(t, "INS")
-					send(1, fmt.Sprintf("20 %02X %02X %02X", ins, slot, rapid.IntRange(0, 3).Draw(t, "P2")))
+					send(address, fmt.Sprintf("20 %02X %02X %02X", ins, slot, rapid.IntRange(0, 3).Draw(t, "P2")))
 				default:
 					write := rapid.SampledFrom([]string{"00 D6 00 00 01 FF", "00 0E 00 00", "00 20 00 00 03 FF FF FF", "FF D0 00 00 01 FF"}).Draw(t, "write")
-					if send(slot&2, write) == icc.Success {
+					if send(rapid.SampledFrom([]int{slot & 2, slot & 2, 1}).Draw(t, "target"), write) == icc.Success {
 						passed++
 					}
 				}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -135,8 +136,11 @@ func checkNoCommandRunsTwice(t *testing.T, kinds []string) {
 			restarts := slices.Contains(kinds, "restart before")
 			for number := range uint16(6) {
 				data := slices.Repeat(rapid.SliceOfN(rapid.Byte(), 0, 20).Draw(t, "data"), rapid.IntRange(1, 15).Draw(t, "times"))
-				command := append(binary.BigEndian.AppendUint16([]byte{0, icc.InsSelect}, number), data...)
-				address := ctbcs.Address(rapid.IntRange(0, 2).Draw(t, "address"))
+				address, start := ctbcs.Address(rapid.IntRange(0, 2).Draw(t, "address")), []byte{0, icc.InsSelect}
+				if address == ctbcs.CardTerminal {
+					start = []byte{terminalClass, insGetStatus}
+				}
+				command := append(binary.BigEndian.AppendUint16(start, number), data...)
 				runs[string(command)], wire.faults = 0, nil
 				// Between commands, only the next block's number shows a restart, so that block must arrive.
 				if wire.percent = percent; restarts && rapid.IntRange(0, 9).Draw(t, "restart unseen") == 9 {
@@ -222,6 +226,41 @@ func TestEverySingleFault(t *testing.T) {
 	}
 }
 
+// Two flips of the same bit leave the check byte right.
+func TestBadParitySpoilsItsBlock(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		terminal := model.NewTerminal(t, model.CardStar)
+		card := model.Load(t, "demo:kvk")
+		terminal.Insert(1, card)
+		c := to(terminal)
+		h, well := c.host(t, Options{}), c.other
+		h.expect(requestICC, "90 00")
+		h.expect(selectKVK, "90 00")
+		spoil := func(block []byte) {
+			answer := bytes.Clone(terminal.Receive(block))
+			if len(answer) > 12 {
+				answer[10] ^= 0x01
+				answer[11] ^= 0x01
+			}
+			c.arrivals = append(c.arrivals, arrival{at: time.Now(), data: answer, badParity: true})
+		}
+		c.other = func(block []byte) { spoil(block); c.other = well }
+		terminal.Commands()
+		h.expect(readKVK, fmt.Sprintf("%X 6282", card.Template()))
+		if ran := terminal.Commands(); len(ran) != 1 {
+			t.Errorf("it ran % X", ran)
+		}
+
+		c.arrivals, c.sent = append(c.arrivals, arrival{data: []byte{0x00}, badParity: true}), nil
+		if h.expect(selectKVK, "90 00"); len(c.sent) != 2 { // RESYNCH and the command
+			t.Errorf("a bad byte between commands has spoilt a later block: % X", c.sent)
+		}
+
+		c.other = spoil
+		h.expectError(readKVK, icc.ErrReaderLost)
+	})
+}
+
 // The fuzzer gives all that comes over the line: a length and that many bytes after each of our blocks.
 func FuzzBlocks(f *testing.F) {
 	f.Add(model.Hex("05 21C101FE1F  05 21C3011EFD  06 2100029000B3"), false)
@@ -247,7 +286,7 @@ func FuzzBlocks(f *testing.F) {
 			}
 			start, offered := time.Now(), len(script)
 			buffer := make([]byte, icc.MaxExtended+2)
-			result, err := h.Exchange(ctbcs.CardTerminal, make([]byte, 4+offered%2*40), buffer)
+			result, err := h.Exchange(ctbcs.CardTerminal, append([]byte{terminalClass}, make([]byte, 3+offered%2*40)...), buffer)
 			if err != nil && (!errors.Is(err, icc.ErrReaderLost) || slices.Max(buffer) != 0) || err == nil && (result.Length > offered || result.Source != ctbcs.CardTerminal) {
 				t.Errorf("%+v, %v", result, err)
 			}

@@ -4,6 +4,7 @@
 package mkt
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -44,9 +45,10 @@ type Terminal struct {
 	ctx      context.Context
 	cancel   context.CancelFunc
 
-	busy   chan struct{} // full while a command runs
-	link   *link         // nil while the port is gone
-	filter commandFilter
+	busy        chan struct{} // full while a command runs
+	link        *link         // nil while the port is gone
+	filter      commandFilter
+	failedReads *failedReads
 	// answersResynch is set once the terminal has answered RESYNCH. It then never gets the opening that is a command.
 	answersResynch bool
 }
@@ -68,6 +70,7 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 		return nil, err
 	}
 	t := &Terminal{options: options, openPort: openPort, busy: make(chan struct{}, 1), filter: commandFilter{mobile: options.Mobile}}
+	t.failedReads = failedReadsOf(device)
 	if err := t.connect(ctx, device); err != nil {
 		return nil, err
 	}
@@ -126,26 +129,34 @@ func (t *Terminal) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 	if len(command) < 4 || to > ctbcs.MaxSlots {
 		return ctbcs.Result{}, ctbcs.ErrInvalid
 	}
-	if len(buffer) < 2 {
-		return ctbcs.Result{}, icc.ErrShortBuffer
-	}
 	t.lock()
 	defer t.unlock()
-	if t.ctx.Err() != nil {
-		return ctbcs.Result{}, ctbcs.ErrClosed
-	}
-	answer, source, err := t.transmit(to, command)
+	answer, source, err := t.answer(to, command, len(buffer))
 	defer clear(answer.Data)
-	switch {
-	case err != nil && t.ctx.Err() != nil:
-		return ctbcs.Result{}, ctbcs.ErrClosed
-	case err != nil:
+	t.failedReads.learn(to, command, answer, err == nil)
+	if err != nil {
 		return ctbcs.Result{}, err
-	case answer.Len() > len(buffer):
-		return ctbcs.Result{}, icc.ErrShortBuffer
 	}
 	answer.Append(buffer[:0])
 	return ctbcs.Result{Source: source, Length: answer.Len(), Status: answer.Status, Cause: answer.Cause}, nil
+}
+
+// answer gives icc.ErrShortBuffer together with the answer that does not fit the room.
+func (t *Terminal) answer(to ctbcs.Address, command []byte, room int) (icc.Response, ctbcs.Address, error) {
+	switch {
+	case room < 2:
+		return icc.Response{}, 0, icc.ErrShortBuffer
+	case t.ctx.Err() != nil:
+		return icc.Response{}, 0, ctbcs.ErrClosed
+	}
+	answer, source, err := t.transmit(to, command)
+	switch {
+	case err != nil && t.ctx.Err() != nil:
+		err = ctbcs.ErrClosed
+	case err == nil && answer.Len() > room:
+		err = icc.ErrShortBuffer
+	}
+	return answer, source, err
 }
 
 func (t *Terminal) transmit(to ctbcs.Address, command []byte) (answer icc.Response, source ctbcs.Address, err error) {
@@ -170,7 +181,7 @@ func (t *Terminal) transmit(to ctbcs.Address, command []byte) (answer icc.Respon
 }
 
 func (t *Terminal) refuse(to ctbcs.Address, command []byte) (icc.Response, bool) {
-	cause := t.filter.check(to, command)
+	cause := cmp.Or(t.filter.check(to, command), t.failedReads.check(to, command))
 	return icc.Response{Status: icc.NotAllowed, Cause: cause}, cause != nil
 }
 
@@ -186,7 +197,6 @@ func (t *Terminal) prepare(to ctbcs.Address, command []byte) error {
 		}
 		t.disconnect()
 	}
-	t.filter.forgetCards()
 	if to != ctbcs.CardTerminal {
 		return errUnplugged
 	}

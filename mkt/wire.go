@@ -14,6 +14,7 @@ import (
 type serialPort interface {
 	SetBaud(baud int) error
 	Read(buffer []byte, timeout time.Duration) (int, error)
+	Damaged() bool
 	Write(data []byte) error
 	Close()
 }
@@ -129,7 +130,7 @@ func (w *wire) extendWait(from time.Time, timeout time.Duration) {
 	}
 }
 
-// receive returns a frame whose length and check byte are right.
+// receive returns a frame whose length, parity and check byte are right.
 func (w *wire) receive(ctx context.Context) ([]byte, error) {
 	frame := make([]byte, longestFrame)
 	n, err := w.read(ctx, frame[:prologueLength], time.Until(w.deadline))
@@ -152,7 +153,7 @@ func (w *wire) receive(ctx context.Context) ([]byte, error) {
 		}
 		n += more
 	}
-	if n == length() && tlv.XOR(frame[:n]) == 0 {
+	if !w.port.Damaged() && n == length() && tlv.XOR(frame[:n]) == 0 {
 		return frame[:n], nil
 	}
 	clear(frame)
@@ -178,6 +179,11 @@ func (w *wire) read(ctx context.Context, buffer []byte, timeout time.Duration) (
 func (w *wire) discard(ctx context.Context, quiet time.Duration) (found bool, err error) {
 	var waste [longestFrame]byte
 	defer clear(waste[:])
+	defer func() {
+		if found {
+			w.port.Damaged() // or they would spoil the next block
+		}
+	}()
 	for end := time.Now().Add(frameLimit); time.Now().Before(end); {
 		if n, err := w.read(ctx, waste[:], quiet); n == 0 {
 			return found, err

@@ -32,6 +32,8 @@ type Cable struct {
 	master, slave *os.File
 	bytes         atomic.Int64
 	misses        atomic.Int64
+	spoils        atomic.Bool
+	firstBlock    atomic.Pointer[time.Time]
 	blocks        chan []byte
 	serving       sync.WaitGroup
 }
@@ -97,6 +99,7 @@ func (c *Cable) serve(master *os.File) {
 		if _, err := io.ReadFull(master, block[3:]); err != nil {
 			return
 		}
+		c.firstBlock.CompareAndSwap(nil, new(time.Now()))
 		baud := c.checkSettings(master)
 		if c.terminal.Baud != 0 && baud != c.terminal.Baud {
 			c.misses.Add(1)
@@ -113,26 +116,19 @@ func (c *Cable) serve(master *os.File) {
 			const bitsPerByte = 11
 			time.Sleep(time.Duration((len(block)+len(answer))*bitsPerByte) * time.Second / time.Duration(baud))
 		}
-		_, _ = master.Write(answer)
+		_, _ = master.Write(c.overUART(master, answer))
 	}
 }
 
 // checkSettings returns the host's rate. A pty does not keep the parity.
 func (c *Cable) checkSettings(master *os.File) (baud int) {
-	raw, err := master.SyscallConn()
-	if err != nil {
-		return 0
-	}
-	_ = raw.Control(func(fd uintptr) {
-		settings, err := unix.IoctlGetTermios(int(fd), unix.TCGETS)
-		if err != nil {
-			return
-		}
+	withSettings(master, func(settings *unix.Termios) bool {
 		baud = lineSpeeds[settings.Cflag&unix.CBAUD]
 		if settings.Cflag&(unix.CSTOPB|unix.PARODD|unix.CRTSCTS) != 0 || settings.Iflag&(unix.IXON|unix.IXOFF|unix.ICRNL|unix.ISTRIP) != 0 ||
 			settings.Oflag&unix.OPOST != 0 || settings.Lflag&(unix.ICANON|unix.ECHO|unix.ISIG) != 0 {
 			c.terminal.Violation(fmt.Sprintf("a line that is not raw (%+v)", settings), nil)
 		}
+		return false
 	})
 	return baud
 }

@@ -143,3 +143,12 @@ func TestFilesBesideARenamedLibrary(t *testing.T) {
 	lab.Must(t, os.Rename(settings, settings+".txt"))
 	s.run(3, `ctapi.ini.txt is not read.*rename it to ctapi.ini`, "doctor", "--library", s.library)
 }
+
+// Such a host goes on only if the first byte is 05, and sends REQUEST ICC after that.
+func TestAHostThatWasWrittenForTowitoko(t *testing.T) {
+	t.Parallel()
+	for settings, answer := range map[string]string{"": "80 01 03", "status_format = bare": "03", "status_format = towitoko": "05"} {
+		h := lab.StartHost(t, lab.Config(t, virtualPort(1, "demo:kvk")+settings))
+		h.Do("init 1 = 0\nsend 01 20 13 00 80 00 = " + answer + " 90 00\n" + requestICC + " = 90 00\nclose = 0")
+	}
+}

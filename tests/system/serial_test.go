@@ -69,6 +69,8 @@ func TestCardsOnASerialLine(t *testing.T) {
 				send 02 ` + selectKVK + ` = 90 00 from 02
 				send 02 00 D6 00 00 01 FF = 69 00 from 02
 				send 02 ` + eraseRecord + ` = 69 00
+				send 01 00 D6 00 00 01 FF = 69 00
+				send 00 20 12 02 00 = 69 00
 				send 0F ` + readKVK + ` = -1
 				buffer 20
 				send 02 ` + readKVK + ` = -11
@@ -91,6 +93,39 @@ func TestARecordIsReadInOneProcessAndErasedInTheNext(t *testing.T) {
 		if ran := terminal.Commands(); len(ran) != 1 || terminal.Stored() != len(cards)-i-1 {
 			t.Fatalf("the terminal ran % X, and has %d records left", ran, terminal.Stored())
 		}
+	}
+}
+
+func TestARecordIsKeptAfterAFailedRead(t *testing.T) {
+	t.Parallel()
+	terminal, _, configuration := onCable(t, model.MobileORGA, "")
+	card := model.Load(t, "demo:kvk")
+	terminal.Store(card, card)
+	fail := "init 1 = 0\n" + requestICC + " 01 01 = 90 00\nsend 00 " + selectKVK + " = 90 00\nbuffer 20\nsend 00 " + readKVK + " = -11\nbuffer 300\n"
+	refused, erased := "send 00 "+eraseRecord+" = 69 00\n", "send 00 "+eraseRecord+" = 90 00\n"
+	h := lab.StartHost(t, configuration)
+	h.Do(fail + refused + "send 01 " + eraseRecord + " = 69 00\nclose = 0\nreload\ninit 1 = 0\n" + refused)
+	if terminal.Stored() != 2 {
+		t.Fatal("the record is lost")
+	}
+	h.Do(cardScript(card, true) + erased + "close = 0")
+}
+
+func TestMobileRecordsPassAsTheyAre(t *testing.T) {
+	t.Parallel()
+	for name, habits := range map[string]model.Habits{
+		"beyond 256 bytes": {Approval: model.Approval37},
+		"padded with NULs": {Approval: model.Padded("MODEL", 27, 0)},
+		"without a stamp":  {UnstampedKVK: true},
+		"Festformat":       {FixedFormat: true},
+	} {
+		parallel(t, name, func(t *testing.T) {
+			habits.BlockSize, habits.Mobile, habits.Answers9501 = 254, true, true
+			terminal, _, configuration := onCable(t, habits, "")
+			terminal.Store(model.LongestKVK())
+			lab.StartHost(t, configuration).Do(fmt.Sprintf("init 1 = 0\n%s = 95 01\n%s 01 01 = 90 00\nsend 00 %s = 90 00\nsend 00 %s = %X 62 82\nsend 00 %s = 90 00\nclose = 0",
+				resetCT, requestICC, selectKVK, readKVK, habits.Record(model.LongestKVK()), eraseRecord))
+		})
 	}
 }
 
@@ -152,6 +187,16 @@ func TestFaultsOfASerialLine(t *testing.T) {
 		cable.Plug()
 		h.Do("send 00 " + readPD + " = -10")
 		read(h, card)
+	})
+	parallel(t, "bad parity", func(t *testing.T) {
+		terminal, cable, configuration := onCable(t, model.ORGA, "")
+		h := lab.StartHost(t, configuration)
+		h.Do("init 1 = 0")
+		for _, card := range []*model.Card{card, model.Load(t, "demo:kvk")} {
+			terminal.Insert(1, card)
+			cable.SpoilNextData()
+			h.Do(cardScript(card, false))
+		}
 	})
 	parallel(t, "CT_close ends a wait", func(t *testing.T) {
 		terminal, _, configuration := onCable(t, model.ORGA, "")
@@ -252,7 +297,7 @@ func TestProgramAndLogOnASerialLine(t *testing.T) {
 	// The program has left no card active, which would give the practice software 6201.
 	lab.StartHost(t, env...).Do("init 1 = 0\n" + requestICC + " = 90 00\n" + cardScript(card, false) + "send 00 00 D6 00 00 04 CAFEBABE = 69 00\nclose = 0")
 	written := string(lab.Read(t, log))
-	expectMatch(t, written, "device="+cable.Path+" baud=9600.*header=00B00000 .*sw=6282.*header=00D60000 .*sw=6900.*only SELECT and READ BINARY")
+	expectMatch(t, written, "device="+cable.Path+" baud=9600.*header=00B00000 .*sw=6282.*header=00D60000 .*sw=6900.*only commands that read")
 	if secret := regexp.MustCompile(`(?i)Testpatient|54657374|CAFEBABE`).FindString(written); secret != "" {
 		t.Errorf("the log has %s", secret)
 	}

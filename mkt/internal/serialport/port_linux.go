@@ -20,6 +20,9 @@ var speeds = map[int]uint32{9600: unix.B9600, 19200: unix.B19200, 38400: unix.B3
 type Port struct {
 	name string
 	fd   int
+
+	marked  int // how many bytes of a mark have been read
+	damaged bool
 }
 
 // Canonical returns the one name that all names of a port share.
@@ -99,7 +102,7 @@ func (p *Port) SetBaud(baud int) error {
 }
 
 func makeRaw(settings *unix.Termios, speed uint32) {
-	settings.Iflag, settings.Oflag, settings.Lflag = 0, 0, 0
+	settings.Iflag, settings.Oflag, settings.Lflag = unix.INPCK|unix.PARMRK, 0, 0
 	settings.Cflag = settings.Cflag&unix.HUPCL | unix.CS8 | unix.PARENB | unix.CREAD | unix.CLOCAL | speed
 	settings.Cc[unix.VMIN], settings.Cc[unix.VTIME] = 1, 0
 }
@@ -117,8 +120,29 @@ func (p *Port) Read(buffer []byte, timeout time.Duration) (int, error) {
 	case n == 0: // the kernel has hung up, since the device is gone
 		return 0, errFailed(p.name, unix.ENODEV)
 	default:
-		return n, nil
+		return p.unmark(buffer[:n]), nil
 	}
+}
+
+// unmark undoes PARMRK in place, and returns the new length. The kernel gives a damaged
+// byte as FF 00 and the byte, and a sound FF as FF FF. A read may end within such a mark.
+func (p *Port) unmark(data []byte) (n int) {
+	for _, octet := range data {
+		if p.marked == 0 && octet == 0xFF || p.marked == 1 && octet == 0x00 {
+			p.marked++
+			continue
+		}
+		p.damaged = p.damaged || p.marked == 2
+		data[n], p.marked = octet, 0
+		n++
+	}
+	return n
+}
+
+// Damaged reports whether a byte with bad parity or framing has been read since the last call.
+func (p *Port) Damaged() (damaged bool) {
+	damaged, p.damaged = p.damaged, false
+	return damaged
 }
 
 // Write sends all of data.

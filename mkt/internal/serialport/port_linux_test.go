@@ -109,3 +109,27 @@ func TestUSBPorts(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestMarksAreUndoneWhereverAReadEnds(t *testing.T) {
+	for marked, want := range map[string]struct {
+		plain   string
+		damaged bool
+	}{
+		"01 FF FF 00 02":    {plain: "01 FF 00 02"},
+		"FF FF FF FF":       {plain: "FF FF"},
+		"01 FF 00 41 02":    {plain: "01 41 02", damaged: true},
+		"FF 00 FF FF FF 00": {plain: "FF FF 00", damaged: true},
+		"FF 00 00 00":       {plain: "00 00", damaged: true},
+	} {
+		for size := 1; size <= 6; size++ {
+			var port Port
+			var plain []byte
+			for part := range slices.Chunk(model.Hex(marked), size) {
+				plain = append(plain, part[:port.unmark(part)]...)
+			}
+			if !slices.Equal(plain, model.Hex(want.plain)) || port.Damaged() != want.damaged || port.Damaged() {
+				t.Errorf("%s in reads of %d gives % X", marked, size, plain)
+			}
+		}
+	}
+}

@@ -11,9 +11,17 @@ import (
 
 const (
 	devicePrefix = `\\.\`
-	// dcbFlags are fBinary, with DTR and RTS on and every kind of flow control off.
-	dcbFlags = 1 | windows.DTR_CONTROL_ENABLE | windows.RTS_CONTROL_ENABLE
-	dcbSize  = 28
+	// dcbFlags have DTR and RTS on and every kind of flow control off.
+	dcbFlags         = fBinary | fParity | windows.DTR_CONTROL_ENABLE | windows.RTS_CONTROL_ENABLE
+	fBinary, fParity = 0x01, 0x02
+	dcbSize          = 28
+	xon, xoff        = 0x11, 0x13
+
+	// receiveErrors are CE_RXOVER, CE_OVERRUN, CE_RXPARITY, CE_FRAME and CE_BREAK.
+	receiveErrors = 0x1F
+
+	// settleTime is for terminals that miss a block which comes right after the port was opened.
+	settleTime = 50 * time.Millisecond
 )
 
 // Port is an open port. It is for one goroutine at a time.
@@ -21,6 +29,7 @@ type Port struct {
 	name    string
 	handle  windows.Handle
 	timeout time.Duration // of a read, as the driver has it
+	settled bool
 }
 
 // Canonical returns the one name that all names of a port share.
@@ -60,15 +69,25 @@ func (p *Port) SetBaud(baud int) error {
 	if err := windows.GetCommState(p.handle, &state); err != nil {
 		return errFailed(p.name, err)
 	}
-	state.BaudRate, state.Flags = uint32(baud), dcbFlags
-	state.ByteSize, state.Parity, state.StopBits = 8, windows.EVENPARITY, windows.ONESTOPBIT
+	configure(&state, baud)
 	if err := windows.SetCommState(p.handle, &state); err != nil {
 		// A port without a wire may refuse the parity or the modem lines, and work all the same.
 		if windows.GetCommState(p.handle, &state) != nil || state.BaudRate != uint32(baud) {
 			return errFailed(p.name, err)
 		}
 	}
+	if !p.settled { // only now are the modem lines on
+		time.Sleep(settleTime)
+		p.settled = true
+	}
 	return nil
+}
+
+func configure(state *windows.DCB, baud int) {
+	state.BaudRate, state.Flags = uint32(baud), dcbFlags
+	state.ByteSize, state.Parity, state.StopBits = 8, windows.EVENPARITY, windows.ONESTOPBIT
+	// They are not used, but SetCommState fails if they are equal, as on a port that FreeRDP redirects.
+	state.XonChar, state.XoffChar = xon, xoff
 }
 
 // setTimeout uses a total time-out, the one kind that every driver has.
@@ -98,6 +117,16 @@ func (p *Port) Read(buffer []byte, timeout time.Duration) (int, error) {
 		return 0, errFailed(p.name, err)
 	}
 	return int(n), nil
+}
+
+// clearCommError is a variable because no port without a wire ever reports a fault to a test.
+var clearCommError = windows.ClearCommError
+
+// Damaged reports whether a byte has had bad parity or framing, or was lost, since the last call.
+func (p *Port) Damaged() bool {
+	var faults uint32
+	var status windows.ComStat
+	return clearCommError(p.handle, &faults, &status) == nil && faults&receiveErrors != 0
 }
 
 // isTimeout is for the drivers that report as an error what the others report as no bytes.

@@ -31,8 +31,8 @@ var germanTerminals = []translation{
 		de: "%w: mehrere Terminals sind angeschlossen (%s); wählen Sie eines mit dem Eintrag `device`",
 	},
 	{
-		en: "only SELECT and READ BINARY go to a slot in which the terminal has not reported a processor card",
-		de: "in einen Kartenschacht, für den das Terminal keine Prozessorkarte gemeldet hat, gehen nur SELECT und READ BINARY",
+		en: "only commands that read go to a slot in which the terminal has not reported a processor card",
+		de: "in einen Kartenschacht, für den das Terminal keine Prozessorkarte gemeldet hat, gehen nur lesende Kommandos",
 	},
 	{
 		en: "ERASE BINARY is not sent to a stationary terminal; if this is an old mobile one, set `mobile = yes`",
@@ -93,6 +93,18 @@ var germanTerminals = []translation{
 	{
 		en: "%w; if it wants to read from address 0, set `raw_memory = yes`",
 		de: "%w Setzen Sie `raw_memory = yes`, wenn sie ab Adresse 0 lesen soll.",
+	},
+	{
+		en: "a card command is not sent to the terminal's address, from where it could reach a memory card",
+		de: "Ein Kartenkommando wird nicht an die Adresse des Terminals gesendet, weil es von dort eine Speicherkarte erreichen könnte.",
+	},
+	{
+		en: "a terminal command is not sent to a card's address; the terminal has the address 01",
+		de: "Ein Terminalkommando wird nicht an die Adresse einer Karte gesendet. Das Terminal hat die Adresse 01.",
+	},
+	{
+		en: "a read of the record has failed, so it is not erased; read it again first",
+		de: "Der Datensatz ist nicht vollständig angekommen und wird deshalb nicht gelöscht. Lesen Sie ihn noch einmal ein.",
 	},
 	{en: "the terminal is silent", de: "das Terminal antwortet nicht"},
 }

@@ -1,0 +1,200 @@
+package mkt
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"pgregory.net/rapid"
+
+	"ctapi/ctbcs"
+	"ctapi/icc"
+	"ctapi/tests/model"
+)
+
+const (
+	readStatus = "00 00 B0 8C 00 00"
+	readPD     = "00 00 B0 81 00 00 00 00"
+	readVD     = "00 00 B0 82 00 00 00 00"
+	nextPart   = "00 00 B1 82 00 00 00 00"
+)
+
+// mobileHost is a host with a mobile terminal, whose answers the test can lose.
+type mobileHost struct {
+	host
+	terminal *model.Terminal
+	cable    *cable
+}
+
+// losses are the ways in which a host does not get an answer.
+var losses = map[string]func(h *mobileHost, command []byte) error{
+	"a short buffer": func(h *mobileHost, command []byte) error {
+		_, err := h.Exchange(0, command, make([]byte, 20))
+		return err
+	},
+	"no buffer": func(h *mobileHost, command []byte) error {
+		_, err := h.Exchange(0, command, nil)
+		return err
+	},
+	"silence": func(h *mobileHost, command []byte) error {
+		well := h.cable.other
+		defer func() { h.cable.other = well }()
+		h.cable.other = func(block []byte) {
+			if answer := h.terminal.Receive(block); len(answer) < 20 {
+				h.cable.deliver(0, answer)
+			}
+		}
+		_, err := h.Exchange(0, command, make([]byte, 2000))
+		return err
+	},
+}
+
+func newMobileHost(t *testing.T, habits model.Habits, cards ...*model.Card) *mobileHost {
+	h := &mobileHost{terminal: model.NewTerminal(t, habits)}
+	h.terminal.Store(cards...)
+	h.cable = to(h.terminal)
+	h.host = h.cable.host(t, Options{Mobile: habits.PosesAsStationary})
+	return h
+}
+
+// run sends commands that must all be answered. One that starts with ! is lost instead.
+func (h *mobileHost) run(loss string, commands ...string) {
+	h.t.Helper()
+	for _, command := range commands {
+		var err error
+		lost, isLost := strings.CutPrefix(command, "!")
+		if isLost {
+			err = losses[loss](h, model.Hex(lost)[1:])
+		} else {
+			_, _, err = h.send(command)
+		}
+		if isLost != (err != nil) {
+			h.t.Fatalf("%s: %v", command, err)
+		}
+	}
+}
+
+func (h *mobileHost) expectErase(erases bool) {
+	h.t.Helper()
+	before := h.terminal.Stored()
+	_, result, err := h.send(erase)
+	refused := result.Status == icc.NotAllowed && errors.Is(result.Cause, errUnread)
+	if err != nil || refused == erases || (h.terminal.Stored() < before) != erases {
+		h.t.Fatalf("ERASE BINARY gives %+v, %v, and leaves %d of %d records", result, err, h.terminal.Stored(), before)
+	}
+}
+
+func TestNoEraseAfterAFailedRead(t *testing.T) {
+	kvk, egk := model.Load(t, "demo:kvk"), model.Load(t, "demo:egk")
+	byOffset, inParts, old := model.MobileORGA, model.MobileORGA, model.MobileORGA
+	byOffset.LongKVK, inParts.PartSize, old.PosesAsStationary = model.ByOffset, 200, true
+	openKVK, openEGK := []string{resetCT, requestICC, selectKVK}, []string{resetCT, requestICC, selectHCA}
+	for name, c := range map[string]struct {
+		habits         model.Habits
+		card           *model.Card
+		failure, again []string
+	}{
+		"a KVK":                 {model.MobileORGA, kvk, []string{"!" + readKVK}, []string{readKVK}},
+		"an eGK":                {model.MobileORGA, egk, []string{readStatus, readPD, "!" + readVD}, []string{readVD}},
+		"an old model":          {old, egk, []string{readPD, "!" + readVD}, []string{readVD}},
+		"a later file arrives":  {model.MobileORGA, egk, []string{"!" + readPD, readVD, readStatus}, []string{readPD}},
+		"the stamp":             {model.MobileORGA, egk, []string{"!" + readStatus, readPD, readVD}, []string{readStatus}},
+		"a new activation":      {model.MobileORGA, kvk, slices.Concat([]string{"!" + readKVK}, openKVK), []string{readKVK}},
+		"a refused read":        {model.MobileORGA, egk, []string{"!" + readVD, "00 00 B0 82 00 00"}, []string{readVD}},
+		"only a start arrives":  {byOffset, kvk, []string{"!" + readKVK, "00 00 B0 00 00 10"}, []string{"00 00 B0 00 10 00"}},
+		"only an end arrives":   {byOffset, kvk, []string{"!" + readKVK, "00 00 B0 00 10 00"}, []string{readKVK}},
+		"a part of a long file": {inParts, egk, []string{readVD, "!" + nextPart, nextPart}, []string{readVD, nextPart, nextPart}},
+	} {
+		for loss := range losses {
+			runSynctest(t, name+" with "+loss, func(t *testing.T) {
+				h := newMobileHost(t, c.habits, c.card)
+				h.run(loss, map[*model.Card][]string{kvk: openKVK, egk: openEGK}[c.card]...)
+				h.run(loss, c.failure...)
+				h.expectErase(false)
+				h.run(loss, c.again...)
+				h.expectErase(true)
+			})
+		}
+	}
+}
+
+func TestAFailedReadOutlastsTheTerminalButNotTheProcess(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newMobileHost(t, model.MobileORGA, model.Load(t, "demo:kvk"))
+		h.run("a short buffer", requestICC, selectKVK, "!"+readKVK)
+		h.Close()
+		var err error
+		if h.Terminal, err = h.cable.reopen(Options{}); err != nil {
+			t.Fatal(err)
+		}
+		h.expectErase(false)
+		h.Close()
+		h.host = h.cable.host(t, Options{})
+		h.expectErase(true)
+	})
+}
+
+func TestARecordThatIsGoneHoldsUpNoOther(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newMobileHost(t, model.MobileORGA, model.Load(t, "demo:egk"))
+		h.run("silence", requestICC, selectHCA, "!"+readPD)
+		h.terminal = model.NewTerminal(t, model.MobileORGA)
+		h.terminal.Store(model.Load(t, "demo:kvk"))
+		h.cable.other = func(block []byte) { h.cable.deliver(0, h.terminal.Receive(block)) }
+		h.run("", resetCT, requestICC, selectKVK, readKVK)
+		h.expectErase(true)
+	})
+}
+
+// The host erases after every round of reads, whatever has become of them.
+func TestNoRecordIsErasedThatTheHostLacks(t *testing.T) {
+	cards := []*model.Card{model.Load(t, "demo:kvk"), model.Load(t, "demo:egk")}
+	fates := []string{"", "", "", "a short buffer", "no buffer", "silence"}
+	var erased, kept int
+	rapid.Check(t, func(t *rapid.T) {
+		rapid.SyncTest(t, func(t *rapid.T) {
+			records := rapid.SliceOfN(rapid.SampledFrom(cards), 1, 4).Draw(t, "records")
+			h := &mobileHost{terminal: model.NewTerminal(t, model.MobileORGA)}
+			h.terminal.Store(records...)
+			h.cable = to(h.terminal)
+			var err error
+			if h.Terminal, err = h.cable.open(Options{}); err != nil {
+				t.Fatal(err)
+			}
+			defer h.Close()
+			got := map[string]bool{}
+			for round := 0; round < 10 && len(records) > 0; round++ {
+				selection, reads, complete := selectKVK, []string{readKVK}, true
+				if records[0].Memory == nil {
+					selection, reads = selectHCA, []string{readStatus, readPD, readVD}
+				}
+				for _, command := range []string{resetCT, requestICC, selection} {
+					_, _, _ = h.send(command)
+				}
+				for _, read := range reads {
+					if fate := rapid.SampledFrom(fates).Draw(t, "fate"); fate != "" {
+						_ = losses[fate](h, model.Hex(read)[1:])
+						complete = false
+					} else if answer, _, _ := h.send(read); len(answer) > 2 {
+						got[read] = true
+					}
+				}
+				_, _ = h.Exchange(ctbcs.FirstSlot, model.Hex(erase)[1:], make([]byte, 2))
+				switch gone := h.terminal.Stored() < len(records); {
+				case gone && len(got) < len(reads), !gone && complete:
+					t.Fatalf("the host has %v, and the record is gone: %t", got, gone)
+				case gone:
+					records, got = records[1:], map[string]bool{}
+					erased++
+				default:
+					kept++
+				}
+			}
+		})
+	})
+	if erased == 0 || kept == 0 {
+		t.Errorf("%d records were erased and %d kept", erased, kept)
+	}
+}
