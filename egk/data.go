@@ -18,7 +18,7 @@ type Data struct {
 // Patient is the personal data (Persönliche Versichertendaten, PD).
 type Patient struct {
 	InsuredID  string   `xml:"Versicherter>Versicherten_ID" json:"insured_id" form:"[A-Z][0-9]{9}"`
-	BirthDate  Date     `xml:"Versicherter>Person>Geburtsdatum" json:"birth_date"`
+	BirthDate  Date     `xml:"Versicherter>Person>Geburtsdatum" json:"birth_date,omitempty"`
 	FirstName  string   `xml:"Versicherter>Person>Vorname" json:"first_name" form:".{1,45}"`
 	LastName   string   `xml:"Versicherter>Person>Nachname" json:"last_name" form:".{1,45}"`
 	Sex        string   `xml:"Versicherter>Person>Geschlecht" json:"sex,omitempty" form:"[A-Z]"`

@@ -82,13 +82,15 @@ func TestGenerations(t *testing.T) {
 	for _, c := range [][3]string{
 		{"0020020001", "", "G1"}, {"0030000000", "", "G1"}, {"0030000001", "", "G1plus"}, {"0040000000", "", "G2"},
 		{"0040000000", "EF05 C103040302", "G2"}, {"0040000000", "EF05 C103040400", "G2.1"}, {"0040000000", "EF04 C1020404", "G2.1"},
+		{"0040000000", "EF05 C103050000", "G3"}, {"0050000000", "EF05 C103050100", "G3"}, {"0050000000", "", "G3"},
+		{"0040000000", "EF05 C103060000", ""}, {"0060000000", "", ""},
 	} {
 		card := model.Load(t, "demo:egk")
 		copy(card.Files[virtual.FileVersion][5:], model.Hex(c[0]))
 		if card.Files[virtual.FileVersion2] = model.Hex(c[1]); c[1] == "" {
 			delete(card.Files, virtual.FileVersion2)
 		}
-		if files, err := egk.Read(cardOf(card.Contents)); err != nil || string(files.Generation) != c[2] {
+		if files, err := egk.Read(cardOf(card.Contents)); err != nil || string(files.Generation) != c[2] || files.Generation.Outdated() != (c[0] < "004") {
 			t.Errorf("%v: %+v, %v", c, files, err)
 		}
 	}

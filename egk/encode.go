@@ -2,6 +2,7 @@ package egk
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/binary"
 	"encoding/xml"
@@ -22,7 +23,9 @@ func (d *Data) Encode() (*Files, error) {
 	if err := checkSchema(v, readable); err != nil {
 		return nil, err
 	}
-	pd, err := encode(v, pdRoot, &d.Patient)
+	patient := d.Patient
+	patient.BirthDate = cmp.Or(patient.BirthDate, unknownYear)
+	pd, err := encode(v, pdRoot, &patient)
 	if err != nil {
 		return nil, err
 	}

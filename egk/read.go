@@ -17,12 +17,15 @@ import (
 // Card sends a command to the activated card of a terminal.
 type Card func(command []byte) (icc.Response, error)
 
-// Generation is "G1", "G1plus", "G2" or "G2.1".
+// Generation is "G1", "G1plus", "G2", "G2.1" or "G3".
 type Generation string
+
+// Outdated reports whether cards of this generation are no longer valid. Generation 1 and 1plus ended with 2018.
+func (g Generation) Outdated() bool { return g == "G1" || g == "G1plus" }
 
 // Files is what is read from a card.
 type Files struct {
-	Generation Generation // empty from a mobile terminal, or if the card does not tell
+	Generation Generation // empty from a mobile terminal, if the card does not tell, or if it is later than G3
 	Serial     string     // ICCSN; empty if the card does not tell
 	StatusVD   []byte
 	PD, VD     []byte // from the file's start to the end of its data
@@ -200,13 +203,14 @@ func (card Card) generation() (Generation, error) {
 		return "", err
 	}
 	if response.Status == icc.FileNotFound || response.Status == icc.RecordNotFound {
-		return card.newerGeneration("")
+		return card.newerGeneration(version{})
 	}
 	record, err := dataOf(efVersion, response)
 	if err != nil && !errors.Is(err, ErrMalformed) {
 		return "", err
 	}
-	switch v, ok := parseVersion(record); {
+	v, ok := parseVersion(record)
+	switch {
 	case !ok:
 		return "", phrase.Mark(ErrGeneration, phrase.Errorf("the card's generation is unknown, since EF.Version holds no readable version; "+
 			"read the card again, and if the fault stays, ask the insurer about it"))
@@ -214,22 +218,33 @@ func (card Card) generation() (Generation, error) {
 		return "G1", nil
 	case v.major == 3:
 		return "G1plus", nil
-	case v.major > 4:
-		return "", phrase.Errorf("%w (version %v)", ErrGeneration, v)
 	}
-	return card.newerGeneration("G2")
+	return card.newerGeneration(v)
 }
 
-// newerGeneration asks EF.Version2, since EF.Version stays at 4.0.0. The true version is 4.4.0 or later on a G2.1.
-func (card Card) newerGeneration(otherwise Generation) (Generation, error) {
+// newerGeneration asks EF.Version2, since EF.Version stays at 4.0.0. stated is what EF.Version says, or zero.
+func (card Card) newerGeneration(stated version) (Generation, error) {
 	data, err := card.readOptional(efVersion2)
 	const tagObjectSystem = 0xC1
 	template, _, _ := tlv.Next(data)
-	versions, _ := tlv.Split(template.Value)
-	for _, v := range versions {
-		if v.Tag == tagObjectSystem && string(v.Value) >= "\x04\x04" {
-			return "G2.1", nil
+	objects, _ := tlv.Split(template.Value)
+	actual := stated
+	for _, object := range objects {
+		if object.Tag == tagObjectSystem && len(object.Value) >= 2 {
+			actual = version{major: int(object.Value[0]), minor: int(object.Value[1])}
 		}
 	}
-	return otherwise, err
+	switch {
+	case stated.major > max(4, actual.major): // the card contradicts itself
+		return "", phrase.Errorf("%w (version %v)", ErrGeneration, stated)
+	case actual.major > 5:
+		return "", err
+	case actual.major == 5: // as gematik's Konnektor simulator has it
+		return "G3", err
+	case actual.major == 4 && actual.minor >= 4:
+		return "G2.1", err
+	case actual.major == 4, stated.major == 4:
+		return "G2", err
+	}
+	return "", err
 }

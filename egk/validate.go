@@ -82,7 +82,7 @@ func (v *validator) walk(path string, value reflect.Value, tag reflect.StructTag
 		return
 	}
 	if only := tag.Get("only"); only != "" {
-		v.need(only == v.schema.String(), phrase.Of("%s exists in schema %s only", path, only))
+		v.need(only == v.schema.String(), phrase.Of("%v exists in schema %s only", fieldName(path), only))
 	}
 	switch value.Kind() {
 	case reflect.Pointer:
@@ -106,11 +106,25 @@ func (v *validator) text(path string, value reflect.Value, form string) {
 	text := value.String()
 	if value.Type() == reflect.TypeFor[Date]() {
 		_, isDate := Date(text).Digits()
-		v.need(isDate, phrase.Of("%s must be a date such as 1990-07-17, 1990-07 or 1990", path))
+		v.need(isDate, phrase.Of("%v must be a date such as 1990-07-17, 1990-07 or 1990", fieldName(path)))
 	}
 	_, err := charmap.ISO8859_15.NewEncoder().String(text)
-	v.need(err == nil && !strings.ContainsFunc(text, unicode.IsControl), phrase.Of("%s has a character that a card cannot hold (ISO 8859-15)", path))
+	v.need(err == nil && !strings.ContainsFunc(text, unicode.IsControl), phrase.Of("%v has a character that a card cannot hold (ISO 8859-15)", fieldName(path)))
 	if form != "" {
-		v.need(regexp.MustCompile("^(?:"+form+")$").MatchString(text), phrase.Of("%s must have the form %s", path, form))
+		v.need(regexp.MustCompile("^(?:"+form+")$").MatchString(text), phrase.Of("%v must have the form %v", fieldName(path), phrase.Label(form).Text()))
 	}
+}
+
+// fieldName is a JSON path, which another language can say in words if a flag of the program sets the field.
+func fieldName(path string) phrase.Text {
+	translated := []phrase.Label{
+		"patient.insured_id", "patient.birth_date", "patient.first_name", "patient.last_name", "patient.sex",
+		"patient.name_prefix", "patient.name_affix", "patient.title", "patient.address.postcode", "patient.address.town",
+		"patient.address.country", "patient.address.street", "patient.address.house_number", "insurance.start", "insurance.end",
+		"insurance.insurer.number", "insurance.insurer.name", "insurance.statutory.insured_kind", "insurance.statutory.wop",
+	}
+	if slices.Contains(translated, phrase.Label(path)) {
+		return phrase.Label(path).Text()
+	}
+	return phrase.Verbatim(path)
 }

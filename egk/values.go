@@ -13,13 +13,19 @@ import (
 // "1990-07" or "1990". A value that is no date is kept as the card wrote it.
 type Date string
 
+const unknownYear = "0000"
+
 // dateDigits is the schemas' ISO8601Date.
 var dateDigits = regexp.MustCompile(`^\d{4}(0\d|1[012])([012]\d|3[01])$`)
 
 // ParseDate reads the card's YYYYMMDD, where day, or month and day, may be zeros.
+// The year 0000 means that the date is unknown, and gives the empty date.
 func ParseDate(digits string) Date {
 	if !dateDigits.MatchString(digits) {
 		return Date(digits)
+	}
+	if digits[:4] == unknownYear {
+		return ""
 	}
 	iso := digits[:4] + "-" + digits[4:6] + "-" + digits[6:]
 	return Date(strings.TrimSuffix(strings.TrimSuffix(iso, "-00"), "-00"))
