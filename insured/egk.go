@@ -45,11 +45,13 @@ func fromDecoded(files *egk.Files, decoded *egk.Data) *Data {
 		Protected:           decoded.Protected,
 		ProtectedUnreadable: decoded.ProtectedUnreadable,
 		NotForUse:           notForUse(decoded),
+		Outdated:            files.Generation.Outdated(),
 	}
 	if !decoded.Updated.IsZero() {
 		d.Card.Updated = decoded.Updated.Format(UpdatedLayout)
 	}
-	d.judge(time.Now())
+	d.mapBilling()
+	d.checkCover(time.Now())
 	return d
 }
 

@@ -1,5 +1,3 @@
-// Package insured is one patient and their insurance, whichever card they came
-// from. Encoded as JSON, a Data is what `ctapi read --json` prints.
 package insured
 
 import (
@@ -26,8 +24,32 @@ func (t Type) Name() string {
 	return map[Type]string{KVK: "KVK", PKV: "PKV-Card", EGK: "eGK"}[t]
 }
 
-// Date is "1990-07-17", or "1990-07" or "1990" where the card is no more exact.
+// Date is a string: "1990-07-17", or "1990-07" or "1990" where the card is no more exact.
+// It is empty if it is unknown. Its method Digits gives YYYYMMDD, with zeros for what is missing.
 type Date = egk.Date
+
+// Address has the strings Street, HouseNumber, Addition, Postcode, Town and Country. A memory
+// card has the house number in Street, and no Country for Germany, which an eGK calls "D".
+type Address = egk.Address
+
+// PostBox is an eGK's post office box. It has the strings Number, Postcode, Town and Country.
+type PostBox = egk.PostBox
+
+// Insurer has the strings Name, Number and Country, and in Billing the *Insurer that is billed if that
+// is another. Number has nine digits on an eGK and seven on a KVK. A PKV-Card has the placeholder "0000000".
+type Insurer = egk.Insurer
+
+// Statutory is an eGK's part for statutory insurance. [Billing] has its InsuredKind and WOP. Its fields
+// on reimbursement are not for use, and LegalArea and RiskStatus are on cards of generation 1 only.
+type Statutory = egk.Statutory
+
+// Private is an eGK's part for private insurance: the codes Tariff and CivilServiceFund, the
+// right to state aid in Aid, and in Hospital the choice of room and doctor.
+type Private = egk.Private
+
+// Protected is an eGK's protected data. [Billing] has its SpecialGroup and Programme.
+// Copayment, Contracts and Suspension are not for use.
+type Protected = egk.Protected
 
 // Data is what a card says. A field that the card does not have is empty.
 type Data struct {
@@ -35,6 +57,8 @@ type Data struct {
 	Card      Card      `json:"card,omitzero"` // eGK only
 	Patient   Patient   `json:"patient"`
 	Insurance Insurance `json:"insurance"`
+	// Billing is the insurance as a bill takes it. It is nil for a private insurer's card.
+	Billing *Billing `json:"billing,omitempty"`
 	// Protected is the copy of the protected data that some eGKs leave readable.
 	Protected *egk.Protected `json:"protected,omitempty"`
 	// ProtectedUnreadable means that the card has such a copy, and that it is malformed.
@@ -43,18 +67,21 @@ type Data struct {
 	Malformed bool `json:"malformed,omitempty"`
 	// NotForUse has the JSON paths of the fields that gematik forbids evaluating. It is nil for a memory card.
 	NotForUse []string `json:"not_for_use,omitzero"`
-	// Expired is judged for today, or for the day on which a mobile terminal read the card.
+	// Expired means that the cover has ended. It is judged for today, or for the day on which a mobile terminal read the card.
 	Expired bool `json:"expired"`
 	// NotYetValid means that the cover begins after that day.
-	NotYetValid bool   `json:"not_yet_valid,omitempty"`
-	Mobile      *Stamp `json:"mobile,omitempty"`
+	NotYetValid bool `json:"not_yet_valid,omitempty"`
+	// Outdated marks an eGK of generation 1 or 1plus, which has been invalid since 2019.
+	Outdated bool `json:"outdated,omitempty"`
+	// Mobile is set if the card comes from a mobile terminal's store.
+	Mobile *Stamp `json:"mobile,omitempty"`
 }
 
 // Card describes an eGK itself.
 type Card struct {
-	Generation egk.Generation `json:"generation,omitempty"`
-	Serial     string         `json:"serial,omitempty"`
-	Schema     string         `json:"schema"`
+	Generation egk.Generation `json:"generation,omitempty"` // "G1", "G1plus", "G2", "G2.1", "G3", or empty if it is not known
+	Serial     string         `json:"serial,omitempty"`     // the ICCSN
+	Schema     string         `json:"schema"`               // the version of the data, such as "5.2.0"
 	// Updated is the time of the last update in the layout UpdatedLayout. The card names no time zone.
 	Updated string `json:"updated,omitempty"`
 }
@@ -65,16 +92,15 @@ const UpdatedLayout = "2006-01-02T15:04:05"
 // Patient is the insured person. It has the fields of egk.Patient, so that either converts to the other.
 type Patient struct {
 	InsuredID  string       `json:"insured_id,omitempty"` // a PKV-Card has Insurance.ContractNumber in its place
-	BirthDate  Date         `json:"birth_date"`
+	BirthDate  Date         `json:"birth_date,omitempty"` // empty if the card says that it is unknown
 	FirstName  string       `json:"first_name,omitempty"`
 	LastName   string       `json:"last_name"`
-	Sex        string       `json:"sex,omitempty"`
-	NamePrefix string       `json:"name_prefix,omitempty"`
-	NameAffix  string       `json:"name_affix,omitempty"`
+	Sex        string       `json:"sex,omitempty"`         // eGK only: "M", "W", "D" (diverse) or "X" (unspecified)
+	NamePrefix string       `json:"name_prefix,omitempty"` // Vorsatzwort, such as "von"; a memory card has it in NameAffix
+	NameAffix  string       `json:"name_affix,omitempty"`  // Namenszusatz, such as "Gräfin"
 	Title      string       `json:"title,omitempty"`
 	PostBox    *egk.PostBox `json:"post_box,omitempty"`
-	// Address has the house number in Street if it comes from a memory card.
-	Address *egk.Address `json:"address,omitempty"`
+	Address    *egk.Address `json:"address,omitempty"`
 }
 
 // Name returns the whole name, from the title to the last name.
@@ -83,24 +109,24 @@ func (p Patient) Name() string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " ")
 }
 
-// Insurance is the patient's cover.
+// Insurance is the patient's cover, as the card states it.
 type Insurance struct {
-	Start   Date        `json:"start,omitempty"`
-	End     Date        `json:"end,omitempty"`
+	Start   Date        `json:"start,omitempty"` // eGK only
+	End     Date        `json:"end,omitempty"`   // a month on a memory card; empty if the cover has no end
 	Insurer egk.Insurer `json:"insurer"`
 
-	// An eGK has one of these.
+	// An eGK has at most one of these.
 	Statutory *egk.Statutory `json:"statutory,omitempty"`
 	Private   *egk.Private   `json:"private,omitempty"`
 
 	// These are a memory card's.
-	VKNR                  string `json:"vknr,omitempty"`
-	Region                string `json:"region,omitempty"`
-	ContractNumber        string `json:"contract_number,omitempty"`
-	PersonNumber          string `json:"person_number,omitempty"`
-	Status                string `json:"status,omitempty"`
-	StatusMeaning         string `json:"status_meaning,omitempty"`
-	StatusAddition        string `json:"status_addition,omitempty"`
+	VKNR                  string `json:"vknr,omitempty"`            // the insurer's VKNR, or "000" and the WOP; "00000" on a PKV-Card
+	Region                string `json:"region,omitempty"`          // the name of that WOP
+	ContractNumber        string `json:"contract_number,omitempty"` // PKV-Card only
+	PersonNumber          string `json:"person_number,omitempty"`   // PKV-Card only
+	Status                string `json:"status,omitempty"`          // KVK only: one or four digits
+	StatusMeaning         string `json:"status_meaning,omitempty"`  // in English
+	StatusAddition        string `json:"status_addition,omitempty"` // the legal area, a special group or a DMP
 	StatusAdditionMeaning string `json:"status_addition_meaning,omitempty"`
 }
 
@@ -113,10 +139,10 @@ type Stamp struct {
 // Recorded notes that a mobile terminal read the card, and judges its validity for that day.
 func (d *Data) Recorded(readOn time.Time, approvalNumber string) {
 	d.Mobile = &Stamp{ReadOn: Date(readOn.Format(time.DateOnly)), ApprovalNumber: approvalNumber}
-	d.judge(readOn)
+	d.checkCover(readOn)
 }
 
-func (d *Data) judge(moment time.Time) {
+func (d *Data) checkCover(moment time.Time) {
 	day := moment.Format(time.DateOnly)
 	d.Expired = compare(d.Insurance.End, day) < 0
 	d.NotYetValid = compare(d.Insurance.Start, day) > 0

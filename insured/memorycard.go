@@ -46,7 +46,8 @@ func FromMemoryCard(template []byte) (*Data, error) {
 		d.Insurance.StatusMeaning = vkmodul.StatusMeaning(f.Status)
 		d.Insurance.StatusAdditionMeaning = vkmodul.StatusAdditionMeaning(f.StatusAddition)
 	}
-	d.judge(time.Now())
+	d.mapBilling()
+	d.checkCover(time.Now())
 	return d, nil
 }
 

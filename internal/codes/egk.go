@@ -24,12 +24,13 @@ var (
 	Contracts     = Table{"": "no", "1": "yes", "9": "not used"}
 	Suspensions   = Table{"1": "fully", "2": "partly"}
 	SpecialGroups = Table{
-		"4": "social assistance, § 264 SGB V", "6": "war victims' relief", "7": "international agreement, by expense",
+		"4": "social assistance, § 264 SGB V", "6": "social compensation, SGB XIV", "7": "international agreement, by expense",
 		"8": "international agreement, flat rate", "9": "asylum seekers' benefits",
 	}
 	Programmes = Table{
 		"1": "type 2 diabetes", "2": "breast cancer", "3": "coronary heart disease", "4": "type 1 diabetes", "5": "asthma",
 		"6": "COPD", "7": "chronic heart failure", "8": "depression", "9": "back pain", "10": "rheumatism", "11": "osteoporosis",
+		"12": "obesity",
 	}
 )
 

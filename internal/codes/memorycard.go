@@ -26,12 +26,21 @@ func StatusAddition(addition string) phrase.Text {
 	if addition == "" {
 		return phrase.Text{}
 	}
-	for letters, programme := range programmeOfLetters {
-		if area := strings.IndexByte(letters, addition[0]); area >= 0 {
-			return phrase.Of("disease management programme for %v; %v", Programmes[programme], additions["19"[area]])
-		}
+	if programme, area := ProgrammeOfAddition(addition[0]); programme != "" {
+		return phrase.Of("disease management programme for %v; %v", Programmes[programme], additions[area])
 	}
 	return additions[addition[0]].Text()
+}
+
+// ProgrammeOfAddition returns the code in Programmes for which a KVK's status addition stands,
+// and the legal area, '1' or '9'. Both are zero if it stands for none.
+func ProgrammeOfAddition(addition byte) (programme string, area byte) {
+	for letters, programme := range programmeOfLetters {
+		if at := strings.IndexByte(letters, addition); at >= 0 {
+			return programme, "19"[at]
+		}
+	}
+	return "", 0
 }
 
 var insuredKinds = map[byte]phrase.Label{'1': "member", '3': "family member", '5': "pensioner"}
@@ -54,7 +63,7 @@ var additions = map[byte]phrase.Label{
 	'1': "legal area West",
 	'9': "legal area East",
 	'4': "on social assistance, § 264 SGB V",
-	'6': "war victims' relief (BVG)",
+	'6': "social compensation (SER, formerly BVG)",
 	'7': "international agreement (SVA), billed by expense",
 	'8': "international agreement (SVA), flat rate",
 }
