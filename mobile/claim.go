@@ -1,9 +1,7 @@
 package mobile
 
 import (
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -11,7 +9,6 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
-	"ctapi/internal/retry"
 )
 
 // claim is one importer's hold on a record. The system lifts it if the importer dies.
@@ -25,24 +22,14 @@ var errClaimed = phrase.Errorf("another importer has the record")
 
 // claim gives errClaimed, or fs.ErrNotExist if the record has gone meanwhile.
 func (s *Store) claim(entry Entry) (*claim, error) {
-	work, err := s.subfolder(workFolder)
-	if err != nil {
-		return nil, err
-	}
-	// The lock is empty. Others may open it, so that one left by a run under sudo bars nobody.
-	lock := flock.New(filepath.Join(work, entry.Name+lockSuffix), flock.SetPermissions(0o644))
-	c := &claim{store: s, entry: entry, lock: lock}
-	var locked bool
-	err = retry.Open(func() (err error) {
-		locked, err = c.lock.TryLock()
-		return err
-	})
+	lock, err := s.tryLock(entry.Name+lockSuffix, (*flock.Flock).TryLock)
 	switch {
 	case err != nil:
 		return nil, err
-	case !locked:
+	case lock == nil:
 		return nil, errClaimed
 	}
+	c := &claim{store: s, entry: entry, lock: lock}
 	if _, err := os.Lstat(c.path()); err != nil {
 		c.release()
 		return nil, err
@@ -56,27 +43,27 @@ func (c *claim) path() string { return c.store.path(recordsFolder, c.entry.Name)
 // importers could each lock a file of that name.
 func (c *claim) release() {
 	_ = c.lock.Unlock()
-	if _, err := os.Lstat(c.path()); errors.Is(err, fs.ErrNotExist) {
+	if c.store.lacks(c.entry.Name) {
 		_ = private.Remove(c.lock.Path())
 	}
 }
 
 func (c *claim) erase() error {
-	_ = c.store.retire(c.entry) // a full disk must not keep a record from being erased
+	_ = c.store.retireNumber(c.entry) // a full disk must not keep a record from being erased
 	if err := private.Remove(c.path()); err != nil {
 		return c.store.unwritable(err)
 	}
 	// If this fails, a power cut can bring the record back, which loses nothing.
 	_ = private.SyncFolder(filepath.Dir(c.path()))
 	if c.isMarked() {
-		_ = private.Remove(c.store.markPath()) // if it stays, it names a record that is gone
+		_ = c.store.clearMark() // if it stays, it names a record that is gone
 	}
 	return nil
 }
 
 // setAside moves a damaged record out of the way, and returns the report.
 func (c *claim) setAside(cause error) error {
-	_ = c.store.retire(c.entry) // the user may delete it from there
+	_ = c.store.retireNumber(c.entry) // the user may delete it from there
 	folder, err := c.store.subfolder(damagedFolder)
 	target := filepath.Join(folder, c.entry.Name)
 	for n := 2; err == nil; n++ { // a copy of it may have been set aside before

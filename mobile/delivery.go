@@ -21,9 +21,11 @@ const deliveredFile = "delivered"
 
 func (s *Store) markPath() string { return s.path(workFolder, deliveredFile) }
 
-// markDelivered waits as for a removal: Windows denies the name of the last mark while a scanner still has that open.
+// markDelivered retries, since Windows denies the name of a deleted mark for as long as a virus scanner has that file open.
 func (c *claim) markDelivered() error {
-	return retry.Change(func() error { return os.WriteFile(c.store.markPath(), []byte(c.entry.Name+"\n"), 0o600) })
+	path := c.store.markPath()
+	defer private.Share(path, c.store.folder)
+	return retry.Change(func() error { return os.WriteFile(path, []byte(c.entry.Name+"\n"), 0o600) })
 }
 
 // delivered returns the marked record. A mark that was cut short names none.

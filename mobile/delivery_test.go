@@ -33,7 +33,7 @@ func TestLaterRunErasesWhatWasDeliveredOnce(t *testing.T) {
 
 	p.readWholeKVK()
 	p.play(erase, "9000", eject, "9000", erase, "64A1")
-	if left, _ := os.ReadDir(p.path(workFolder)); len(left) > 0 {
+	if left, _ := os.ReadDir(p.path(workFolder)); len(left) != 1 || left[0].Name() != writersLock {
 		t.Errorf("left in the work folder: %v", left)
 	}
 }

@@ -30,7 +30,7 @@ func (s *Store) checkPresent() error {
 	case errors.Is(err, fs.ErrPermission):
 		return s.unreadable(err)
 	case err != nil: // Windows has many words for a drive or a share that is away
-		return phrase.Errorf("%w: %w; attach its stick or drive, or make a new store with `ctapi mobile init`", ErrAbsent, err)
+		return phrase.Errorf("%w: %w; attach its stick or drive", ErrAbsent, err)
 	case !info.IsDir():
 		return phrase.Errorf("%w: %s is a file; name the store's folder", ErrAbsent, s.folder)
 	}
@@ -41,7 +41,7 @@ func (s *Store) checkPresent() error {
 			return s.unreadable(err)
 		}
 	}
-	return phrase.Errorf("%w: the folder %s holds none; move the store there, or make a new one with `ctapi mobile init`", ErrAbsent, s.folder)
+	return phrase.Errorf("%w: the folder %s holds none; move the store there", ErrAbsent, s.folder)
 }
 
 func (s *Store) unreadable(cause error) error {
@@ -78,11 +78,11 @@ func (s *Store) CheckWritable() error {
 		if _, err := os.Lstat(folder); errors.Is(err, fs.ErrNotExist) {
 			folder = s.folder // where it would be made
 		}
-		trial, err := os.CreateTemp(folder, "trial-")
+		probe, err := os.CreateTemp(folder, "probe-")
 		if err == nil {
-			err = errors.Join(trial.Close(), private.Remove(trial.Name()))
+			err = errors.Join(probe.Close(), private.Remove(probe.Name()))
 		} else if failure, isPathError := errors.AsType[*fs.PathError](err); isPathError {
-			failure.Path = folder // the trial's name means nothing to the reader
+			failure.Path = folder // the probe's name means nothing to the reader
 		}
 		if err != nil {
 			return s.unwritable(err)

@@ -36,6 +36,14 @@ func (e Entry) Number() uint64 {
 	return 0
 }
 
+// label names the record in a message.
+func (e Entry) label() string {
+	if e.Number() == 0 {
+		return e.Name
+	}
+	return strconv.FormatUint(e.Number(), 10)
+}
+
 // rank is the number by which the record is sorted.
 func (e Entry) rank() uint64 {
 	// A file manager may have put words before it, and setting aside a count.
@@ -120,7 +128,7 @@ func (s *Store) Find(numberOrName string) (Entry, error) {
 		err = phrase.Errorf("several records have the number %d; give one of their names in its place: %s", number, strings.Join(names, ", "))
 		return Entry{}, phrase.Mark(ErrNoRecord, err)
 	}
-	err = phrase.Errorf("%s has no record %s; `ctapi mobile list` shows the numbers", s.folder, numberOrName)
+	err = phrase.Errorf("%s has no record %s", s.folder, numberOrName)
 	damaged, _ := s.Damaged() // they only make the message better
 	if damaged = slices.DeleteFunc(damaged, isOther); len(damaged) > 0 {
 		err = phrase.Errorf("record %s is damaged, and was set aside as %s", numberOrName, s.path(damagedFolder, damaged[0].Name))
@@ -131,4 +139,10 @@ func (s *Store) Find(numberOrName string) (Entry, error) {
 func (s *Store) has(entry Entry) bool {
 	_, err := os.Lstat(s.path(recordsFolder, entry.Name))
 	return err == nil
+}
+
+// lacks is true only if the record is certainly gone.
+func (s *Store) lacks(name string) bool {
+	_, err := os.Lstat(s.path(recordsFolder, name))
+	return errors.Is(err, fs.ErrNotExist)
 }

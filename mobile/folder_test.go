@@ -51,7 +51,7 @@ func TestOnlyRecordsAreListed(t *testing.T) {
 	p.expectCounts(1, 0)
 }
 
-func TestSweepTakesOnlyWhatIsAbandoned(t *testing.T) {
+func TestRecoveryRemovesOnlyWhatIsAbandoned(t *testing.T) {
 	p := newPractice(t, kvkRecord())
 	entries, _ := p.List()
 	stays := map[string]bool{

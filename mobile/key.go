@@ -26,7 +26,8 @@ var ErrOtherKey = phrase.Errorf("the record was made for another key; read it wi
 // Key is the secret half of a store's key.
 type Key struct{ identity *age.X25519Identity }
 
-// Init makes a store and its key file, and overwrites neither. The store gets the public half only.
+// Init makes a store, which gets only the public half of its key. If the key
+// file exists, the store is made for that key; otherwise Init makes the file. It overwrites nothing.
 func Init(folder, keyFile string) error {
 	if files, err := os.ReadDir(folder); len(files) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return phrase.Errorf("%s exists and is not overwritten; choose a new or empty folder", folder)
@@ -34,21 +35,15 @@ func Init(folder, keyFile string) error {
 	if inside(folder, keyFile) {
 		return phrase.Errorf("the key file must not be inside the store, which leaves the practice; choose another place")
 	}
-	identity, err := age.GenerateX25519Identity()
+	if _, err := os.Lstat(keyFile); err == nil {
+		return initForKey(folder, keyFile)
+	}
+	key, err := makeKey(keyFile)
 	if err != nil {
 		return err
 	}
-	public := identity.Recipient().String()
-	err = private.Create(keyFile, fmt.Appendf(nil, "# ctapi mobile store: secret key / geheimer Schluessel\n# public key: %s\n%s\n", public, identity))
-	if errors.Is(err, fs.ErrExist) {
-		return phrase.Errorf("%s exists and is not overwritten; choose another name", keyFile)
-	}
-	if err != nil {
-		return err
-	}
-	_ = private.Restrict(keyFile) // a stick with FAT has no rights
 	if err = private.SyncFolder(filepath.Dir(keyFile)); err == nil {
-		err = makeStore(folder, public)
+		err = makeStore(folder, key)
 	}
 	if err != nil {
 		_ = private.Remove(keyFile) // it opens nothing
@@ -56,18 +51,46 @@ func Init(folder, keyFile string) error {
 	return err
 }
 
-func makeStore(folder, public string) error {
-	if err := os.MkdirAll(folder, 0o700); err != nil {
+func initForKey(folder, keyFile string) error {
+	keys, err := readKeys(keyFile)
+	if errors.Is(err, fs.ErrPermission) {
 		return err
 	}
-	recipient := filepath.Join(folder, recipientFile)
-	if err := private.Create(recipient, []byte(public+"\n")); err != nil {
+	if len(keys) == 0 {
+		return phrase.Errorf("%s exists and is not overwritten, but holds no key; name the key file of a store, or choose a new name", keyFile)
+	}
+	return makeStore(folder, keys[0])
+}
+
+func makeKey(keyFile string) (Key, error) {
+	identity, err := age.GenerateX25519Identity()
+	if err != nil {
+		return Key{}, err
+	}
+	key := Key{identity: identity}
+	text := fmt.Appendf(nil, "# ctapi mobile store: secret key / geheimer Schluessel\n# public key: %s\n%s\n", key.public(), identity)
+	if err := private.Create(keyFile, text); err != nil {
+		return Key{}, err
+	}
+	_ = private.Restrict(keyFile) // a stick with FAT has no rights
+	return key, nil
+}
+
+func makeStore(folder string, key Key) error {
+	if err := private.MakeFolder(folder); err != nil {
 		return err
 	}
-	if err := errors.Join(private.SyncFolder(folder), private.SyncFolder(filepath.Join(folder, ".."))); err != nil {
+	s := &Store{folder: folder}
+	recipient := s.path(recipientFile)
+	if err := private.Create(recipient, []byte(key.public()+"\n")); err != nil {
+		return err
+	}
+	private.Share(recipient, folder)
+	// The records' folder shows that this is a store, should the recipient be lost. Making it syncs both.
+	if records, err := s.subfolder(recordsFolder); err != nil {
+		_ = private.Remove(records)
 		return errors.Join(err, private.Remove(recipient))
 	}
-	_ = os.Mkdir(filepath.Join(folder, recordsFolder), 0o700) // it shows that this is a store, should the recipient be lost
 	return nil
 }
 
@@ -116,7 +139,7 @@ func (s *Store) unlock(keyFile string, candidates func() ([]Entry, error)) (Key,
 		return Key{}, phrase.Errorf("%w: %w", ErrLocked, err)
 	}
 	for _, key := range keys {
-		opens, refused := s.try(key, entries)
+		opens, refused := s.tryKey(key, entries)
 		if opens || lost && !refused {
 			return key, nil
 		}
@@ -143,8 +166,8 @@ func readKeys(keyFile string) (keys []Key, err error) {
 	return keys, nil
 }
 
-// try reports whether the key opens one of the records, and whether one before that is for another key.
-func (s *Store) try(key Key, entries []Entry) (opens, refused bool) {
+// tryKey reports whether the key opens one of the records, and whether one before that is for another key.
+func (s *Store) tryKey(key Key, entries []Entry) (opens, refused bool) {
 	for _, entry := range entries {
 		sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
 		if err == nil {
@@ -174,13 +197,13 @@ func (s *Store) RestoreRecipient(key Key, insist bool) (bool, error) {
 		return false, err
 	}
 	isForeign := func(entry Entry) bool {
-		_, refused := s.try(key, []Entry{entry})
+		_, refused := s.tryKey(key, []Entry{entry})
 		return refused
 	}
 	if !insist && slices.ContainsFunc(entries, isForeign) {
-		return false, phrase.Errorf("%s was not put back, since some records are for another key; "+
-			"`ctapi mobile capture --key FILE` with the store's own key does it", s.path(recipientFile))
+		return false, phrase.Mark(ErrOtherKey, phrase.Errorf("%s was not put back, since some records are for another key", s.path(recipientFile)))
 	}
+	defer s.lockForWriting()()
 	err = private.Remove(s.path(recipientFile))
 	if err == nil || errors.Is(err, fs.ErrNotExist) {
 		err = s.write([]byte(key.public()+"\n"), ".", recipientFile)

@@ -131,7 +131,7 @@ func TestStoreOfFormat1(t *testing.T) {
 func TestEraseNeedsEveryByte(t *testing.T) {
 	p := newPractice(t, kvkRecord(), egkRecord())
 	size := len(kvkRecord().Template)
-	p.play(erase, "64A2", request, "9000", erase, "6900", "00 B0 00 00 00", "6900", selectHCA, "6A82", selectKVK, "9000")
+	p.play(erase, "64A2", request, "9000", erase, "6900", "00 B0 00 00 00", "6900", selectHCA, "6A82", "00 A4 04 04 06 D27600000101 00", "6A86", selectKVK, "9000")
 	if _, err := p.terminal.Exchange(ctbcs.FirstSlot, model.Hex("00 B0 00 00 00"), make([]byte, size)); !errors.Is(err, icc.ErrShortBuffer) {
 		t.Fatal(err)
 	}

@@ -31,7 +31,7 @@ func (s *Store) newNumber() (uint64, error) {
 		}
 		number := max(inUse, noted) + 1
 		if number > highestNumber {
-			return 0, phrase.Errorf("the store has run out of numbers; `ctapi mobile init` makes a new one")
+			return 0, phrase.Errorf("the store has run out of numbers; make a new store")
 		}
 		if err = s.note(number); errors.Is(err, fs.ErrExist) {
 			continue
@@ -45,9 +45,9 @@ func (s *Store) newNumber() (uint64, error) {
 	}
 }
 
-// retire keeps the number of a record that is about to go from being given
+// retireNumber keeps the number of a record that is about to go from being given
 // again. That takes a note only if an earlier release stored the record.
-func (s *Store) retire(entry Entry) error {
+func (s *Store) retireNumber(entry Entry) error {
 	noted, err := s.highestNoted()
 	if err != nil || noted >= entry.Number() {
 		return err

@@ -19,7 +19,10 @@ import (
 	"ctapi/vkmodul"
 )
 
-const formatVersion = 1
+const (
+	formatVersion = 1
+	paddingStep   = 1024 // so that a file's size does not tell the length of a name
+)
 
 // Kind is the kind of card in a record. A PKV-Card counts as a KVK.
 type Kind string
@@ -55,6 +58,8 @@ type stored struct {
 	StatusVD []byte `json:"status_vd,omitempty"`
 	PD       []byte `json:"pd,omitempty"`
 	VD       []byte `json:"vd,omitempty"`
+	// Generation is kept only if it makes the card invalid.
+	Generation egk.Generation `json:"generation,omitempty"`
 }
 
 func (r Record) kind() Kind {
@@ -88,13 +93,15 @@ func (r Record) seal(recipient age.Recipient) ([]byte, error) {
 	s := stored{Version: formatVersion, Kind: r.kind(), ReadOn: r.ReadOn.Format(time.DateOnly), Template: r.Template}
 	if r.EGK != nil {
 		s.Template, s.StatusVD, s.PD, s.VD = nil, r.EGK.StatusVD, r.EGK.PD, r.EGK.VD
+		if r.EGK.Generation.Outdated() {
+			s.Generation = r.EGK.Generation
+		}
 	}
 	plain, err := json.Marshal(s)
 	if err != nil {
 		return nil, err
 	}
-	const step = 1024 // so that a file's size does not tell the length of a name
-	plain = append(plain, bytes.Repeat([]byte{' '}, step-len(plain)%step)...)
+	plain = append(plain, bytes.Repeat([]byte{' '}, paddingStep-len(plain)%paddingStep)...)
 	defer clear(plain)
 	var sealed bytes.Buffer
 	stream, err := age.Encrypt(&sealed, recipient)
@@ -106,6 +113,16 @@ func (r Record) seal(recipient age.Recipient) ([]byte, error) {
 		return nil, err
 	}
 	return sealed.Bytes(), nil
+}
+
+// isWhole tells without the key whether a sealed record is complete. In an age file, the line of the header's
+// MAC is followed by a nonce, and then by the plain text in chunks that each end with a tag.
+func isWhole(sealed []byte) bool {
+	const nonceSize, chunkSize, tagSize = 16, 64 << 10, 16
+	_, macLine, _ := bytes.Cut(sealed, []byte("\n--- "))
+	_, payload, _ := bytes.Cut(macLine, []byte("\n"))
+	lastChunk := (len(payload)-nonceSize-1)%(chunkSize+tagSize) + 1 - tagSize
+	return bytes.HasPrefix(sealed, []byte("age-encryption.org/")) && lastChunk > 0 && lastChunk%paddingStep == 0
 }
 
 func unseal(sealed []byte, identity age.Identity, kind Kind, check func(Record) error) (Record, error) {
@@ -141,6 +158,9 @@ func parseRecord(plain []byte, kind Kind, check func(Record) error) (Record, err
 	r := Record{ReadOn: readOn, Template: s.Template}
 	if kind == EGK {
 		r = Record{ReadOn: readOn, EGK: &egk.Files{StatusVD: s.StatusVD, PD: s.PD, VD: s.VD}}
+		if s.Generation.Outdated() {
+			r.EGK.Generation = s.Generation
+		}
 	}
 	if err := check(r); err != nil {
 		return Record{}, phrase.Errorf("%w: %w", ErrDamaged, err)

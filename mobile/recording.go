@@ -163,6 +163,8 @@ func (r *recording) selectFile(c icc.Command) icc.Response {
 		r.selected, r.current = true, fileKVK
 	case r.entry.Kind == EGK && c.P1 == 0x04 && string(c.Data) == hcaAID:
 		r.selected, r.current = true, noFile
+	case r.entry.Kind == KVK && vkmodul.Selects(icc.Command{P1: c.P1, Data: c.Data}): // only P2 is at fault
+		return icc.Response{Status: icc.IncorrectP1P2}
 	default:
 		return icc.Response{Status: icc.FileNotFound}
 	}

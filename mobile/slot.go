@@ -63,7 +63,7 @@ type slot struct {
 	queue    *queue
 	epoch    uint32
 	preview  bool
-	reported map[string]bool // a wait meets a record that is passed over twice a second
+	reported map[string]bool
 }
 
 func (s *slot) Name() string { return "Mobile terminal" }
@@ -81,7 +81,18 @@ func (s *slot) State(context.Context) (icc.State, error) {
 	return icc.State{Present: len(s.queue.entries) > 0, Epoch: s.epoch}, err
 }
 
+// reportOnce keeps a wait, which meets the same fault twice a second, from filling the log.
+func (s *slot) reportOnce(err error) {
+	if !s.reported[err.Error()] {
+		s.reported[err.Error()] = true
+		s.settings.Report(err)
+	}
+}
+
 func (s *slot) refill() (err error) {
+	if _, err := s.store.Recover(); err != nil {
+		s.reportOnce(err)
+	}
 	if s.queue.entries, err = s.store.List(); err != nil {
 		return unreachable(err)
 	}
@@ -156,9 +167,6 @@ func (s *slot) offer(claimed *claim) (icc.Card, error) {
 		return card, nil
 	}
 	claimed.release()
-	if !s.reported[err.Error()] {
-		s.reported[err.Error()] = true
-		s.settings.Report(err)
-	}
+	s.reportOnce(err)
 	return nil, nil
 }

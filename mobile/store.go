@@ -1,15 +1,11 @@
 package mobile
 
 import (
-	"crypto/rand"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
-	"time"
 
 	"filippo.io/age"
 
@@ -54,7 +50,7 @@ func (s *Store) recipient() (*age.X25519Recipient, error) {
 	}
 	recipient, err := age.ParseX25519Recipient(strings.TrimSpace(textfile.Decode(text)))
 	if err != nil {
-		return nil, phrase.Errorf("%w: %s is missing or damaged; `ctapi mobile list --key FILE` puts it back", ErrNoRecipient, s.path(recipientFile))
+		return nil, phrase.Errorf("%w: %s is missing or damaged", ErrNoRecipient, s.path(recipientFile))
 	}
 	return recipient, nil
 }
@@ -70,6 +66,7 @@ func (s *Store) path(parts ...string) string {
 func (s *Store) subfolder(name string) (string, error) {
 	err := os.Mkdir(s.path(name), 0o700)
 	if err == nil {
+		private.Share(s.path(name), s.folder)
 		err = private.SyncFolder(s.folder)
 	} else if errors.Is(err, fs.ErrExist) {
 		err = nil
@@ -82,6 +79,14 @@ func (s *Store) Add(record Record) (Entry, error) {
 	if err := record.check(); err != nil {
 		return Entry{}, err
 	}
+	entry, err := s.add(record)
+	if err != nil {
+		return Entry{}, phrase.Errorf("the card was not stored, and must be read again: %w", err)
+	}
+	return entry, nil
+}
+
+func (s *Store) add(record Record) (Entry, error) {
 	recipient, err := s.recipient()
 	if err != nil {
 		return Entry{}, err
@@ -90,55 +95,13 @@ func (s *Store) Add(record Record) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	entry := Entry{Kind: record.kind()}
-	number, err := s.newNumber() // unlike the clock, it never runs backwards
-	if err == nil {
-		entry.Name = fmt.Sprintf("%0*d-%s.%s%s", numberDigits, number, strings.ToLower(rand.Text()[:16]), entry.Kind, recordSuffix)
-		err = s.write(sealed, recordsFolder, entry.Name)
-	}
+	_, _ = s.Recover() // a leftover that stays is no reason to turn a card away
+	defer s.lockForWriting()()
+	entry, err := s.writeRecord(sealed, record.kind())
 	if err != nil {
-		return Entry{}, phrase.Errorf("the card was not stored, and must be read again: %w", s.unwritable(err))
+		return Entry{}, s.unwritable(err)
 	}
 	return entry, nil
-}
-
-// write makes a file that appears whole or not at all.
-func (s *Store) write(data []byte, subfolder, name string) error {
-	work, err := s.subfolder(workFolder)
-	if err != nil {
-		return err
-	}
-	folder, err := s.subfolder(subfolder)
-	if err != nil {
-		return err
-	}
-	s.sweep()
-	part := filepath.Join(work, rand.Text()+partSuffix)
-	if err := private.Create(part, data); err != nil {
-		return err
-	}
-	target := filepath.Join(folder, name)
-	if err = private.Rename(part, target); err != nil {
-		_, _ = private.Remove(part), private.Remove(target)
-	}
-	return err
-}
-
-// sweep removes what killed programs have left in the work folder. No confirmed record is ever there.
-func (s *Store) sweep() {
-	const abandoned = 24 * time.Hour
-	files, _ := s.readFolder(workFolder)
-	files = slices.DeleteFunc(files, func(file fs.DirEntry) bool {
-		if record, isLock := strings.CutSuffix(file.Name(), lockSuffix); isLock {
-			_, err := os.Lstat(s.path(recordsFolder, record))
-			return !errors.Is(err, fs.ErrNotExist)
-		}
-		info, err := file.Info()
-		return err != nil || !strings.HasSuffix(file.Name(), partSuffix) || time.Since(info.ModTime()) < abandoned
-	})
-	for _, file := range files {
-		_ = private.Remove(s.path(workFolder, file.Name()))
-	}
 }
 
 // Read decrypts a record, and leaves it in the store.
@@ -159,15 +122,35 @@ func (s *Store) read(entry Entry, key Key, check func(Record) error) (Record, er
 
 // Remove deletes a record for good, unless an importer has it at the moment.
 func (s *Store) Remove(entry Entry) error {
-	claimed, err := s.claim(entry)
-	switch {
-	case errors.Is(err, errClaimed):
-		return phrase.Errorf("a program is importing this record, so it was not removed; end the import there, and try again")
-	case errors.Is(err, fs.ErrNotExist):
-		return phrase.Mark(ErrNoRecord, phrase.Errorf("the record has left the store meanwhile"))
-	case err != nil:
-		return s.unwritable(err)
+	_, err := s.RemoveAll([]Entry{entry})
+	return err
+}
+
+// RemoveAll deletes records for good, in their order, and returns how many.
+// It deletes none if one of them is gone, or if an importer has it.
+func (s *Store) RemoveAll(entries []Entry) (removed int, err error) {
+	var claims []*claim
+	defer func() {
+		for _, claimed := range claims {
+			claimed.release()
+		}
+	}()
+	for _, entry := range entries {
+		claimed, err := s.claim(entry)
+		switch {
+		case errors.Is(err, errClaimed):
+			return 0, phrase.Errorf("a program is importing record %s, so nothing was removed; end the import there, and try again", entry.label())
+		case errors.Is(err, fs.ErrNotExist):
+			return 0, phrase.Mark(ErrNoRecord, phrase.Errorf("record %s has left the store meanwhile, so nothing was removed", entry.label()))
+		case err != nil:
+			return 0, s.unwritable(err)
+		}
+		claims = append(claims, claimed)
 	}
-	defer claimed.release()
-	return claimed.erase()
+	for i, claimed := range claims {
+		if err := claimed.erase(); err != nil {
+			return i, err
+		}
+	}
+	return len(claims), nil
 }

@@ -3,7 +3,9 @@ package private
 
 import (
 	"errors"
+	"io/fs"
 	"os"
+	"path/filepath"
 
 	"ctapi/internal/retry"
 )
@@ -26,4 +28,20 @@ func Create(path string, data []byte) error {
 // Remove deletes a file, and waits for a virus scanner that holds it.
 func Remove(path string) error {
 	return retry.Change(func() error { return os.Remove(path) })
+}
+
+// MakeFolder makes a folder and those above it, and returns when they are on disk. One that exists is no error.
+func MakeFolder(path string) error {
+	path = filepath.Clean(path)
+	parent := filepath.Dir(path)
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) || parent == path {
+		return err
+	}
+	if err := MakeFolder(parent); err != nil {
+		return err
+	}
+	if err := os.Mkdir(path, 0o700); err != nil {
+		return err
+	}
+	return SyncFolder(parent)
 }

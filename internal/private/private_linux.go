@@ -1,6 +1,8 @@
 package private
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -39,9 +41,64 @@ func SyncFolder(path string) error {
 }
 
 // Rename moves a file, and returns when the new name is on disk.
+//
+// FAT gives the new name a length of 0 until the file itself is synced again. The old folder comes first:
+// if the stick kept both names, they would share their clusters, and deleting one would free the other's.
 func Rename(from, to string) error {
+	file, err := openItself(from)
+	if err == nil {
+		defer file.Close()
+	} else if !errors.Is(err, syscall.ELOOP) && !errors.Is(err, fs.ErrPermission) { // FAT has neither links nor rights
+		return err
+	}
 	if err := os.Rename(from, to); err != nil {
 		return err
 	}
+	if folder := filepath.Dir(from); folder != filepath.Dir(to) {
+		if err := SyncFolder(folder); err != nil {
+			return err
+		}
+	}
+	if file != nil {
+		if err := file.Sync(); err != nil {
+			return err
+		}
+	}
 	return SyncFolder(filepath.Dir(to))
+}
+
+// openItself follows no link, and does not wait at a pipe.
+func openItself(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
+}
+
+// Share opens a new file or folder to the accounts that may change the folder top, whatever the umask.
+// It fails silently where the file system has no rights, and for a file of another account.
+func Share(path, top string) {
+	var folder, status syscall.Stat_t
+	file, err := openItself(path)
+	if err != nil {
+		return
+	}
+	defer file.Close()
+	if syscall.Stat(top, &folder) != nil || syscall.Fstat(int(file.Fd()), &status) != nil {
+		return
+	}
+	const groupWrites, othersWrite = 0o020, 0o002
+	mode := fs.FileMode(0o700)
+	if os.Geteuid() == 0 && status.Uid != folder.Uid { // under sudo
+		_ = file.Chown(int(folder.Uid), -1)
+	}
+	if folder.Mode&groupWrites != 0 && (status.Gid == folder.Gid || file.Chown(-1, int(folder.Gid)) == nil) {
+		mode |= 0o070
+	}
+	if folder.Mode&othersWrite != 0 {
+		mode |= 0o077
+	}
+	if status.Mode&syscall.S_IFMT != syscall.S_IFDIR {
+		mode &^= 0o111
+	}
+	if mode != fs.FileMode(status.Mode).Perm() {
+		_ = file.Chmod(mode)
+	}
 }

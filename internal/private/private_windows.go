@@ -2,6 +2,7 @@ package private
 
 import (
 	"errors"
+	"os"
 	"slices"
 	"strings"
 
@@ -75,5 +76,15 @@ func Rename(from, to string) error {
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return err
 	}
-	return retry.Change(func() error { return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH) })
+	if err := retry.Change(func() error { return windows.MoveFileEx(source, target, windows.MOVEFILE_WRITE_THROUGH) }); err != nil {
+		return err
+	}
+	// On FAT, flushing a file also writes its folder. A file that is read-only or in use cannot be opened for that.
+	if file, err := os.OpenFile(to, os.O_WRONLY, 0); err == nil {
+		return errors.Join(file.Sync(), file.Close())
+	}
+	return nil
 }
+
+// Share does nothing: on Windows, a new file inherits the rights of its folder.
+func Share(_, _ string) {}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"path/filepath"
 
 	"ctapi/internal/retry"
 )
@@ -27,6 +28,8 @@ func CreateRestricted(path string, write func(io.Writer) error) error {
 	}
 	if err = errors.Join(err, file.Close()); err != nil {
 		_ = Remove(path)
+		return err
 	}
-	return err
+	_ = SyncFolder(filepath.Dir(path)) // a folder for handing files in may not be readable
+	return nil
 }

@@ -16,16 +16,47 @@ import (
 	"ctapi/tests/model"
 )
 
+const kernelOptions = "console=ttyS0 loglevel=0 panic=-1 mitigations=off"
+
 // guest prepares QEMU to boot Debian's kernel and run folder/run.sh, with folder on /mnt.
 func guest(t testing.TB, folder string, args ...string) *exec.Cmd {
 	t.Helper()
 	return Command(t, "", nil, "qemu-system-x86_64", append([]string{
 		"-m", "3G", "-nic", "none", "-display", "none", "-no-reboot", "-serial", "stdio", "-monitor", "none",
 		"-kernel", Built(t, "guest", "vmlinuz"), "-initrd", Built(t, "guest", "initramfs"),
-		"-append", "console=ttyS0 loglevel=0 panic=-1 mitigations=off",
+		"-append", kernelOptions,
 		"-virtfs", "local,path=/,mount_tag=root,security_model=none,readonly=on,multidevs=remap",
 		"-virtfs", "local,path=" + folder + ",mount_tag=work,security_model=none",
 	}, args...)...)
+}
+
+// RunInGuest runs a script in a guest that has no network, and returns its output. Every command of it must succeed.
+// The guest loads a set of modules that build/guest.sh names, and has the disk images as /dev/vda, /dev/vdb and so on.
+// It is switched off without a sync, so the disks keep only what was written through.
+func RunInGuest(t testing.TB, modules, script string, disks ...string) string {
+	t.Helper()
+	const (
+		start = "cd /run; mkdir bin; cp /mnt/* bin; export PATH=/run/bin:/usr/bin:/usr/sbin\n" +
+			"echo 0 >/proc/sys/vm/dirty_writeback_centisecs\n"
+		run = `{ sh -e bin/script.sh; echo "exit status $?"; } 2>&1 </dev/null | cat` + "\n"
+		end = "stty sane; echo b >/proc/sysrq-trigger\n" // stty waits until the output has left
+	)
+	folder := Folder(t)
+	for _, file := range []string{Program(t), Library(t), Harness(t)} {
+		Write(t, filepath.Join(folder, filepath.Base(file)), Read(t, file))
+	}
+	Write(t, filepath.Join(folder, "script.sh"), []byte(script))
+	Write(t, filepath.Join(folder, "run.sh"), []byte(start+run+end))
+	args := []string{"-append", kernelOptions + " modules=" + modules} // the last one counts
+	for _, disk := range disks {
+		args = append(args, "-drive", "if=virtio,format=raw,cache=unsafe,file="+disk)
+	}
+	console, err := guest(t, folder, args...).CombinedOutput()
+	output := strings.ReplaceAll(string(console), "\r", "")
+	if err != nil || !strings.Contains(output, "exit status 0\n") {
+		t.Fatalf("the script failed in the guest: %v\n%s", err, output)
+	}
+	return output
 }
 
 // USBGuest is the harness in a guest that has QEMU's CCID reader.

@@ -1,0 +1,84 @@
+package mobile
+
+import (
+	"errors"
+	"os"
+	"strings"
+	"testing"
+)
+
+// interrupt leaves the newest record as FAT does after a rename that was not synced: whole as a part, and empty under its name.
+func (p *practice) interrupt(part string) {
+	entries, _ := p.List()
+	record := p.path(recordsFolder, entries[len(entries)-1].Name)
+	must(p.t, errors.Join(os.Rename(record, p.path(workFolder, part+partSuffix)), os.WriteFile(record, nil, 0o600)))
+}
+
+func (p *practice) expectRecovered(want int) {
+	p.t.Helper()
+	if count, err := p.Recover(); count != want || err != nil {
+		p.t.Errorf("%d records were recovered, want %d: %v", count, want, err)
+	}
+}
+
+func TestImportRecoversAWholeLeftover(t *testing.T) {
+	p := newPractice(t, kvkRecord())
+	p.interrupt("OLD")
+	p.readWholeKVK()
+	p.play(erase, "9000", eject, "9000", request, "6200")
+	p.expectCounts(0, 0)
+}
+
+func TestCaptureRecoversAWholeLeftoverFirst(t *testing.T) {
+	p := newPractice(t, egkRecord())
+	p.interrupt("NEW-0000000001-a.egk.age")
+	_, err := p.Add(kvkRecord())
+	must(t, err)
+	if entries, _ := p.List(); len(entries) != 2 || entries[0].Kind != EGK || entries[0].Number() != 2 || entries[1].Kind != KVK {
+		t.Errorf("%v", entries)
+	}
+	p.expectRecovered(0)
+}
+
+func TestRecoveryLeavesThePartOfALiveWriter(t *testing.T) {
+	p := newPractice(t, kvkRecord())
+	p.interrupt("LIVE")
+	unlock := p.laterRun().lockForWriting()
+	p.expectRecovered(0)
+	unlock()
+	p.expectRecovered(1)
+}
+
+func TestNoPartThatIsCutShortCountsAsWhole(t *testing.T) {
+	recipient, _ := newPractice(t).recipient()
+	for _, record := range []Record{kvkRecord(), {Template: make([]byte, 100_000)}} {
+		sealed, err := record.seal(recipient)
+		if err != nil || !isWhole(sealed) {
+			t.Fatalf("%d bytes are not whole: %v", len(sealed), err)
+		}
+		for cut := 1; cut < paddingStep; cut++ {
+			if isWhole(sealed[:len(sealed)-cut]) || isWhole(sealed[:cut]) || isWhole(make([]byte, cut+paddingStep)) {
+				t.Fatalf("a cut of %d bytes passes", cut)
+			}
+		}
+	}
+}
+
+func TestRemoveAllRemovesNoneIfOneIsTaken(t *testing.T) {
+	p := newPractice(t, kvkRecord(), egkRecord())
+	entries, _ := p.List()
+	p.play(request, "9000")
+	for want, chosen := range map[string][]Entry{
+		"is importing record 1": {entries[1], entries[0]},
+		"has left the store":    {entries[1], {Name: "gone.age"}},
+	} {
+		if removed, err := p.RemoveAll(chosen); removed != 0 || err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%d, %v, want %q", removed, err, want)
+		}
+	}
+	p.play(eject, "9000")
+	if removed, err := p.RemoveAll(entries); removed != 2 || err != nil {
+		t.Error(removed, err)
+	}
+	p.expectCounts(0, 0)
+}
