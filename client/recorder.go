@@ -14,13 +14,15 @@ type Recorder struct {
 
 	last     mobile.Entry
 	lastCard mobile.Fingerprint
-	lastDay  string
+	lastDay  insured.Date
 }
 
 // Captured is a card that is in the store.
 type Captured struct {
 	Entry mobile.Entry
 	Data  *insured.Data
+	// ReadOn is the record's day of reading: that of a mobile terminal's stamp, or else today by this computer's clock.
+	ReadOn insured.Date
 	// Repeat means that Entry was stored the time before, and nothing now.
 	Repeat bool
 }
@@ -46,20 +48,23 @@ func (r *Recorder) Capture(card *Card) (Captured, error) {
 	if err != nil {
 		return Captured{}, err
 	}
-	fingerprint, day := record.Fingerprint(), record.ReadOn.Format(time.DateOnly)
-	if fingerprint == r.lastCard && day == r.lastDay && r.lastIsKept() {
-		return Captured{Entry: r.last, Data: data, Repeat: true}, nil
+	if record.ReadOn.IsZero() { // a mobile terminal that stamps no KVK
+		record.ReadOn = time.Now()
+	}
+	fingerprint, day := record.Fingerprint(), insured.Date(record.ReadOn.Format(time.DateOnly))
+	if fingerprint == r.lastCard && day == r.lastDay && r.lastIsInStore() {
+		return Captured{Entry: r.last, Data: data, ReadOn: day, Repeat: true}, nil
 	}
 	entry, err := r.store.Add(record)
 	if err != nil {
 		return Captured{}, err
 	}
 	r.last, r.lastCard, r.lastDay = entry, fingerprint, day
-	return Captured{Entry: entry, Data: data}, nil
+	return Captured{Entry: entry, Data: data, ReadOn: day}, nil
 }
 
-// lastIsKept is false once the record has been imported or removed, or another stick has taken the store's place.
-func (r *Recorder) lastIsKept() bool {
+// lastIsInStore is false once the record has been imported or removed, or another stick has taken the store's place.
+func (r *Recorder) lastIsInStore() bool {
 	entries, _ := r.store.List() // Add reports what is wrong
 	return slices.Contains(entries, r.last)
 }

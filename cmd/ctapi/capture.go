@@ -1,12 +1,20 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"ctapi/client"
+	"ctapi/insured"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 )
 
 func (a *app) mobileCaptureCommand() *cobra.Command {
@@ -24,27 +32,21 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.mendStore(store, options.Key, place, place.KeyFile != "")
+			a.restorePublicKey(store, options.Key, place, place.KeyFile != "")
 			recorder, err := client.NewRecorder(store)
 			if err != nil {
 				return err
 			}
-			capture := func(card *client.Card) error {
-				captured, err := recorder.Capture(card)
-				if err != nil {
-					return err
-				}
-				return a.showCaptured(captured, names)
-			}
+			run := &captureRun{app: a, recorder: recorder, names: names}
 			if watch {
-				return a.watch(ctx, from, capture)
+				return run.watch(ctx, from)
 			}
-			return a.withCard(ctx, from, func(terminal *client.Terminal, card *client.Card) error {
+			return notStored(a.withCard(ctx, from, func(terminal *client.Terminal, card *client.Card) error {
 				if terminal.Mobile() {
 					return errMobileSource
 				}
-				return capture(card)
-			})
+				return run.capture(card)
+			}))
 		}),
 	}
 	a.addSourceFlags(command, &from)
@@ -56,46 +58,105 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 
 var errMobileSource = usage(phrase.Errorf("this port is a mobile terminal itself; choose the reader's port with --port"))
 
+// captureRun is one run of `mobile capture`.
+type captureRun struct {
+	*app
+	recorder        *client.Recorder
+	names           bool
+	stored, refused int
+}
+
+var errNotStored = phrase.Errorf("the card was not stored")
+
+// notStored puts first what matters at the door, if the error is the fault of a card.
+func notStored(err error) error {
+	if !errors.Is(err, errNotStored) && (errors.Is(err, client.ErrRefused) || errors.Is(err, client.ErrUnreadable)) {
+		return phrase.Errorf("%w: %w", errNotStored, err)
+	}
+	return err
+}
+
+func (r *captureRun) capture(card *client.Card) error {
+	if _, err := card.Read(); err != nil { // whatever the cause, a card was there
+		return phrase.Errorf("%w: %w", errNotStored, err)
+	}
+	captured, err := r.recorder.Capture(card)
+	if err != nil {
+		return phrase.Mark(errNotStored, err) // the store says so itself
+	}
+	if !captured.Repeat {
+		r.stored++
+	}
+	return r.showCaptured(captured)
+}
+
 // showCaptured names the patient only where a person is looking, unless names
 // is set: output that is redirected may end on the laptop's disk, unencrypted.
-func (a *app) showCaptured(captured client.Captured, names bool) error {
+func (r *captureRun) showCaptured(captured client.Captured) error {
 	entry, data := captured.Entry, captured.Data
+	clock := checkClock(captured.ReadOn, data)
 	report := newRecordReport(entry, data)
+	report.ReadOn, report.ClockBehind = captured.ReadOn, !clock.IsZero()
 	s := new(sheet)
 	if captured.Repeat {
 		report.RepeatOf = entry.Name
 		s.text(phrase.Of("This card has just been stored as record %d, and is not stored again.", entry.Number()))
-	} else {
-		s.text(phrase.Of("Stored the %s as %s.", data.Type.Name(), entry.Name))
+	} else { // the German gives the number in place of the file's name
+		s.text(phrase.Of("Stored the %s as %s.%.0s", data.Type.Name(), entry.Name, strconv.FormatUint(entry.Number(), 10)))
 	}
-	owner := phrase.Of("Record %d is the %s of %v.", entry.Number(), data.Type.Name(), whose(data.Patient))
-	inOutput := names || !a.json && isTerminal(a.out)
-	if inOutput {
+	day := phrase.Of("Day of reading: %v", captured.ReadOn)
+	owner := phrase.Of("Record %d is the %s of %v.", entry.Number(), data.Type.Name(), nameAndBirth(data.Patient))
+	lines := slices.DeleteFunc(append([]phrase.Text{day, clock, owner}, notesOn(data)...), phrase.Text.IsZero)
+	namesInOutput := r.names || r.outputIsOnScreen()
+	if namesInOutput {
 		report.identify(data.Patient)
-		s.text(owner)
 	}
-	notes := notesOn(data)
-	for _, note := range notes {
-		s.text(note)
+	for _, line := range lines {
+		if namesInOutput || line.Format != owner.Format {
+			s.text(line)
+		}
 	}
 	var err error
-	if a.json {
-		err = printJSONLine(a.out, report)
+	if r.json {
+		err = printJSONLine(r.out, report)
 	} else {
-		err = s.print(a.out, a.language)
+		err = s.print(r.out, r.language)
 	}
-	if !inOutput && isTerminal(a.messages) {
-		a.tell(owner)
-		for _, note := range notes {
-			a.tell(note)
+	if !r.outputIsOnScreen() && isTerminal(r.messages) {
+		for _, line := range lines {
+			r.tell(line)
 		}
 	}
 	return err
 }
 
-func (a *app) watch(ctx context.Context, from source, capture func(*client.Card) error) error {
-	from.Warn = func(err error) { a.report(err) } // with --json, a refused card has its line too
-	terminal, err := a.open(ctx, from)
+func (r *captureRun) outputIsOnScreen() bool { return !r.json && isTerminal(r.out) }
+
+// checkClock warns of a day of reading that cannot be right, as on a laptop whose battery is flat.
+func checkClock(readOn insured.Date, data *insured.Data) phrase.Text {
+	released := insured.Date(product.ReleaseDay().Format(time.DateOnly))
+	updated, _, _ := strings.Cut(data.Card.Updated, "T")
+	var reason phrase.Text
+	switch {
+	case readOn < released && data.Mobile == nil: // a mobile terminal may have read the card earlier
+		reason = phrase.Of("this program was released later, on %v", released)
+	case readOn < insured.Date(updated):
+		reason = phrase.Of("the card was updated later, on %v", insured.Date(updated))
+	default:
+		return phrase.Text{}
+	}
+	return phrase.Of("Warning: the day of reading seems wrong, since %v. Set the clock, read the card again, and remove this record.", reason)
+}
+
+// watch ends with a count of the cards, even after a failure.
+func (r *captureRun) watch(ctx context.Context, from source) error {
+	from.Warn = func(err error) {
+		if err = notStored(err); errors.Is(err, errNotStored) {
+			r.refused++
+		}
+		r.report(err) // with --json, a refused card has its line too
+	}
+	terminal, err := r.open(ctx, from)
 	if err != nil {
 		return err
 	}
@@ -103,6 +164,19 @@ func (a *app) watch(ctx context.Context, from source, capture func(*client.Card)
 	if terminal.Mobile() {
 		return errMobileSource
 	}
-	a.tell(phrase.Of("Insert the cards one after another. Ctrl+C ends."))
-	return terminal.Watch(ctx, capture)
+	r.tell(phrase.Of("Insert the cards one after another. Ctrl+C ends."))
+	if err = terminal.Watch(ctx, r.capture); err != nil {
+		from.Warn(err)
+		r.reported = true
+	}
+	total := phrase.Of("Cards stored: %d. Refused and not stored: %d.", r.stored, r.refused)
+	if r.json || !isTerminal(r.out) && isTerminal(r.messages) {
+		r.tell(total)
+	}
+	if r.json {
+		return err
+	}
+	s := new(sheet)
+	s.text(total)
+	return cmp.Or(err, s.print(r.out, r.language))
 }

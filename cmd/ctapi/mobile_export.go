@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -43,11 +44,22 @@ func (a *app) mobileExportCommand() *cobra.Command {
 	return command
 }
 
+// otherFormats are endings that promise a format. Any other, such as .txt or a date, gets JSON.
+var otherFormats = []string{
+	".xlsx", ".xls", ".xlsm", ".xlsb", ".xltx", ".ods", ".fods", ".numbers", ".tsv", ".tab",
+	".docx", ".doc", ".odt", ".rtf", ".pdf", ".html", ".htm", ".md", ".xml", ".yaml", ".yml", ".toml", ".ini",
+	".gdt", ".bdt", ".ldt", ".xdt", ".con", ".hl7", ".vcf", ".sql", ".sqlite", ".db", ".dbf", ".mdb", ".accdb",
+	".zip", ".7z", ".gz", ".tar", ".age", ".gpg", ".pgp",
+}
+
 func (a *app) exportFormat(name, output string) (listing.Format, error) {
 	format := listing.Format(strings.ToLower(name))
+	ending := strings.ToLower(filepath.Ext(output))
 	switch {
-	case format == "" && strings.EqualFold(filepath.Ext(output), ".csv"):
+	case format == "" && ending == ".csv":
 		return listing.CSV, nil
+	case format == "" && slices.Contains(otherFormats, ending):
+		return "", usage(phrase.Errorf("there is no export as %s; end the name in .csv for a spreadsheet, or in .json", ending))
 	case format == "":
 		return listing.JSON, nil
 	case format != listing.JSON && format != listing.CSV:

@@ -31,13 +31,13 @@ func (a *app) mobileListCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			a.mendStore(store, options.Key, place, false)
+			a.restorePublicKey(store, options.Key, place, false)
 			contents, err := a.readStore(ctx, store, options)
 			if err != nil {
 				return err
 			}
 			if err := store.CheckRecipient(); err != nil && options.Key == nil {
-				a.warn(err)
+				a.warn(hinted(err))
 			}
 			return show(a, newListReport(contents), listSheet(contents))
 		}),
@@ -56,6 +56,8 @@ type recordReport struct {
 	BirthDate   insured.Date `json:"birth_date,omitempty"`
 	Expired     bool         `json:"expired,omitempty"`
 	NotYetValid bool         `json:"not_yet_valid,omitempty"`
+	Outdated    bool         `json:"outdated,omitempty"`
+	ClockBehind bool         `json:"clock_behind,omitempty"`
 	RepeatOf    string       `json:"repeat_of,omitempty"`
 	Error       phrase.Text  `json:"error,omitzero"`
 }
@@ -67,6 +69,7 @@ func newRecordReport(entry mobile.Entry, data *insured.Data) recordReport {
 		r.Type = data.Type
 		r.Expired = data.Expired
 		r.NotYetValid = data.NotYetValid
+		r.Outdated = data.Outdated
 	}
 	return r
 }
@@ -93,18 +96,18 @@ func newListReport(contents *listing.Listing) listReport {
 		Damaged: []string{},
 	}
 	for _, item := range contents.Items {
-		line := newRecordReport(item.Entry, item.Data)
+		record := newRecordReport(item.Entry, item.Data)
 		if item.Data != nil {
-			line.ReadOn = item.Data.Mobile.ReadOn
-			line.identify(item.Data.Patient)
+			record.ReadOn = item.Data.Mobile.ReadOn
+			record.identify(item.Data.Patient)
 		}
 		if item.RepeatOf != nil {
-			line.RepeatOf = item.RepeatOf.Name
+			record.RepeatOf = item.RepeatOf.Name
 		}
 		if item.Err != nil {
-			line.Error = phrase.Of("%v", item.Err)
+			record.Error = phrase.Of("%v", item.Err)
 		}
-		r.Records = append(r.Records, line)
+		r.Records = append(r.Records, record)
 	}
 	for _, entry := range contents.Damaged {
 		r.Damaged = append(r.Damaged, entry.Name)
@@ -153,12 +156,15 @@ func describeItem(item *listing.Item) phrase.Text {
 	case item.Data == nil:
 		return kind
 	}
-	facts := []phrase.Text{whose(item.Data.Patient)}
+	facts := []phrase.Text{nameAndBirth(item.Data.Patient)}
 	if item.Data.Expired {
 		facts = append(facts, phrase.Of("expired"))
 	}
 	if item.Data.NotYetValid {
 		facts = append(facts, phrase.Of("not yet valid"))
+	}
+	if item.Data.Outdated {
+		facts = append(facts, phrase.Of("generation 1, no longer valid"))
 	}
 	if item.RepeatOf != nil {
 		facts = append(facts, phrase.Of("repeat of %s", item.RepeatOf.Handle))
@@ -166,6 +172,9 @@ func describeItem(item *listing.Item) phrase.Text {
 	return phrase.Of("%v  %-8s  %v", item.Data.Mobile.ReadOn, item.Type().Name(), list(facts...))
 }
 
-func whose(patient insured.Patient) phrase.Text {
+func nameAndBirth(patient insured.Patient) phrase.Text {
+	if patient.BirthDate == "" {
+		return phrase.Of("%s, birth date unknown", patient.Name())
+	}
 	return phrase.Of("%s, born %v", patient.Name(), patient.BirthDate)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -35,6 +36,9 @@ const (
 func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, listing.Options, error) {
 	given.Folder, given.KeyFile = typedPath(given.Folder), typedPath(given.KeyFile)
 	place, err := client.FindStore(a.configFile, given)
+	if errors.Is(err, client.ErrOptions) {
+		err = withHint(err, "use --store")
+	}
 	if err != nil {
 		return nil, listing.Options{}, err
 	}
@@ -42,6 +46,7 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 	if err != nil {
 		return nil, listing.Options{}, err
 	}
+	a.recoverRecords(store)
 	if given.KeyFile != "" {
 		use = keyRequired
 	}
@@ -63,12 +68,25 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 	return store, options, nil
 }
 
-// mendStore puts a lost public key back. A configured key does not count for a folder that was named, which may be another store.
-func (a *app) mendStore(store *mobile.Store, key *mobile.Key, given client.StorePlace, insist bool) {
+// recoverRecords comes before each command, so that no list or export lacks a record that a pulled stick has left behind.
+func (a *app) recoverRecords(store *mobile.Store) {
+	count, err := store.Recover()
+	if count > 0 {
+		a.tell(phrase.Of("Recovered %v from an interrupted write, with a new number.", phrase.Count(count, "1 record", "%d records")))
+	}
+	if err != nil {
+		a.warn(err)
+	}
+}
+
+// restorePublicKey puts a lost public key back. A configured key does not count for a folder that was named, which may be another store.
+func (a *app) restorePublicKey(store *mobile.Store, key *mobile.Key, given client.StorePlace, insist bool) {
 	if key == nil || given.Folder != "" && given.KeyFile == "" {
 		return
 	}
-	if restored, err := store.RestoreRecipient(*key, insist); err != nil {
+	if restored, err := store.RestoreRecipient(*key, insist); errors.Is(err, mobile.ErrOtherKey) {
+		a.warn(withHint(err, "`ctapi mobile capture --key FILE` with the store's own key does it"))
+	} else if err != nil {
 		a.warn(err)
 	} else if restored {
 		a.tell(phrase.Of("The store had lost its public key. It was put back from the key file."))

@@ -24,6 +24,9 @@ func insuredSheet(data *insured.Data) *sheet {
 	} else {
 		addMemoryCardInsurance(s, data)
 	}
+	if data.Billing != nil {
+		addBilling(s, data.Billing)
+	}
 	if data.Mobile != nil {
 		s.heading(phrase.Of("Mobile terminal"))
 		s.row("Read on", date(data.Mobile.ReadOn))
@@ -43,6 +46,9 @@ func notesOn(data *insured.Data) (notes []phrase.Text) {
 	if data.Expired {
 		notes = append(notes, phrase.Of("Note: the card has expired."))
 	}
+	if data.Outdated {
+		notes = append(notes, phrase.Of("Note: cards of generation 1 and 1plus have been invalid since 2019. Ask for a newer one."))
+	}
 	if data.NotYetValid {
 		notes = append(notes, phrase.Of("Note: the cover has not begun. It begins on %v.", data.Insurance.Start))
 	}
@@ -58,6 +64,9 @@ func notesOn(data *insured.Data) (notes []phrase.Text) {
 func addPatient(s *sheet, p insured.Patient) {
 	s.heading(phrase.Of("Patient"))
 	s.row("Name", verbatim(p.Name()))
+	if p.BirthDate == "" {
+		s.row("Born", phrase.Of("unknown; ask the patient"))
+	}
 	s.row("Born", date(p.BirthDate))
 	s.row("Sex", coded(p.Sex, codes.Sexes))
 	if a := p.Address; a != nil {
@@ -86,6 +95,18 @@ func addMemoryCardInsurance(s *sheet, data *insured.Data) {
 	s.row("Status", explained(i.Status, codes.Status(i.Status)))
 	s.row("Status addition", addition)
 	s.row("Valid until", date(i.End))
+}
+
+func addBilling(s *sheet, b *insured.Billing) {
+	s.heading(phrase.Of("For the bill"))
+	s.row("Insurer", verbatim(b.InsurerName))
+	s.row("Insurer number", verbatim(b.InsurerNumber))
+	s.row("Insured kind", explained(b.InsuredKind, codes.Status(b.InsuredKind)))
+	s.row("Special group", coded(b.SpecialGroup, codes.SpecialGroups))
+	s.row("DMP", explained(b.Programme, codes.Programme(b.Programme)))
+	s.row("WOP", region(b.WOP))
+	s.row("Status", verbatim(b.Status))
+	s.row("Valid until", date(b.End))
 }
 
 func coded(code string, table codes.Table) phrase.Text { return explained(code, table.Of(code)) }

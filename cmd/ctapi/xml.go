@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -39,6 +40,9 @@ func newXMLDocuments(docs egk.Documents) xmlDocuments {
 
 func (a *app) showDocuments(card *client.Card, name string) error {
 	docs, err := card.Documents()
+	if errors.Is(err, client.ErrWrongKind) {
+		return withHint(err, "leave out --xml")
+	}
 	docs = map[string]egk.Documents{"all": docs, "pd": {PD: docs.PD}, "vd": {VD: docs.VD}, "gvd": {GVD: docs.GVD}}[name]
 	var data *insured.Data
 	if err == nil {

@@ -43,6 +43,20 @@ func TestRemoveAsksAtATerminal(t *testing.T) {
 	}
 }
 
+func TestRemoveAsksOnceForSeveralRecords(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	env := []string{fillStore(t, folder, "demo:pkv", numbered(t, folder, 2), "demo:egk")}
+	console := lab.StartConsole(t, lab.Command(t, folder, env, lab.Program(t), "mobile", "remove", "1", "3"))
+	console.Expect(`1 .*Testprivat.* 3 .*Testpatientin.*Delete these 2 records for good\? \[y/N\] `)
+	console.Type("y\n")
+	console.Expect("Removed record 3")
+	console.ExpectEnd()
+	if got := stored(t, folder); !slices.Equal(got, []string{"000002"}) {
+		t.Errorf("left are %v", got)
+	}
+}
+
 func TestWatchStoresNoCardTwiceInARow(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
@@ -63,6 +77,7 @@ func TestWatchStoresNoCardTwiceInARow(t *testing.T) {
 	lab.Run(t, folder, nil, lab.Program(t), "mobile", "remove", "3", "--store", "store", "--yes")
 	present(1, "as 0000000004-")
 	console.Type("\x03")
+	console.Expect("Cards stored: 4. Refused and not stored: 0.")
 	console.ExpectEnd()
 	if got := stored(t, folder); !slices.Equal(got, []string{"000001", "000002", "000001"}) {
 		t.Errorf("stored %v", got)

@@ -255,14 +255,20 @@ func TestWatchCapturesEachCardOnce(t *testing.T) {
 	for _, c := range []struct {
 		card *model.Card
 		want string
-	}{{model.Load(t, numbered(t, folder, 1)), "Stored the KVK"}, {refused, "rule checksum"}, {model.Load(t, numbered(t, folder, 2)), "Stored the KVK"}} {
+	}{{model.Load(t, numbered(t, folder, 1)), "Stored the KVK"}, {refused, "ctapi: the card was not stored: "}, {model.Load(t, numbered(t, folder, 2)), "Stored the KVK"}} {
 		r.insert(c.card)
 		if line := watch.Line(); !strings.Contains(line, c.want) {
 			t.Errorf("got %q, want %q", line, c.want)
 		}
+		if c.card != refused {
+			watch.Line() // the day
+		}
 		time.Sleep(200 * time.Millisecond)
 	}
 	lab.Must(t, command.Process.Signal(syscall.SIGINT))
+	if line := watch.Line(); line != "Cards stored: 2. Refused and not stored: 1." {
+		t.Errorf("the last line is %q", line)
+	}
 	lab.Must(t, command.Wait())
 	if got := stored(t, folder); !slices.Equal(got, []string{"000001", "000002"}) {
 		t.Errorf("stored %v", got)

@@ -112,12 +112,12 @@ func TestCSVForAGermanExcel(t *testing.T) {
 }
 
 func TestExcelMakesNothingElseOfACell(t *testing.T) {
-	for _, kept := range []string{"", "Özdemir", "T000000001", "109999999", "0", "01067 Dresden"} {
+	for _, kept := range []string{"", "Özdemir", "T000000001", "109999999", "0", "01067 Dresden", "Mai", "Wahrlich", "Maiweg 1"} {
 		if got := text(kept); got != kept {
 			t.Errorf("%q became %q", kept, got)
 		}
 	}
-	for _, risky := range []string{"=A1", "+1", "-1", "@SUM(1)", " =A1", "\t=A1", "\r=A1", "＝A1", "007", "123456789012", "1-3", "1E5"} {
+	for _, risky := range []string{"=A1", "+1", "-1", "@SUM(1)", " =A1", "\t=A1", "\r=A1", "＝A1", "007", "123456789012", "1-3", "1E5", "Wahr", "Mai 1", "1990 März"} {
 		if got := text(risky); !strings.HasPrefix(got, "'") || strings.ContainsAny(got, "\t\r") {
 			t.Errorf("%q became %q", risky, got)
 		}

@@ -28,7 +28,7 @@ func (r *Report) examineStore(ctx context.Context, p config.Port) (phrase.Text, 
 	r.noteOwner(p.Key)
 	r.noteRecords(p.Store, contents)
 	if err := store.CheckRecipient(); err != nil {
-		r.note(phrase.Of("%v", err))
+		r.note(phrase.Of("%v; `ctapi mobile list --key FILE` puts it back", err))
 	}
 	if err := store.CheckWritable(); err != nil {
 		return phrase.Text{}, err
