@@ -36,8 +36,12 @@ func (a *app) replaceCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.carryOut(plan, yes, phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n"+
-				"To go back, run the same command with --undo."))
+			done := phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n" +
+				"To go back, run the same command with --undo.")
+			if err := a.carryOut(plan, yes, done); err != nil {
+				return err
+			}
+			return a.offerTestOf(ctx, setup.LibraryToTest(plan), yes)
 		}),
 	}
 	flags := command.Flags()
@@ -46,6 +50,18 @@ func (a *app) replaceCommand() *cobra.Command {
 	flags.StringVar(&replacement.Name, "name", "", a.say("only the library with this file `NAME`; if the folder has none, add ours under it"))
 	flags.IntVar(&replacement.Bits, "bits", 0, a.say("with --name, `N` is 32 or 64 if the software's bitness cannot be found out"))
 	return command
+}
+
+// offerTestOf ends a replacement. Whoever has passed --yes is asked nothing.
+func (a *app) offerTestOf(ctx context.Context, library string, yes bool) error {
+	switch {
+	case library == "" || a.json:
+	case yes:
+		a.tell(selftestHint(library))
+	default:
+		return a.offerSelftest(ctx, library)
+	}
+	return nil
 }
 
 // carryOut shows a plan, asks, and applies it. With --json the plan is printed once, at the end.

@@ -10,8 +10,8 @@ import (
 )
 
 var (
-	// A word is a run of letters, which a capital after a small letter ends too.
-	word = regexp.MustCompile(`\p{Lu}+\p{Ll}*|\p{Ll}+`)
+	// A word is a run of letters, which a capital after a small letter ends too, except in "BackUp".
+	word = regexp.MustCompile(`(?i:backup)|\p{Lu}+\p{Ll}*|\p{Ll}+`)
 	// backupWord is what people, Windows and package managers call a copy. "Versicherung" is none.
 	backupWord = regexp.MustCompile(`^(bak|bkp|sik|sav|saved?|old|alte?[rs]?|orig|originale?|vorher|copy|archive?|snapshots?|trash|papierkorb|recycler?|` +
 		`rpm(save|orig|new)|\pL*(backups?|kopien?|sicherung(en)?))$`)

@@ -51,6 +51,17 @@ ctapi replace "$folder" --undo --yes
 answers "ctorg$bits.dll" "$vendor"
 answers ctsystem.dll "$vendor"
 
+echo '== shares'
+share='is on a network share'
+plan() { ctapi replace "$1" || true; }
+if plan "$folder" | grep "$share"; then exit 1; fi
+mkdir -p "$WINEPREFIX/dosdevices/unc/server"
+ln -s "$PWD/$folder" "$WINEPREFIX/dosdevices/unc/server/praxis"
+plan '\\server\praxis' | grep "$share"
+$WINE reg add 'HKLM\SYSTEM\CurrentControlSet\Services\LanmanServer\Shares' /v Praxis /t REG_MULTI_SZ /f \
+    /d "Type=0\\0Path=$($WINE winepath -w . | tr -d '\r')"
+plan "$folder" | grep "$share"
+
 echo '== double click'
 cp -r ./ctapi-*-windows/"$bits-bit" clicked
 printf '2\r\n\r\n0\r\n' | LC_ALL=de_DE.UTF-8 $WINE ./explorer.exe 'clicked\ctapi.exe'

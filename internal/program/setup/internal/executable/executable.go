@@ -65,9 +65,10 @@ func parse(from source) (File, error) {
 
 // Limits on what a damaged file can make us read.
 const (
-	maxSymbols = 1 << 20
-	maxName    = 256
-	maxTable   = 32 << 20
+	maxSymbols  = 1 << 20
+	maxSections = 256
+	maxName     = 256
+	maxTable    = 32 << 20
 )
 
 // source is the bytes of a file. debug/pe and debug/elf only lend their types: they refuse

@@ -1,8 +1,10 @@
 package executable
 
 import (
+	"bytes"
 	"debug/pe"
 	"encoding/binary"
+	"slices"
 	"strings"
 )
 
@@ -36,7 +38,7 @@ const maxImportBytes = 64 << 10
 
 func (m image) imports(dll string) Imports {
 	imports := Imports{Machine: peMachines[m.header.Machine]}
-	for _, from := range append(m.startImports(), m.delayedImports()...) {
+	for _, from := range slices.Concat(m.startImports(), m.delayedImports(), m.unlistedImports(dll)) {
 		name := m.name(from.nameAt - from.shift)
 		if !strings.EqualFold(name, dll) && !strings.EqualFold(name+".dll", dll) {
 			continue
@@ -73,11 +75,14 @@ func (m image) startImports() (tables []importTable) {
 	return tables
 }
 
+type delayEntry struct{ Attributes, NameAt, _, _, LookupAt, _, _, _ uint32 }
+
+// relative is the attribute of a delayEntry. Visual C++ 6 lacks it, and writes whole addresses.
+const relative = 0x1
+
 // delayedImports reads the "Delay-Load Import Tables".
 func (m image) delayedImports() (tables []importTable) {
-	const relative = 0x1 // Visual C++ 6 lacks this attribute, and writes whole addresses
-	type entry struct{ Attributes, NameAt, _, _, LookupAt, _, _, _ uint32 }
-	for _, e := range table[entry](m.read(m.directories[pe.IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT].VirtualAddress, maxImportBytes)) {
+	for _, e := range table[delayEntry](m.read(m.directories[pe.IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT].VirtualAddress, maxImportBytes)) {
 		if e.NameAt == 0 {
 			break
 		}
@@ -88,4 +93,40 @@ func (m image) delayedImports() (tables []importTable) {
 		tables = append(tables, from)
 	}
 	return tables
+}
+
+// unlistedImports finds the delayed imports of GNU's linker, which enters them in no directory, by the address of the DLL's name.
+func (m image) unlistedImports(dll string) (tables []importTable) {
+	const gnuLinker = 2
+	if m.linker != gnuLinker || m.directories[pe.IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT].VirtualAddress != 0 {
+		return nil
+	}
+	var starts [][]byte
+	for _, section := range m.sections {
+		text := lowerASCII(m.read(section.VirtualAddress, section.SizeOfRawData))
+		if at := bytes.Index(text, lowerASCII([]byte(dll+"\x00"))); at >= 0 {
+			start, _ := binary.Append(nil, binary.LittleEndian, []uint32{relative, section.VirtualAddress + uint32(at)})
+			starts = append(starts, start)
+		}
+	}
+	for _, start := range starts {
+		for _, section := range m.sections {
+			data := m.read(section.VirtualAddress, section.SizeOfRawData)
+			var e delayEntry
+			if at := bytes.Index(data, start); at >= 0 && decode(data[at:], &e) {
+				tables = append(tables, importTable{nameAt: e.NameAt, listAt: e.LookupAt})
+			}
+		}
+	}
+	return tables
+}
+
+// lowerASCII works in place. bytes.ToLower would change the length of what is not UTF-8.
+func lowerASCII(data []byte) []byte {
+	for i, b := range data {
+		if 'A' <= b && b <= 'Z' {
+			data[i] += 'a' - 'A'
+		}
+	}
+	return data
 }

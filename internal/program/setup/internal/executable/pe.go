@@ -17,6 +17,7 @@ type image struct {
 	source
 	header      pe.FileHeader
 	bits        int
+	linker      uint8 // its major version
 	base        uint64
 	checksum    uint32
 	directories [16]pe.DataDirectory
@@ -47,8 +48,9 @@ func openImage(from source) (image, error) {
 	default:
 		return m, ErrFormat
 	}
+	m.linker = narrow.MajorLinkerVersion // both headers begin alike
 	m.sections = table[pe.SectionHeader32](from.bytes(optionalAt+optionalSize, sectionSize*uint64(m.header.NumberOfSections)))
-	if len(m.sections) < int(m.header.NumberOfSections) {
+	if len(m.sections) < int(m.header.NumberOfSections) || len(m.sections) > maxSections {
 		return m, ErrFormat
 	}
 	return m, nil
