@@ -31,7 +31,7 @@ const (
 
 const exitCodeHelp phrase.Label = `Exit codes:
   0  done                           5  no card in time
-  1  a file or the store failed     6  the card is mute, or was pulled
+  1  a file, store or test failed   6  the card is mute, or was pulled
   2  wrong arguments or input       7  the card is refused
   3  faulty configuration           8  the reader is in use
   4  no reader, service or rights   9  the mobile store is locked`

@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"ctapi/internal/program/listing"
+	"ctapi/internal/program/selftest/report"
 	"ctapi/internal/program/setup"
 	"ctapi/port/config"
 )
@@ -37,6 +38,7 @@ var jsonOutputs = map[string]reflect.Type{
 	"mobile-list":    reflect.TypeFor[listReport](),
 	"mobile-export":  reflect.TypeFor[listing.Export](),
 	"mobile-saved":   reflect.TypeFor[exportReport](),
+	"selftest":       reflect.TypeFor[report.Report](),
 	"failure":        reflect.TypeFor[failureReport](),
 }
 

@@ -68,7 +68,7 @@ func compilerOf(target string) string {
 	return map[string]string{"linux-amd64": "x86_64", "linux-arm64": "aarch64"}[target] + "-linux-gnu-gcc"
 }
 
-var notBuiltFrom = regexp.MustCompile(`^(tests|docs|examples)/|_test\.go$|\.md$|/testdata/`)
+var notBuiltFrom = regexp.MustCompile(`^(tests|docs|examples)/|_test\.go$|\.(md|syso)$|/testdata/`)
 
 // hashOfSources reads the other files too, so that go test uses no cached result once any has changed.
 func hashOfSources(t testing.TB) string {

@@ -61,6 +61,9 @@ func (d *desk) configure(settings string) {
 // answers has what the person at the desk types at each prompt.
 var answers = map[string]string{"[y/N] ": "y", "[j/N] ": "j", "Your choice: ": "0"}
 
+// offerOfSelftest ends `ctapi replace`. The self-test needs hands to change cards, and has tests of its own.
+var offerOfSelftest = regexp.MustCompile(`(?i)(minutes|Minuten)\.\s+\[[yj]/N\] $`)
+
 // run types a command line at a terminal, and returns what is then on the screen.
 func (d *desk) run(line string) string {
 	d.t.Helper()
@@ -75,6 +78,9 @@ func (d *desk) run(line string) string {
 	for !strings.HasSuffix(screen, end) {
 		screen += console.Expect(stops)
 		for prompt, answer := range answers {
+			if offerOfSelftest.MatchString(screen) {
+				answer = "n"
+			}
 			if strings.HasSuffix(screen, prompt) {
 				console.Type(answer + "\n")
 			}

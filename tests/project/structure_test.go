@@ -56,7 +56,7 @@ var onlyFor = map[string][]string{
 	"icc/pcsc":    {"port"},
 	"icc/ccid":    {"port"},
 	"icc/virtual": {"port", "testcard", "testcard/custom"},
-	"unsafe":      {"", "icc/pcsc", "icc/ccid", "internal/program/loader"},
+	"unsafe":      {"", "icc/pcsc", "icc/ccid", "internal/program/loader", "mkt/internal/serialport"},
 	"C":           {""},
 	"os/signal":   {"cmd/ctapi"},
 	"log":         {"examples/go"},

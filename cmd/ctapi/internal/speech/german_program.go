@@ -23,13 +23,13 @@ var germanProgram = []translation{
 	{
 		en: `Exit codes:
   0  done                           5  no card in time
-  1  a file or the store failed     6  the card is mute, or was pulled
+  1  a file, store or test failed   6  the card is mute, or was pulled
   2  wrong arguments or input       7  the card is refused
   3  faulty configuration           8  the reader is in use
   4  no reader, service or rights   9  the mobile store is locked`,
 		de: `Rückgabewerte:
   0  fertig                             5  keine Karte in der Wartezeit
-  1  Datei oder Kartenspeicher gestört  6  Karte antwortet nicht oder gezogen
+  1  Datei, Speicher oder Test gestört  6  Karte antwortet nicht oder gezogen
   2  falsche Angaben                    7  Karte nicht lesbar
   3  fehlerhafte Konfiguration          8  Kartenleser belegt
   4  Leser, Dienst oder Rechte fehlen   9  Schlüssel oder PIN fehlt`,
