@@ -138,7 +138,7 @@ func checkClock(readOn insured.Date, data *insured.Data) phrase.Text {
 	updated, _, _ := strings.Cut(data.Card.Updated, "T")
 	var reason phrase.Text
 	switch {
-	case readOn < released && data.Mobile == nil: // a mobile terminal may have read the card earlier
+	case readOn < released:
 		reason = phrase.Of("this program was released later, on %v", released)
 	case readOn < insured.Date(updated):
 		reason = phrase.Of("the card was updated later, on %v", insured.Date(updated))
