@@ -45,7 +45,7 @@ func SyncFolder(path string) error {
 // FAT gives the new name a length of 0 until the file itself is synced again. The old folder comes first:
 // if the stick kept both names, they would share their clusters, and deleting one would free the other's.
 func Rename(from, to string) error {
-	file, err := openItself(from)
+	file, err := os.OpenFile(from, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
 	if err == nil {
 		defer file.Close()
 	} else if !errors.Is(err, syscall.ELOOP) && !errors.Is(err, fs.ErrPermission) { // FAT has neither links nor rights
@@ -67,21 +67,27 @@ func Rename(from, to string) error {
 	return SyncFolder(filepath.Dir(to))
 }
 
-// openItself follows no link, and does not wait at a pipe.
-func openItself(path string) (*os.File, error) {
-	return os.OpenFile(path, os.O_RDONLY|syscall.O_NOFOLLOW|syscall.O_NONBLOCK, 0)
-}
-
-// Share opens a new file or folder to the accounts that may change the folder top, whatever the umask.
+// Share opens a new file or folder below top to the accounts that may change top, whatever the umask.
 // It fails silently where the file system has no rights, and for a file of another account.
+// Those accounts could plant a link, so it touches nothing that has a name outside top.
 func Share(path, top string) {
-	var folder, status syscall.Stat_t
-	file, err := openItself(path)
+	root, err := os.OpenRoot(top)
+	if err != nil {
+		return
+	}
+	defer root.Close()
+	name, _ := filepath.Rel(top, path)
+	file, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return
 	}
 	defer file.Close()
+	var folder, status syscall.Stat_t
 	if syscall.Stat(top, &folder) != nil || syscall.Fstat(int(file.Fd()), &status) != nil {
+		return
+	}
+	isFolder := status.Mode&syscall.S_IFMT == syscall.S_IFDIR
+	if !isFolder && status.Nlink > 1 {
 		return
 	}
 	const groupWrites, othersWrite = 0o020, 0o002
@@ -95,7 +101,7 @@ func Share(path, top string) {
 	if folder.Mode&othersWrite != 0 {
 		mode |= 0o077
 	}
-	if status.Mode&syscall.S_IFMT != syscall.S_IFDIR {
+	if !isFolder {
 		mode &^= 0o111
 	}
 	if mode != fs.FileMode(status.Mode).Perm() {
