@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 
 	"github.com/spf13/cobra"
 
@@ -44,6 +45,9 @@ func (a *app) checkCommand() *cobra.Command {
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			return a.withCard(ctx, from, func(_ *client.Terminal, card *client.Card) error {
 				verdict, err := card.Check(ctx)
+				if errors.Is(err, client.ErrWrongKind) {
+					return withHint(err, "`ctapi read` checks the others")
+				}
 				if err != nil {
 					return err
 				}
