@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 
 	"ctapi/internal/textfile"
 )
@@ -71,13 +72,15 @@ func parseHexLine(line string) (row []byte, ok bool) {
 }
 
 // windowsRow is an offset and up to 16 bytes. The text column follows the sixteenth byte, or a wider gap.
-var windowsRow = regexp.MustCompile(`^\s*([[:xdigit:]]{4,16})\s+([[:xdigit:]]{2}\b(?:  ?[[:xdigit:]]{2}\b){0,15})`)
+var windowsRow = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\s*([[:xdigit:]]{4,16})\s+([[:xdigit:]]{2}\b(?:  ?[[:xdigit:]]{2}\b){0,15})`)
+})
 
 // parseWindowsDump reads the output of Format-Hex and certutil, whose text column has no frame.
 // It passes over their headings, which differ by version and language; the offsets show a lost row.
 func parseWindowsDump(text string) (data []byte, ok bool) {
 	for line := range strings.Lines(text) {
-		parts := windowsRow.FindStringSubmatch(line)
+		parts := windowsRow().FindStringSubmatch(line)
 		if parts == nil {
 			continue
 		}
