@@ -22,7 +22,7 @@ func (t *Terminal) reset(r request) (reply, error) {
 	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
-	// Deactivation is the first half of a reset. Unless someone uses the card in between, it needs no other.
+	// Deactivating an active card resets it, so a second reset is needed only if another program uses it in between.
 	how := activation{reset: s.card == nil, noCard: ResetFailed}
 	s.deactivate()
 	return t.activate(s, r, how)

@@ -58,7 +58,7 @@ var (
 	success         = fromTerminal(icc.Success, nil)
 )
 
-// perform checks class, instruction and length, in this order. P1 and P2 are each command's matter.
+// perform checks class, instruction and length, in this order. Each command checks P1 and P2 itself.
 func (t *Terminal) perform(command []byte, room int) (reply, error) {
 	c, wellFormed := icc.ParseCommand(command)
 	if c.CLA != terminalClass {

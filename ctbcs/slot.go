@@ -22,7 +22,7 @@ type slot struct {
 	cached cachedState
 }
 
-// cachedState is what RESET CT has seen. Hosts send REQUEST ICC right after it,
+// cachedState is the slot's state at the last RESET CT. Hosts send REQUEST ICC right after it,
 // and in a remote session each look at the reader is a trip over the network.
 type cachedState struct {
 	state icc.State
@@ -31,8 +31,8 @@ type cachedState struct {
 
 const cacheLifetime = 100 * time.Millisecond
 
-// expectedState spares the look at a card that was just seen, if its reader
-// finds out by itself whether that card, another or none is there.
+// expectedState uses the cached state if it is fresh and shows a card. That is safe only
+// for an icc.Requester, which finds out at activation whether that card, another or none is there.
 func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
 	seen := s.cached
 	s.cached = cachedState{}
@@ -42,7 +42,7 @@ func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
 	return s.reader.State(ctx)
 }
 
-// activate spares the reset of an unused card, unless reset is set, and waits for a held one until the deadline.
+// activate does not reset a card that nobody has used, unless reset is set. If another program holds the card, it waits until the deadline.
 func (s *slot) activate(ctx context.Context, reset bool, deadline time.Time) (err error) {
 	var card icc.Card
 	if requester, ok := s.reader.(icc.Requester); ok && !reset {
@@ -91,8 +91,8 @@ func (s *slot) identity() (atr, historical []byte, memoryCard bool) {
 	return atr, atr[2:], true
 }
 
-// await calls done with the given state of the slot and each later one until it says so, and reports
-// false if the time runs out first.
+// await calls done with the given state of the slot and each later one. It reports
+// whether done has returned true before the deadline.
 func (s *slot) await(ctx context.Context, state icc.State, deadline time.Time, done func(icc.State) bool) (bool, error) {
 	var err error
 	for err == nil {
@@ -153,7 +153,7 @@ func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (r
 	return reply{Response: response, source: s.address}, nil
 }
 
-// failure answers in place of a card that could not.
+// failure turns a card's failure into the terminal's status word, where there is one for it.
 func (s *slot) failure(ctx context.Context, cause error) (reply, error) {
 	if errors.Is(cause, icc.ErrShortBuffer) {
 		return reply{}, cause

@@ -76,7 +76,7 @@ func (f *commandFilter) checkForTerminal(c icc.Command, bare bool) error {
 	return nil
 }
 
-// forgetCards is for whatever may have changed a slot unseen.
+// forgetCards is called whenever a slot may have changed without a report.
 func (f *commandFilter) forgetCards() { clear(f.processor[:]) }
 
 // learn takes note of a command's answer.

@@ -25,7 +25,7 @@ const (
 
 	// commandLimit ends a command whose terminal asks for more time without end.
 	commandLimit = 2 * time.Minute
-	// openingLimit is for the opening that is a command, and may ask for time.
+	// openingLimit is for the opening by RESET CT, during which the terminal may ask for time.
 	openingLimit = 5 * time.Second
 )
 
@@ -37,7 +37,7 @@ var foundRates = struct {
 	of map[string]int
 }{of: map[string]int{}}
 
-// opening is how a terminal is brought into step.
+// opening is how a terminal's block counters are reset.
 type opening int
 
 const (
@@ -52,8 +52,9 @@ type link struct {
 	options Options
 	wire    wire
 	blocks  *t1.Host
-	// opening is the one to try alone, and lastOpening the one that was last answered. Only a first RESYNCH is
-	// trusted for good: a terminal that misses ours while it starts may answer the other opening, too.
+	// opening is the only one to try, or unknownOpening for both. lastOpening is the one that was last answered.
+	// byReset counts only once a command has worked after it, since a terminal that
+	// misses our RESYNCH while it starts may answer the RESET CT too.
 	opening, lastOpening opening
 	baud                 int  // as the port is set
 	synchronized         bool // both sides agree on the counters
@@ -111,8 +112,8 @@ func (l *link) candidates() []int {
 	return append(order, order[0])
 }
 
-// handshake finds the rate and the opening. The one that is a command comes last,
-// and never for a terminal that has answered RESYNCH before.
+// handshake finds the rate and the opening. It tries RESET CT last,
+// and never on a terminal that has answered RESYNCH before.
 func (l *link) handshake(ctx context.Context) error {
 	candidates, heard := l.candidates(), false
 	try := func(baud int, how opening) (done bool, err error) {

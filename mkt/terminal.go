@@ -49,7 +49,7 @@ type Terminal struct {
 	link        *link         // nil while the port is gone
 	filter      commandFilter
 	failedReads *failedReads
-	// answersResynch is set once the terminal has answered RESYNCH. It then never gets the opening that is a command.
+	// answersResynch is set once the terminal has answered RESYNCH. It is then never opened by RESET CT.
 	answersResynch bool
 }
 
