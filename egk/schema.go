@@ -152,7 +152,7 @@ func (r rule) check(f file, e *element, schema version) error {
 		return malformed(phrase.Of("%s needs exactly one of the elements %s", f.name, strings.Join(r.choice, ", ")))
 	case r.hasText && text == "":
 		return malformed(phrase.Of("%s has nothing in the element %s", f.name, r.name))
-	case r.isDate && !dateDigits.MatchString(text):
+	case r.isDate && !dateDigits().MatchString(text):
 		return malformed(phrase.Of("%s has no date of the form YYYYMMDD in the element %s", f.name, r.name))
 	}
 	return checkChildren(f, e, schema, r.children)

@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"regexp"
 	"strings"
+	"sync"
 	"time"
 
 	"ctapi/internal/phrase"
@@ -16,12 +17,14 @@ type Date string
 const unknownYear = "0000"
 
 // dateDigits is the schemas' ISO8601Date.
-var dateDigits = regexp.MustCompile(`^\d{4}(0\d|1[012])([012]\d|3[01])$`)
+var dateDigits = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\d{4}(0\d|1[012])([012]\d|3[01])$`)
+})
 
 // ParseDate reads the card's YYYYMMDD, where day, or month and day, may be zeros.
 // The year 0000 means that the date is unknown, and gives the empty date.
 func ParseDate(digits string) Date {
-	if !dateDigits.MatchString(digits) {
+	if !dateDigits().MatchString(digits) {
 		return Date(digits)
 	}
 	if digits[:4] == unknownYear {

@@ -101,9 +101,9 @@ func lastDay(date Date) Date {
 		return Date(month.AddDate(0, 1, -1).Format(time.DateOnly))
 	}
 	switch {
-	case len(date) == len("2006") && dateForm.MatchString(string(date)):
+	case len(date) == len("2006") && dateForm().MatchString(string(date)):
 		return date + "-12-31"
-	case dateForm.MatchString(string(date)):
+	case dateForm().MatchString(string(date)):
 		return date
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"ctapi/egk"
@@ -149,11 +150,13 @@ func (d *Data) checkCover(moment time.Time) {
 }
 
 // dateForm also fits the days that the schema allows and the calendar lacks, such as 30 February.
-var dateForm = regexp.MustCompile(`^\d{4}(-\d\d){0,2}$`)
+var dateForm = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\d{4}(-\d\d){0,2}$`)
+})
 
 // compare is 0 for a date that includes the day, and for what is no date.
 func compare(date Date, day string) int {
-	if !dateForm.MatchString(string(date)) {
+	if !dateForm().MatchString(string(date)) {
 		return 0
 	}
 	return strings.Compare(string(date), day[:len(date)])
