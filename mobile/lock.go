@@ -12,8 +12,8 @@ import (
 	"ctapi/internal/retry"
 )
 
-// tryLock locks a file of the work folder with (*flock.Flock).TryLock or TryRLock. It gives nil if another process has the lock.
-func (s *Store) tryLock(name string, try func(*flock.Flock) (bool, error)) (*flock.Flock, error) {
+// tryLock locks a file of the work folder. It gives nil if another process has the lock.
+func (s *Store) tryLock(name string) (*flock.Flock, error) {
 	if _, err := s.subfolder(workFolder); err != nil {
 		return nil, err
 	}
@@ -21,7 +21,7 @@ func (s *Store) tryLock(name string, try func(*flock.Flock) (bool, error)) (*flo
 	attempt := func(access int) (held *flock.Flock, err error) {
 		err = retry.Open(func() error {
 			lock := flock.New(path, flock.SetFlag(os.O_CREATE|access))
-			locked, err := try(lock)
+			locked, err := lock.TryLock()
 			if locked {
 				held = lock
 				private.Share(path, s.folder)

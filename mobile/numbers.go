@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math/rand/v2"
 	"slices"
 	"strconv"
+	"time"
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
@@ -13,7 +15,7 @@ import (
 )
 
 // The highest number that was ever given is the name of an empty file in
-// numbersFolder. Only one process can create a file, so no lock is needed, and
+// numbersFolder. Only one process can create a file, so this holds without a lock, and
 // a lower one is removed only once a higher one is on disk.
 
 const highestNumber = 9_999_999_999
@@ -24,7 +26,7 @@ func (s *Store) newNumber() (uint64, error) {
 	if err != nil {
 		return 0, err
 	}
-	for {
+	for longestPause := 10 * time.Millisecond; ; longestPause = min(2*longestPause, 10*time.Second) {
 		noted, err := s.highestNoted()
 		if err != nil {
 			return 0, err
@@ -42,6 +44,7 @@ func (s *Store) newNumber() (uint64, error) {
 		if noted, err = s.highestNoted(); err != nil || noted == number {
 			return number, err
 		}
+		time.Sleep(rand.N(longestPause)) // writers without writersLock would otherwise outbid each other for ever
 	}
 }
 

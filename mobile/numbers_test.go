@@ -42,20 +42,27 @@ func TestEmptiedStoreOfFormat1GoesOnCounting(t *testing.T) {
 
 func TestCapturesAtOnceGetNumbersOfTheirOwn(t *testing.T) {
 	p := newPractice(t)
-	numbers := make([]uint64, 24)
-	var captures sync.WaitGroup
-	for i := range numbers {
-		captures.Go(func() {
-			entry, err := p.Add(kvkRecord())
-			if err != nil {
-				t.Error(err)
-			}
-			numbers[i] = entry.Number()
-		})
-	}
-	captures.Wait()
-	if slices.Sort(numbers); len(slices.Compact(slices.Clone(numbers))) != len(numbers) {
-		t.Error(numbers)
+	for name, next := range map[string]func() (uint64, error){
+		"in turn":        func() (uint64, error) { entry, err := p.Add(kvkRecord()); return entry.Number(), err },
+		"without a lock": p.newNumber,
+	} {
+		before, _ := p.highestNoted()
+		numbers := make([]uint64, 12)
+		var captures sync.WaitGroup
+		for i := range numbers {
+			captures.Go(func() {
+				var err error
+				if numbers[i], err = next(); err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		captures.Wait()
+		slices.Sort(numbers)
+		skipped := slices.Max(numbers) != before+uint64(len(numbers))
+		if len(slices.Compact(slices.Clone(numbers))) != len(numbers) || name == "in turn" && skipped {
+			t.Errorf("%s: %v", name, numbers)
+		}
 	}
 }
 

@@ -11,22 +11,21 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gofrs/flock"
-
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/internal/textfile"
 )
 
-// A file is written as a part in the work folder, and then renamed. Each writer holds
-// writersLock, shared, so whoever gets that lock alone knows that every part is a leftover.
+// A file is written as a part in the work folder, and then renamed. Writers take turns
+// by writersLock, so whoever has that lock knows that every part is a leftover.
 const writersLock = "writers"
 
-// lockForWriting waits for a recovery to end. Without the lock, the worst outcome is a record that is stored twice.
+// lockForWriting waits for its turn. It goes on without the lock if the drive has none, or if the holder
+// hangs: the worst outcome then is that a card is reported as not stored, and is stored twice.
 func (s *Store) lockForWriting() (unlock func()) {
-	const pause, attempts = 20 * time.Millisecond, 100
-	for range attempts {
-		lock, err := s.tryLock(writersLock, (*flock.Flock).TryRLock)
+	const pause, timeout = 20 * time.Millisecond, 10 * time.Second
+	for waited := time.Duration(0); waited < timeout; waited += pause {
+		lock, err := s.tryLock(writersLock)
 		if lock != nil {
 			return func() { _ = lock.Unlock() }
 		}
@@ -84,7 +83,7 @@ func (s *Store) Recover() (recovered int, err error) {
 	if len(parts) == 0 {
 		return 0, nil
 	}
-	lock, err := s.tryLock(writersLock, (*flock.Flock).TryLock)
+	lock, err := s.tryLock(writersLock)
 	if lock != nil {
 		defer lock.Unlock() //nolint:errcheck // closing the file ends the lock in any case
 		for _, part := range parts {
@@ -130,10 +129,11 @@ func (s *Store) recoverPart(part fs.DirEntry) (stored bool, err error) {
 }
 
 // removeEmptyRecord removes the file of 0 bytes that FAT has kept of the rename of a part that was written at this time.
+// Of several it takes the last, since each write cleared the part of the one before from the disk.
 func (s *Store) removeEmptyRecord(written time.Time) {
 	for _, folder := range []string{recordsFolder, damagedFolder} {
 		entries, _ := s.list(folder)
-		for _, entry := range entries {
+		for _, entry := range slices.Backward(entries) {
 			path := s.path(folder, entry.Name)
 			if info, err := os.Lstat(path); err == nil && info.Size() == 0 && info.ModTime().Sub(written).Abs() < time.Minute {
 				_, _ = private.Remove(path), private.SyncFolder(s.path(folder))

@@ -40,6 +40,17 @@ func TestCaptureRecoversAWholeLeftoverFirst(t *testing.T) {
 	p.expectRecovered(0)
 }
 
+func TestRecoveryKeepsTheTraceOfARecordThatIsLost(t *testing.T) {
+	p := newPractice(t, kvkRecord(), egkRecord())
+	entries, _ := p.List()
+	must(t, os.Truncate(p.path(recordsFolder, entries[0].Name), 0))
+	p.interrupt("OLD")
+	p.expectRecovered(1)
+	if left, _ := p.List(); len(left) != 2 || left[0] != entries[0] || left[1].Number() != 3 {
+		t.Errorf("%v", left)
+	}
+}
+
 func TestRecoveryLeavesThePartOfALiveWriter(t *testing.T) {
 	p := newPractice(t, kvkRecord())
 	p.interrupt("LIVE")
