@@ -55,7 +55,7 @@ func (f *Files) decode(check checker) (*Data, error) {
 	if _, err := decode(efVD, docs.VD, vdRoot, check, &d.Insurance); err != nil {
 		return nil, err
 	}
-	if f.claimsProtected() {
+	if f.declaresProtected() {
 		d.Protected = new(Protected)
 		if _, err := decode(efVD, docs.GVD, gvdRoot, check, d.Protected); err != nil {
 			d.Protected = nil

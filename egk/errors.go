@@ -28,7 +28,7 @@ var (
 // errOutdated is the one case in which the guide has the card replaced (3.3.2).
 var errOutdated = phrase.Mark(ErrNotEGK, phrase.Errorf("this health card is older than generation 1 and no longer valid; the insurer must replace the card"))
 
-func passingFault(status icc.StatusWord) error {
+func transientFault(status icc.StatusWord) error {
 	return phrase.Errorf("%w (status word %v); clean the card's contacts, insert it again and try once more", ErrExchange, status)
 }
 

@@ -145,8 +145,8 @@ func (f *Files) unpackPD() ([]byte, error) {
 	return unpack(efPD, f.PD, pdHeader, span{start: pdHeader, end: pdLength(f.PD)})
 }
 
-// claimsProtected reports whether the header of EF.VD, which must be whole, tells of a copy of the GVD.
-func (f *Files) claimsProtected() bool {
+// declaresProtected reports whether the header of EF.VD, which must be whole, tells of a copy of the GVD.
+func (f *Files) declaresProtected() bool {
 	_, gvd := vdSpans(f.VD)
 	return gvd != span{}
 }

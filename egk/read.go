@@ -151,8 +151,8 @@ func (card Card) selectApplication(aid string) error {
 		return nil
 	case response.Status == icc.FileDeactivated:
 		return ErrBlocked
-	case isPassing(response.Status):
-		return passingFault(response.Status)
+	case isTransient(response.Status):
+		return transientFault(response.Status)
 	default:
 		return phrase.Errorf("%w (status word %v); insert the patient's health card", ErrNotEGK, response.Status)
 	}

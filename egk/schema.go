@@ -44,8 +44,8 @@ func dateNode(name string, requiredIn []version) rule {
 	return rule{name: name, requiredIn: requiredIn, isDate: true}
 }
 
-// keyNode is an element without whose text the patient or the insurer is unknown.
-func keyNode(name string) rule { return rule{name: name, requiredIn: inAll, hasText: true} }
+// nonEmptyNode is an element without whose text the patient or the insurer is unknown.
+func nonEmptyNode(name string) rule { return rule{name: name, requiredIn: inAll, hasText: true} }
 
 func (r rule) upTo(most int, schema version) rule {
 	r.most = map[version]int{schema: most}
@@ -55,7 +55,7 @@ func (r rule) upTo(most int, schema version) rule {
 var countryRule = node("Land", inAll, node("Wohnsitzlaendercode", inAll))
 
 var personRule = node("Person", inAll,
-	dateNode("Geburtsdatum", inAll), node("Vorname", inAll), keyNode("Nachname"), node("Geschlecht", notIn53),
+	dateNode("Geburtsdatum", inAll), node("Vorname", inAll), nonEmptyNode("Nachname"), node("Geschlecht", notIn53),
 	node("Vorsatzwort", optional), node("Namenszusatz", optional), node("Titel", optional),
 	node("PostfachAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), node("Postfach", inAll), countryRule),
 	node("StrassenAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), countryRule,
@@ -63,7 +63,7 @@ var personRule = node("Person", inAll,
 )
 
 func insurerRule(name string, requiredIn []version, more ...rule) rule {
-	children := []rule{keyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll)}
+	children := []rule{nonEmptyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll)}
 	return node(name, requiredIn, append(children, more...)...)
 }
 
@@ -106,7 +106,7 @@ var privateRule = node("ZusatzinfosPKV", onlyPKV,
 
 // documentRules has the rules for what each root holds.
 var documentRules = map[string][]rule{
-	pdRoot: {node("Versicherter", inAll, keyNode("Versicherten_ID"), personRule)},
+	pdRoot: {node("Versicherter", inAll, nonEmptyNode("Versicherten_ID"), personRule)},
 	vdRoot: {node("Versicherter", inAll, coverRule, node("Zusatzinfos", notIn53, statutoryRule, privateRule))},
 	gvdRoot: {
 		node("Zuzahlungsstatus", from52, node("Status", inAll), dateNode("Gueltig_bis", optional)),

@@ -7,9 +7,9 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// isPassing reports a status word that tells of a failed command, and not of
+// isTransient reports a status word that tells of a failed command, and not of
 // what the card holds: the execution errors and 6Fxx of ISO 7816-4.
-func isPassing(status icc.StatusWord) bool {
+func isTransient(status icc.StatusWord) bool {
 	switch status >> 8 {
 	case 0x64, 0x65, 0x66, 0x6F:
 		return true
@@ -41,7 +41,7 @@ func dataOf(f file, response icc.Response) ([]byte, error) {
 	case icc.WrongLength:
 		return nil, phrase.Errorf("%w: the reader or the card refuses the length of a read (status word 6700); try again, or use another reader", ErrExchange)
 	default:
-		return nil, passingFault(response.Status)
+		return nil, transientFault(response.Status)
 	}
 }
 
@@ -65,7 +65,7 @@ func (card Card) readOptional(f file) ([]byte, error) {
 		return nil, err
 	}
 	data, err := dataOf(f, response)
-	if errors.Is(err, ErrCorrupt) || isPassing(response.Status) {
+	if errors.Is(err, ErrCorrupt) || isTransient(response.Status) {
 		return nil, err
 	}
 	return data, nil

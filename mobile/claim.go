@@ -22,7 +22,7 @@ var errClaimed = phrase.Errorf("another importer has the record")
 
 // claim gives errClaimed, or fs.ErrNotExist if the record has gone meanwhile.
 func (s *Store) claim(entry Entry) (*claim, error) {
-	lock, err := s.tryLock(entry.Name+lockSuffix)
+	lock, err := s.tryLock(entry.Name + lockSuffix)
 	switch {
 	case err != nil:
 		return nil, err

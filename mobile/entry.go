@@ -30,7 +30,7 @@ type Entry struct {
 
 // Number returns the record's number, or 0 if the file was renamed and its name no longer has one.
 func (e Entry) Number() uint64 {
-	if number := e.rank(); number != unnumbered {
+	if number := e.sortKey(); number != unnumbered {
 		return number
 	}
 	return 0
@@ -44,8 +44,8 @@ func (e Entry) label() string {
 	return strconv.FormatUint(e.Number(), 10)
 }
 
-// rank is the number by which the record is sorted.
-func (e Entry) rank() uint64 {
+// sortKey is the number by which the record is sorted.
+func (e Entry) sortKey() uint64 {
 	// A file manager may have put words before it, and setting aside a count.
 	isNoDigit := func(r rune) bool { return r < '0' || r > '9' }
 	for digits := range strings.FieldsFuncSeq(e.Name, isNoDigit) {
@@ -85,7 +85,7 @@ func (s *Store) list(folder string) ([]Entry, error) {
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b Entry) int {
-		return cmp.Or(cmp.Compare(a.rank(), b.rank()), cmp.Compare(len(a.Name), len(b.Name))) // a copy comes after its original
+		return cmp.Or(cmp.Compare(a.sortKey(), b.sortKey()), cmp.Compare(len(a.Name), len(b.Name))) // a copy comes after its original
 	})
 	return entries, err
 }

@@ -187,8 +187,8 @@ func isForOtherKey(err error) bool {
 }
 
 // RestoreRecipient puts back the public key of a store that has lost it, and reports whether it did.
-// If some records are for another key, nothing tells whose store it is, and only insist decides that.
-func (s *Store) RestoreRecipient(key Key, insist bool) (bool, error) {
+// If some records are for another key, nothing tells whose store it is, and only force decides that.
+func (s *Store) RestoreRecipient(key Key, force bool) (bool, error) {
 	if !errors.Is(s.CheckRecipient(), ErrNoRecipient) {
 		return false, nil
 	}
@@ -200,7 +200,7 @@ func (s *Store) RestoreRecipient(key Key, insist bool) (bool, error) {
 		_, refused := s.tryKey(key, []Entry{entry})
 		return refused
 	}
-	if !insist && slices.ContainsFunc(entries, isForeign) {
+	if !force && slices.ContainsFunc(entries, isForeign) {
 		return false, phrase.Mark(ErrOtherKey, phrase.Errorf("%s was not put back, since some records are for another key", s.path(recipientFile)))
 	}
 	defer s.lockForWriting()()

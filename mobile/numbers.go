@@ -27,21 +27,21 @@ func (s *Store) newNumber() (uint64, error) {
 		return 0, err
 	}
 	for longestPause := 10 * time.Millisecond; ; longestPause = min(2*longestPause, 10*time.Second) {
-		noted, err := s.highestNoted()
+		reserved, err := s.highestReserved()
 		if err != nil {
 			return 0, err
 		}
-		number := max(inUse, noted) + 1
+		number := max(inUse, reserved) + 1
 		if number > highestNumber {
 			return 0, phrase.Errorf("the store has run out of numbers; make a new store")
 		}
-		if err = s.note(number); errors.Is(err, fs.ErrExist) {
+		if err = s.reserve(number); errors.Is(err, fs.ErrExist) {
 			continue
 		} else if err != nil {
 			return 0, err
 		}
 		// If there is a higher one by now, this one may have been given and cleared away meanwhile.
-		if noted, err = s.highestNoted(); err != nil || noted == number {
+		if reserved, err = s.highestReserved(); err != nil || reserved == number {
 			return number, err
 		}
 		time.Sleep(rand.N(longestPause)) // writers without writersLock would otherwise outbid each other for ever
@@ -49,17 +49,17 @@ func (s *Store) newNumber() (uint64, error) {
 }
 
 // retireNumber keeps the number of a record that is about to go from being given
-// again. That takes a note only if an earlier release stored the record.
+// again. That takes a reservation only if an earlier release stored the record.
 func (s *Store) retireNumber(entry Entry) error {
-	noted, err := s.highestNoted()
-	if err != nil || noted >= entry.Number() {
+	reserved, err := s.highestReserved()
+	if err != nil || reserved >= entry.Number() {
 		return err
 	}
 	inUse, err := s.highestInUse()
 	if err != nil {
 		return err
 	}
-	return s.note(inUse)
+	return s.reserve(inUse)
 }
 
 func (s *Store) highestInUse() (highest uint64, err error) {
@@ -71,7 +71,7 @@ func (s *Store) highestInUse() (highest uint64, err error) {
 	return highest, errors.Join(errRecords, errDamaged)
 }
 
-func (s *Store) highestNoted() (highest uint64, err error) {
+func (s *Store) highestReserved() (highest uint64, err error) {
 	files, err := s.readFolder(numbersFolder)
 	for _, file := range files {
 		if number, err := strconv.ParseUint(file.Name(), 10, 62); err == nil {
@@ -81,8 +81,8 @@ func (s *Store) highestNoted() (highest uint64, err error) {
 	return highest, err
 }
 
-// note gives fs.ErrExist if another process has noted the number.
-func (s *Store) note(number uint64) error {
+// reserve gives fs.ErrExist if another process has reserved the number.
+func (s *Store) reserve(number uint64) error {
 	folder, err := s.subfolder(numbersFolder)
 	if err != nil {
 		return err

@@ -46,7 +46,7 @@ func TestCapturesAtOnceGetNumbersOfTheirOwn(t *testing.T) {
 		"in turn":        func() (uint64, error) { entry, err := p.Add(kvkRecord()); return entry.Number(), err },
 		"without a lock": p.newNumber,
 	} {
-		before, _ := p.highestNoted()
+		before, _ := p.highestReserved()
 		numbers := make([]uint64, 12)
 		var captures sync.WaitGroup
 		for i := range numbers {
@@ -136,7 +136,7 @@ func TestErasingARecordOfThisReleaseWritesNoNote(t *testing.T) {
 	entry := p.expectNextNumber(1)
 	must(t, os.WriteFile(p.path(recordsFolder, "0000000009-a.kvk.age"), nil, 0o600))
 	must(t, p.Remove(entry))
-	if noted, err := p.highestNoted(); noted != 1 || err != nil {
-		t.Error(noted, err)
+	if reserved, err := p.highestReserved(); reserved != 1 || err != nil {
+		t.Error(reserved, err)
 	}
 }

@@ -49,8 +49,8 @@ type Record struct {
 	EGK      *egk.Files
 }
 
-// stored is the plain text of a record's file.
-type stored struct {
+// recordJSON is the plain text of a record's file.
+type recordJSON struct {
 	Version  int    `json:"version"`
 	Kind     Kind   `json:"kind"`
 	ReadOn   string `json:"read_on"`
@@ -90,7 +90,7 @@ func (r Record) checkStored() error {
 }
 
 func (r Record) seal(recipient age.Recipient) ([]byte, error) {
-	s := stored{Version: formatVersion, Kind: r.kind(), ReadOn: r.ReadOn.Format(time.DateOnly), Template: r.Template}
+	s := recordJSON{Version: formatVersion, Kind: r.kind(), ReadOn: r.ReadOn.Format(time.DateOnly), Template: r.Template}
 	if r.EGK != nil {
 		s.Template, s.StatusVD, s.PD, s.VD = nil, r.EGK.StatusVD, r.EGK.PD, r.EGK.VD
 		if r.EGK.Generation.Outdated() {
@@ -143,7 +143,7 @@ func unseal(sealed []byte, identity age.Identity, kind Kind, check func(Record) 
 
 // parseRecord passes on no message of the JSON parser, since those quote the text.
 func parseRecord(plain []byte, kind Kind, check func(Record) error) (Record, error) {
-	var s stored
+	var s recordJSON
 	err := json.Unmarshal(plain, &s)
 	if s.Version > formatVersion {
 		return Record{}, errNewer

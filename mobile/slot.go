@@ -27,9 +27,9 @@ func (s *Store) Slot(settings Settings) icc.Slot { return s.newSlot(settings) }
 // PreviewSlot is Slot for a program that only looks. It erases nothing, and
 // what it reads does not count as delivered, so no later run erases that either.
 func (s *Store) PreviewSlot(settings Settings) icc.Slot {
-	looking := s.newSlot(settings)
-	looking.preview = true
-	return looking
+	preview := s.newSlot(settings)
+	preview.preview = true
+	return preview
 }
 
 func (s *Store) newSlot(settings Settings) *slot {
@@ -94,12 +94,12 @@ func (s *slot) refill() (err error) {
 		s.reportOnce(err)
 	}
 	if s.queue.entries, err = s.store.List(); err != nil {
-		return unreachable(err)
+		return asLostReader(err)
 	}
 	return nil
 }
 
-func unreachable(err error) error {
+func asLostReader(err error) error {
 	return phrase.Mark(icc.ErrReaderLost, err)
 }
 
@@ -120,7 +120,7 @@ func (s *slot) Activate(context.Context) (icc.Card, error) {
 	if !s.preview {
 		// From here on, an ERASE BINARY can only mean the record that is offered now.
 		if err := s.store.clearMark(); err != nil {
-			return nil, unreachable(s.store.unwritable(err))
+			return nil, asLostReader(s.store.unwritable(err))
 		}
 	}
 	card, err := s.offerNext()
@@ -145,7 +145,7 @@ func (s *slot) offerNext() (icc.Card, error) {
 				return card, err
 			}
 		case !errors.Is(err, fs.ErrNotExist):
-			return nil, unreachable(s.store.unwritable(err))
+			return nil, asLostReader(s.store.unwritable(err))
 		}
 		s.queue.entries = slices.Delete(s.queue.entries, i, i+1)
 	}
@@ -157,10 +157,10 @@ func (s *slot) offer(claimed *claim) (icc.Card, error) {
 	if !s.preview && claimed.isMarked() { // by an importer that has let go of it only just now
 		if err := s.store.clearMark(); err != nil {
 			claimed.release()
-			return nil, unreachable(s.store.unwritable(err))
+			return nil, asLostReader(s.store.unwritable(err))
 		}
 	}
-	card := &recording{claim: claimed, slot: s}
+	card := &storedCard{claim: claimed, slot: s}
 	err := card.unlock()
 	// While the store is locked, only the file's name tells what kind of card to announce.
 	if err == nil || errors.Is(err, ErrLocked) && card.entry.Kind != "" {

@@ -28,7 +28,7 @@ func (a *app) mobileCaptureCommand() *cobra.Command {
 		Example: "  ctapi mobile capture --store visits\n  ctapi mobile capture --store visits --watch",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			store, options, err := a.openStore(place, keyIfAtHand)
+			store, options, err := a.openStore(place, keyIfAvailable)
 			if err != nil {
 				return err
 			}

@@ -90,7 +90,7 @@ func (a *app) export(ctx context.Context, place client.StorePlace, format listin
 	if err != nil {
 		return err
 	}
-	return a.reportGaps(contents)
+	return a.reportMissingData(contents)
 }
 
 func (a *app) saveExport(contents *listing.Listing, format listing.Format, output string) error {
@@ -103,19 +103,19 @@ func (a *app) saveExport(contents *listing.Listing, format listing.Format, outpu
 	return show(a, r, s)
 }
 
-// reportGaps fails if a record's data is missing, so that no script takes the export for a whole copy.
-func (a *app) reportGaps(contents *listing.Listing) error {
+// reportMissingData fails if a record's data is missing, so that no script takes the export for a whole copy.
+func (a *app) reportMissingData(contents *listing.Listing) error {
 	if count := len(contents.Damaged); count > 0 {
 		a.warn(phrase.Errorf("the export leaves out %v in the folder \"damaged\"", phrase.Count(count, "1 damaged record", "%d damaged records")))
 	}
-	gaps := contents.Unopened()
-	if len(gaps) == 0 {
+	missing := contents.Unopened()
+	if len(missing) == 0 {
 		return nil
 	}
-	for _, item := range gaps {
+	for _, item := range missing {
 		a.warn(unopened(item))
 	}
-	err := phrase.Errorf("the export lacks the data of %v", phrase.Count(len(gaps), "1 record", "%d records"))
+	err := phrase.Errorf("the export lacks the data of %v", phrase.Count(len(missing), "1 record", "%d records"))
 	a.warn(err)
 	a.reported = true // a second JSON value would spoil the first
 	return err

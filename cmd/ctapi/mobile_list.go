@@ -23,7 +23,7 @@ func (a *app) mobileListCommand() *cobra.Command {
 		Example: "  ctapi mobile list\n  ctapi mobile list --store visits --key practice.key",
 		Args:    cobra.NoArgs,
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			use := keyIfAtHand
+			use := keyIfAvailable
 			if place.Folder != "" { // scripts count on it that this prints no names
 				use = keyUnused
 			}

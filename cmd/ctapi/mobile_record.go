@@ -61,7 +61,7 @@ func (a *app) mobileRemoveCommand() *cobra.Command {
 		Example: "  ctapi mobile remove 7\n  ctapi mobile remove 7 8 12",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: a.action(func(_ context.Context, args []string) error {
-			store, options, err := a.openStore(place, keyIfAtHand)
+			store, options, err := a.openStore(place, keyIfAvailable)
 			if err != nil {
 				return err
 			}

@@ -28,7 +28,7 @@ type keyUse int
 
 const (
 	keyUnused   keyUse = iota
-	keyIfAtHand        // the configured one, if it opens the store
+	keyIfAvailable        // the configured one, if it opens the store
 	keyRequired
 )
 
@@ -58,7 +58,7 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 		return store, options, nil
 	}
 	key, err := store.Unlock(place.KeyFile)
-	if err != nil && use == keyIfAtHand {
+	if err != nil && use == keyIfAvailable {
 		return store, options, nil
 	}
 	if err != nil {
@@ -80,11 +80,11 @@ func (a *app) recoverRecords(store *mobile.Store) {
 }
 
 // restorePublicKey puts a lost public key back. A configured key does not count for a folder that was named, which may be another store.
-func (a *app) restorePublicKey(store *mobile.Store, key *mobile.Key, given client.StorePlace, insist bool) {
+func (a *app) restorePublicKey(store *mobile.Store, key *mobile.Key, given client.StorePlace, force bool) {
 	if key == nil || given.Folder != "" && given.KeyFile == "" {
 		return
 	}
-	if restored, err := store.RestoreRecipient(*key, insist); errors.Is(err, mobile.ErrOtherKey) {
+	if restored, err := store.RestoreRecipient(*key, force); errors.Is(err, mobile.ErrOtherKey) {
 		a.warn(withHint(err, "`ctapi mobile capture --key FILE` with the store's own key does it"))
 	} else if err != nil {
 		a.warn(err)

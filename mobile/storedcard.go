@@ -28,14 +28,14 @@ var (
 	errGone        = phrase.Errorf("the record is no longer in the store; REQUEST ICC offers the next")
 )
 
-// recording is a record as the host sees it, from REQUEST ICC to EJECT ICC.
-type recording struct {
+// storedCard is a record as the host sees it, from REQUEST ICC to EJECT ICC.
+type storedCard struct {
 	*claim
 	slot *slot
 
 	files map[byte][]byte // nil until unlocked
-	// owed marks each byte that the host must have had before it may erase.
-	owed     map[byte][]bool
+	// unread marks each byte that the host has yet to read before it may erase.
+	unread   map[byte][]bool
 	selected bool
 	current  byte
 	marked   bool // the store has been told that the host has it all
@@ -43,26 +43,26 @@ type recording struct {
 }
 
 // ATR is made up: a KVK's own header is not stored.
-func (r *recording) ATR() icc.ATR {
+func (r *storedCard) ATR() icc.ATR {
 	if r.entry.Kind == KVK {
 		return icc.ATR{0xA2, 0x13, 0x10, 0x91}
 	}
 	return icc.ATR{0x3B, 0xD0, 0x96, 0xFF, 0x81, 0xB1, 0xFE, 0x45, 0x1F, 0x03, 0x2E}
 }
 
-func (r *recording) Check(context.Context) error {
+func (r *storedCard) Check(context.Context) error {
 	if r.gone {
 		return icc.ErrNoCard
 	}
 	return nil
 }
 
-func (r *recording) Deactivate() {
+func (r *storedCard) Deactivate() {
 	r.wipe()
 	r.release()
 }
 
-func (r *recording) wipe() {
+func (r *storedCard) wipe() {
 	for _, file := range r.files {
 		clear(file)
 	}
@@ -70,7 +70,7 @@ func (r *recording) wipe() {
 }
 
 // unlock looks at the key file each time, so that taking it away locks at once.
-func (r *recording) unlock() error {
+func (r *storedCard) unlock() error {
 	key, err := r.store.unlockFor(r.slot.settings.KeyFile, r.entry)
 	if err != nil || r.files != nil {
 		return err
@@ -84,20 +84,20 @@ func (r *recording) unlock() error {
 	}
 	r.entry.Kind = record.kind()
 	stamp := Stamp{ReadOn: record.ReadOn, ApprovalNumber: r.slot.settings.ApprovalNumber}
-	owe := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }
+	allUnread := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }
 	if f := record.EGK; f != nil {
 		status := stamp.append(tlv.Append(nil, tagStatusVD, f.StatusVD))
 		r.files = map[byte][]byte{filePD: f.PD, fileVD: f.VD, fileStatusVD: status}
-		r.owed = map[byte][]bool{filePD: owe(f.PD), fileVD: owe(f.VD)}
+		r.unread = map[byte][]bool{filePD: allUnread(f.PD), fileVD: allUnread(f.VD)}
 		return nil
 	}
 	r.files = map[byte][]byte{fileKVK: stamp.append(slices.Clone(record.Template))}
-	r.owed = map[byte][]bool{fileKVK: owe(record.Template)}
+	r.unread = map[byte][]bool{fileKVK: allUnread(record.Template)}
 	clear(record.Template)
 	return nil
 }
 
-func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
+func (r *storedCard) Answer(command []byte, room int) (icc.Response, error) {
 	c, wellFormed := icc.ParseCommand(command)
 	switch {
 	case c.CLA != 0x00:
@@ -121,15 +121,15 @@ func (r *recording) Answer(command []byte, room int) (icc.Response, error) {
 	if response.Len() > room {
 		return icc.Response{}, icc.ErrShortBuffer
 	}
-	owed := r.owed[r.current]
-	clear(owed[min(offset, len(owed)):min(offset+len(response.Data), len(owed))])
+	unread := r.unread[r.current]
+	clear(unread[min(offset, len(unread)):min(offset+len(response.Data), len(unread))])
 	r.markOnceDelivered()
 	return response, nil
 }
 
-func (r *recording) deliveredInFull() bool {
-	for _, owed := range r.owed {
-		if slices.Contains(owed, true) {
+func (r *storedCard) deliveredInFull() bool {
+	for _, unread := range r.unread {
+		if slices.Contains(unread, true) {
 			return false
 		}
 	}
@@ -137,7 +137,7 @@ func (r *recording) deliveredInFull() bool {
 }
 
 // markOnceDelivered does not wait for EJECT ICC, which some hosts never send.
-func (r *recording) markOnceDelivered() {
+func (r *storedCard) markOnceDelivered() {
 	if r.marked || r.slot.preview || !r.deliveredInFull() {
 		return
 	}
@@ -147,7 +147,7 @@ func (r *recording) markOnceDelivered() {
 	}
 }
 
-func (r *recording) refusal(cause error) icc.Response {
+func (r *storedCard) refusal(cause error) icc.Response {
 	if errors.Is(cause, ErrLocked) {
 		return icc.Response{Status: icc.NotAllowed, Cause: cause}
 	}
@@ -155,7 +155,7 @@ func (r *recording) refusal(cause error) icc.Response {
 	return icc.Response{Status: icc.MemoryFailure, Cause: cause}
 }
 
-func (r *recording) selectFile(c icc.Command) icc.Response {
+func (r *storedCard) selectFile(c icc.Command) icc.Response {
 	switch {
 	case r.gone:
 		return icc.Response{Status: icc.FileNotFound, Cause: errGone}
@@ -171,7 +171,7 @@ func (r *recording) selectFile(c icc.Command) icc.Response {
 	return icc.Response{Status: icc.Success}
 }
 
-func (r *recording) readBinary(c icc.Command) (response icc.Response, offset int) {
+func (r *storedCard) readBinary(c icc.Command) (response icc.Response, offset int) {
 	if r.entry.Kind == KVK {
 		if !r.selected {
 			return icc.Response{Status: icc.NotAllowed}, 0
@@ -193,7 +193,7 @@ func (r *recording) readBinary(c icc.Command) (response icc.Response, offset int
 }
 
 // eraseBinary is strict because one practice program sends it after failed reads too.
-func (r *recording) eraseBinary(c icc.Command) icc.Response {
+func (r *storedCard) eraseBinary(c icc.Command) icc.Response {
 	switch {
 	case r.slot.preview:
 		return icc.Response{Status: icc.NotAllowed, Cause: errPreview}
