@@ -88,6 +88,9 @@ type Error struct {
 
 // Errorf is fmt.Errorf, and errors.New, for a message that can be translated.
 func Errorf(format string, arguments ...any) error {
+	if len(arguments) == 0 && !strings.Contains(format, "%") { // most sentinels, which every start pays for
+		return &Error{Text: Text{Format: format}, english: errors.New(format)}
+	}
 	return &Error{Text: Text{Format: format, Arguments: arguments}, english: fmt.Errorf(format, arguments...)}
 }
 
