@@ -61,6 +61,12 @@ func (c *Console) Expect(pattern string) string {
 	return string(shown)
 }
 
+// ExitCode waits for the program. What it still prints must fit the terminal's buffer.
+func (c *Console) ExitCode() int {
+	_ = c.process.Wait()
+	return c.process.ProcessState.ExitCode()
+}
+
 // ExpectEnd waits for the program, which must end well.
 func (c *Console) ExpectEnd() {
 	c.t.Helper()

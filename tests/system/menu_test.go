@@ -31,6 +31,21 @@ func TestMenuOnATerminal(t *testing.T) {
 		console.Expect(result + `.*Eingabetaste[^\n]*Menü`)
 		console.Type("\n")
 	}
+	selftest := func(lastCheck string) { // with a KVK alone
+		t.Helper()
+		for _, keys := range []string{"ü\n", "ü\n", "\n"} {
+			console.Expect(`überspringt den Schritt\): `)
+			console.Type(keys)
+		}
+		console.Expect(`bestanden +` + lastCheck + `[^\n]*\n\nSchritt 5`)
+		for range 2 {
+			console.Expect(`überspringt den Schritt\): `)
+			console.Type("ü\n")
+		}
+		console.Expect(`Bestanden, aber mit Testkarten.*Bericht[^\n]*\] `)
+		console.Type("n\n")
+		back("")
+	}
 
 	choose("7\n")
 	console.Expect("von 0 bis 6")
@@ -45,6 +60,8 @@ func TestMenuOnATerminal(t *testing.T) {
 	console.Expect("Karte stecken")
 	lab.Run(t, folder, nil, lab.Program(t), "card", "new", "slot")
 	back(`Jürgen Testpatient\n +Geboren +29\.02\.1964`)
+	choose("6\n\n")
+	selftest("Es geht schnell genug")
 
 	choose("3\n'" + s.folder + "' \n") // as a terminal writes a folder that is dropped into it
 	console.Expect(`CT_beep.*Fortfahren\?`)
@@ -54,7 +71,9 @@ func TestMenuOnATerminal(t *testing.T) {
 	choose("3\n" + s.folder + "\n")
 	console.Expect(`Fortfahren\?`)
 	console.Type("j\n")
-	back("Fertig")
+	console.Expect(`Fertig.*Jetzt mit eigenen Karten testen\?[^\n]*\] `)
+	console.Type("j\n")
+	selftest("Programm und Bibliothek lesen dasselbe")
 	s.expectAnswers(s.library, oursAnswers)
 	choose("1\n" + s.folder + "\n")
 	back("Bibliothek [^\n]*" + vendorName)
@@ -65,7 +84,7 @@ func TestMenuOnATerminal(t *testing.T) {
 	s.expectFiles(before)
 
 	choose("5\nHausbesuche\n")
-	console.Expect("gespeichert")
+	console.Expect("Gespeichert: Nr. 1")
 	console.Type(ctrlC)
 	back("")
 	if records, _ := os.ReadDir(filepath.Join(folder, "Hausbesuche", "records")); len(records) != 1 {

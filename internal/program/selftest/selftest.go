@@ -85,7 +85,7 @@ func Run(ctx context.Context, options Options) (*report.Report, error) {
 		r.report.Library = &report.Library{Version: r.LibraryVersion, Machine: r.Library.Machine}
 		switch process, err := loader.Start(ctx, *r.Library); {
 		case errors.Is(err, loader.ErrBroken):
-			fault = err
+			fault = phrase.Mark(client.ErrConfiguration, err) // as for doctor
 		case err != nil:
 			return nil, err
 		default:

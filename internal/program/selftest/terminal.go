@@ -8,6 +8,7 @@ import (
 	"ctapi/client"
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/icc/memcard"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/loader"
 	"ctapi/internal/program/selftest/report"
@@ -40,6 +41,7 @@ func (t *ownTerminal) open(ctx context.Context) (err error) {
 	case hasReader(t.request.Backend):
 		name := t.port.Slots[0].Name()
 		t.reader.Model, t.reader.Dialect = report.ModelOf(name), t.request.Dialect.For(name)
+		t.reader.DialectSet = t.reader.Dialect != memcard.Auto.For(name)
 	}
 	return nil
 }

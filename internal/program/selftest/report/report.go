@@ -46,8 +46,10 @@ type Reader struct {
 	Backend config.Backend  `json:"backend"`
 	Model   Model           `json:"model,omitempty"`
 	Dialect memcard.Dialect `json:"dialect,omitempty"`
-	Baud    int             `json:"baud,omitempty"`
-	Mobile  bool            `json:"mobile,omitempty"`
+	// DialectSet says that the configuration has chosen the dialect, and not the reader's name.
+	DialectSet bool `json:"dialect_set,omitempty"`
+	Baud       int  `json:"baud,omitempty"`
+	Mobile     bool `json:"mobile,omitempty"`
 	// Drivers are those that PC/SC has installed, since it does not tell which one serves a reader.
 	Drivers []string `json:"drivers,omitempty"`
 }

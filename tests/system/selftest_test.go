@@ -1,0 +1,408 @@
+//go:build linux
+
+package system
+
+import (
+	"bytes"
+	"encoding/base64"
+	"encoding/hex"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"ctapi/egk"
+	"ctapi/icc"
+	"ctapi/icc/virtual"
+	"ctapi/testcard"
+	"ctapi/tests/lab"
+	"ctapi/tests/model"
+)
+
+var record = flag.Bool("record", false, "write the reports of tests/reports/modelled anew")
+
+// testedReader is a reader model on port 1 of a back end.
+type testedReader struct {
+	env      []string
+	insert   func(*model.Card)
+	commands func() [][]byte // that have reached a card since the last call
+}
+
+func readerOf(r *rig) testedReader {
+	return testedReader{env: r.env, insert: r.insert, commands: r.reader.Commands}
+}
+
+func driverReader(driver lab.Driver, name string) func(*testing.T) testedReader {
+	return func(t *testing.T) testedReader {
+		profile := model.ProfileOf(name)
+		return readerOf(overDriver(t, driver, profile, model.NewReader(t, profile.Family), ""))
+	}
+}
+
+func usbReader(name, settings string, adjust func(*model.USB)) func(*testing.T) testedReader {
+	return func(t *testing.T) testedReader {
+		profile := model.ProfileOf(name)
+		r := overUSB(t, profile, model.NewReader(t, profile.Family), settings)
+		if adjust != nil {
+			adjust(r.usb)
+		}
+		return readerOf(r)
+	}
+}
+
+func serialReader(habits model.Habits) func(*testing.T) testedReader {
+	return func(t *testing.T) testedReader {
+		terminal, _, configuration := onCable(t, habits, "")
+		return testedReader{
+			env:    []string{configuration},
+			insert: func(card *model.Card) { terminal.Insert(1, card) },
+			commands: func() (toCard [][]byte) {
+				for _, command := range terminal.Commands() {
+					if command[0] == 0 {
+						toCard = append(toCard, command[1:])
+					}
+				}
+				return toCard
+			},
+		}
+	}
+}
+
+// selftestUser sits at a terminal on which the self-test runs.
+type selftestUser struct {
+	*lab.Console
+	testedReader
+	output string
+}
+
+func startSelftest(t *testing.T, w testedReader, args ...string) selftestUser {
+	output := filepath.Join(t.TempDir(), "report.html")
+	command := lab.Command(t, "", w.env, lab.Program(t), append([]string{"selftest", "--output", output}, args...)...)
+	return selftestUser{Console: lab.StartConsole(t, command), testedReader: w, output: output}
+}
+
+// move waits for a request, puts in a card or none, and confirms.
+func (u selftestUser) move(request string, card *model.Card) {
+	u.Expect(request + `[^:]*skip this step: `)
+	u.insert(card)
+	u.Type("\n")
+}
+
+func (u selftestUser) skip(request string) {
+	u.Expect(request + `[^:]*skip this step: `)
+	u.Type("s\n")
+}
+
+// finish returns the page of a test that ends with this verdict and exit code.
+func (u selftestUser) finish(t *testing.T, verdict string, exit int) []byte {
+	t.Helper()
+	screen := u.Expect(`The report is in [^\n]*\n`)
+	if code := u.ExitCode(); code != exit || !regexp.MustCompile("(?s)"+verdict).MatchString(screen) {
+		t.Fatalf("exit code %d, want %d and %s:\n%s", code, exit, verdict, screen)
+	}
+	return lab.Read(t, u.output)
+}
+
+// realSized pads an eGK's files as a real card does.
+func realSized(card *model.Card) *model.Card {
+	for file, size := range map[virtual.File]int{virtual.FilePD: 850, virtual.FileVD: 1250} {
+		card.Files[file] = append(card.Files[file], make([]byte, size-len(card.Files[file]))...)
+	}
+	return card
+}
+
+func TestModelReports(t *testing.T) {
+	t.Parallel()
+	slowCard := func(u *model.USB) { u.WTX, u.CardRefuses = 1, []byte{0x96} }
+	for name, c := range map[string]struct {
+		start   func(*testing.T) testedReader
+		bus     byte
+		library bool
+		kept    bool // in tests/reports
+	}{
+		"pcsc-libccid-acr39u":      {start: driverReader(lab.Libccid, "ACR39U"), bus: 0xA2, kept: true},
+		"pcsc-cyberjack-library":   {start: driverReader(lab.CyberJack, "cyberJack RFID standard"), bus: 0xA2, library: true, kept: true},
+		"usb-acr39u":               {start: usbReader("ACR39U", "", slowCard), bus: 0x92, kept: true},
+		"usb-omnikey-library":      {start: usbReader("OMNIKEY 3x21", "", nil), bus: 0x82, library: true},
+		"usb-alcor":                {start: usbReader("Alcor AU9540", "dialect = alcor", nil), bus: 0xA2},
+		"serial-orga":              {start: serialReader(model.ORGA), bus: 0xA2, kept: true},
+		"serial-shortonly-library": {start: serialReader(model.Habits{BlockSize: 59, ShortOnly: true, AnswersForCards: true}), bus: 0xA2, library: true},
+	} {
+		parallel(t, name, func(t *testing.T) {
+			health, memory := realSized(model.Load(t, "demo:egk")), model.Load(t, "demo:pkv").OnBus(c.bus)
+			var args []string
+			if c.library {
+				args = []string{"--library", lab.Library(t)}
+			}
+			u := startSelftest(t, c.start(t), args...)
+			u.move("Take any card out", nil)
+			u.move("Insert an eGK", health)
+			u.Expect("Step 4 of 6")
+			expectOnlyReads(t, u.commands())
+			u.move("Insert a KVK", memory)
+			u.move("Pull the card out", nil)
+			u.move("Insert a card that", memory)
+			u.move("another person's card", health)
+			page := u.finish(t, "Passed: this workplace reads the cards", 0)
+			expectNoContent(t, page, health, memory)
+			if difference := replay(t, recordingIn(t, page)); difference != "" {
+				t.Fatal(difference)
+			}
+			if *record && c.kept {
+				labelled := bytes.Replace(page, []byte("</h1>\n"), []byte("</h1>\n"+modelLabel+"\n"), 1)
+				lab.Must(t, os.WriteFile(lab.Path("tests", "reports", "modelled", name+".html"), labelled, 0o666))
+			}
+		})
+	}
+}
+
+func expectOnlyReads(t *testing.T, commands [][]byte) {
+	t.Helper()
+	if len(commands) < 60 {
+		t.Errorf("only %d commands have reached the card", len(commands))
+	}
+	for _, command := range commands {
+		if command[0] != 0 || !slices.Contains([]byte{icc.InsSelect, icc.InsReadBinary, icc.InsReadRecord}, command[1]) {
+			t.Errorf("% X has reached an eGK", command)
+		}
+	}
+}
+
+// expectNoContent looks for any six bytes of the cards' data and numbers, as they are, in hex and in base 64.
+func expectNoContent(t *testing.T, page []byte, health, memory *model.Card) {
+	t.Helper()
+	const length = 6
+	docs, err := (&egk.Files{PD: health.Files[virtual.FilePD], VD: health.Files[virtual.FileVD]}).Documents()
+	lab.Must(t, err)
+	values := regexp.MustCompile(`<[^>]*>`).ReplaceAll(slices.Concat(docs.PD, docs.VD), []byte{0})
+	text := strings.ReplaceAll(string(page), " ", "")
+	found := map[string]bool{}
+	for i := range text {
+		for _, size := range []int{length, length * 4 / 3, length * 2} {
+			found[text[i:min(i+size, len(text))]] = true
+		}
+	}
+	for _, content := range [][]byte{
+		memory.Template(), values,
+		health.Files[virtual.FilePD], health.Files[virtual.FileVD], health.Files[virtual.FileGDO], health.Files[virtual.FileStatusVD],
+	} {
+		for i := 0; i+length <= len(content); i++ {
+			piece := content[i : i+length]
+			if len(slices.Compact(slices.Sorted(slices.Values(piece)))) < 4 { // such as padding
+				continue
+			}
+			for _, form := range []string{string(piece), hex.EncodeToString(piece), fmt.Sprintf("%X", piece), base64.StdEncoding.EncodeToString(piece)} {
+				if found[form] {
+					t.Fatalf("the report has %q", form)
+				}
+			}
+		}
+	}
+}
+
+// otherPatient returns a card with other content, in files of the same lengths.
+func otherPatient(t *testing.T, name string) *model.Card {
+	fields, data := testcard.DemoKVK(), testcard.DemoEGK()
+	fields.FirstName, fields.InsuredNumber, fields.InsurerName, fields.BirthDate = "Ottmar", "5550001112", "Andere Probekasse e", "01121931"
+	contents, err := testcard.MemoryCard(fields)
+	if name == "demo:egk" {
+		data.Patient.LastName, data.Patient.InsuredID, data.Insurance.Insurer.Name = "Anders-Langenhausen", "X999888777", "Probekasse"
+		data.Updated = data.Updated.AddDate(-1, 1, 1)
+		contents, err = testcard.EGK(data)
+		contents.Files[virtual.FileGDO][11]++
+	}
+	lab.Must(t, err)
+	return &model.Card{Contents: contents, ATR: model.Hex(model.ATRT1)}
+}
+
+var timesInJSON = regexp.MustCompile(`"ms":\d+|\d+ ms|"date":"[^"]*"`)
+
+// What does not change with the patient, the user or the serial number cannot name them, in whatever encoding.
+func TestReportIsTheSameForEveryone(t *testing.T) {
+	t.Parallel()
+	for backend, start := range map[string]func(t *testing.T, serial string) testedReader{
+		"pcsc": func(t *testing.T, serial string) testedReader {
+			return readerOf(overPCSC(t, "ACS ACR39U [CCID Interface] ("+serial+")", plainACS(t), ""))
+		},
+		"usb": func(t *testing.T, serial string) testedReader {
+			return usbReader("ACR39U", "", func(u *model.USB) { u.Name += " " + serial })(t)
+		},
+		"serial": func(t *testing.T, _ string) testedReader { return serialReader(model.ORGA)(t) },
+	} {
+		for _, name := range []string{"demo:kvk", "demo:egk"} {
+			parallel(t, backend+" "+name, func(t *testing.T) {
+				var reports []string
+				for i, card := range []*model.Card{model.Load(t, name), otherPatient(t, name)} {
+					if card.Memory == nil {
+						realSized(card)
+					}
+					w, user := start(t, fmt.Sprint("2112061720", i)), fmt.Sprint("person", i)
+					w.insert(card)
+					folder := filepath.Join(t.TempDir(), user)
+					library := lab.Write(t, filepath.Join(folder, user+".so"), lab.Read(t, lab.Library(t)))
+					lab.Run(t, folder, append(w.env, "USER="+user, "LOGNAME="+user, "HOME="+folder), "unshare", "-ur", "sh", "-c",
+						`hostname "$USER" && exec "$0" selftest --yes --output report.html --library "$1"`, lab.Program(t), library)
+					page := lab.Read(t, filepath.Join(folder, "report.html"))
+					if bytes.Contains(page, []byte(user)) {
+						t.Errorf("the page names %s", user)
+					}
+					reports = append(reports, timesInJSON.ReplaceAllString(string(embeddedJSON.Find(page)), ""))
+				}
+				if reports[0] != reports[1] || !strings.Contains(reports[0], `"verdict":"passed"`) {
+					t.Errorf("%s\n%s", reports[0], reports[1])
+				}
+			})
+		}
+	}
+}
+
+func TestSelftestInAReaderWithoutMemoryCards(t *testing.T) {
+	t.Parallel()
+	for name, start := range map[string]func(*testing.T) testedReader{"pcsc": driverReader(lab.Libccid, "SCR3310"), "usb": usbReader("SCR3310", "", nil)} {
+		parallel(t, name, func(t *testing.T) {
+			health, kvk := model.Load(t, "demo:egk"), model.Load(t, "demo:kvk")
+			u := startSelftest(t, start(t))
+			u.move("Take any card out", health)
+			u.move("still reports a card.*Take any card out", nil)
+			u.skip("Insert an eGK")
+			u.move("Insert a KVK", kvk)
+			u.skip("does not answer.*Insert a KVK")
+			u.move("Insert a card that", health)
+			u.Expect(`Pull the card out[^:]*: `)
+			u.Type("\n") // and the card stays in
+			u.move("still answers.*Pull the card out", nil)
+			u.skip("Insert a card that")
+			page := u.finish(t, `Not passed: 1 step has failed.*No card +passed\n +eGK +skipped\n +KVK or PKV-Card +FAILED\n +Pulling the card +passed\n`+
+				`.*Cause +[^\n]*does not answer.*Remedy +Repeat`, 6)
+			if difference := replay(t, recordingIn(t, page)); difference != "" {
+				t.Error(difference)
+			}
+		})
+	}
+}
+
+func TestSelftestErasesNoRecord(t *testing.T) {
+	t.Parallel()
+	for name, habits := range map[string]model.Habits{"demo:kvk": model.MobileORGA, "demo:egk": model.MedMobile} {
+		terminal, _, configuration := onCable(t, habits, "")
+		expectRun(t, []string{configuration}, 5, "offers no card", "selftest", "--yes")
+		terminal.Store(model.Load(t, name))
+		startSelftest(t, testedReader{env: []string{configuration}}).finish(t, "Ten reads are equal.*Passed, with 4 steps skipped", 0)
+		if terminal.Stored() != 1 {
+			t.Error("the record is gone")
+		}
+	}
+
+	folder := t.TempDir()
+	fillStore(t, folder, "demo:egk")
+	store := &software{t: t, folder: filepath.Join(folder, "store", "records")}
+	before := store.files()
+	env := []string{"CTAPI_CONFIG=" + lab.Write(t, filepath.Join(folder, "ctapi.ini"), []byte("[port 1]\nbackend = mobile\nstore = store\nkey = key\n"))}
+	expectRun(t, env, 0, "Ten reads are equal.*Passed, with 4", "selftest", "--yes")
+	expectRun(t, env, 0, "only without --library.*no card was tested", "selftest", "--yes", "--library", lab.Library(t))
+	store.expectFiles(before)
+	if marks, _ := filepath.Glob(filepath.Join(folder, "store", "*", "delivered*")); len(marks) > 0 {
+		t.Error("the record counts as delivered")
+	}
+}
+
+func TestSelftestThroughACopy(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	ours := lab.Read(t, lab.Library(t))
+	args := []string{"selftest", "--yes", "--library", s.folder}
+	s.write(vendorName, lab.Read(t, lab.Compile(t, "gcc", "selftest-vendor.so", "standins/vendor.c", "-shared", "-fPIC", "-DWATCHED")))
+	expectRun(t, s.env, 2, `\Actapi: only a copy of ctapi is loaded[^\n]*\n\z`, args...)
+	if output := lab.Run(t, "", nil, "sh", "-c", `sleep 1 | "$0" __load-library "$1"`, lab.Program(t), s.library); strings.Contains(output, "vendor's code") ||
+		!strings.Contains(output, "only a copy of ctapi") {
+		t.Error(output)
+	}
+
+	s.write(vendorName, ours)
+	s.write("libctapi-vendor.ini", []byte(virtualPort(7, "demo:egk"))) // which only the copy reads
+	expectRun(t, s.env, 0, "Step 3 of 6: eGK\n +passed.*reads the same as the library", append(args, "--port", "7")...)
+	expectRun(t, s.env, 4, `code -127.*PC/SC service is not running`, args...)
+
+	s.write(vendorName, bytes.ReplaceAll(ours, []byte("libc.so.6\x00"), []byte("libc.so.0\x00")))
+	expectRun(t, s.env, 3, `Not passed.*cannot be loaded \(libc.so.0: `, args...)
+}
+
+func TestSelftestAsksBeforeItOverwrites(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	env := []string{lab.Config(t, virtualPort(1, "demo:kvk"))}
+	old := lab.Write(t, filepath.Join(folder, "old.html"), []byte("old"))
+	start := func(args ...string) selftestUser {
+		return selftestUser{Console: lab.StartConsole(t, lab.Command(t, folder, env, lab.Program(t), append([]string{"selftest"}, args...)...)), output: old}
+	}
+	skipAll := func(u selftestUser) {
+		for range 5 {
+			u.skip("")
+		}
+	}
+	for keys, exit := range map[string]int{"n\n": 1, "y\n": 130} {
+		u := start("--output", "old.html")
+		u.Expect(`Overwrite it\? \[y/N\] `)
+		if u.Type(keys); exit == 130 {
+			u.Expect("skip this step: ")
+			u.Type(ctrlC)
+		}
+		if code := u.ExitCode(); code != exit || string(lab.Read(t, old)) != "old" {
+			t.Errorf("%q: exit code %d, and the file has %.20q", keys, code, lab.Read(t, old))
+		}
+	}
+	u := start("--output", "old.html")
+	u.Expect(`Overwrite it\? \[y/N\] `)
+	u.Type("y\n")
+	skipAll(u)
+	recordingIn(t, u.finish(t, "no card was tested", 0))
+
+	for range 2 {
+		u = start()
+		skipAll(u)
+		u.Expect(`Save a report[^\n]*\] `)
+		u.Type("y\n")
+		u.finish(t, "ctapi-selftest-", 0)
+	}
+	if files, _ := os.ReadDir(folder); len(files) != 3 {
+		t.Errorf("the folder has %v", files)
+	}
+}
+
+func TestSelftestUnderWine(t *testing.T) {
+	folder := lab.Folder(t)
+	put := func(name string, data []byte) { lab.Write(t, filepath.Join(folder, name), data) }
+	for place, target := range map[string]string{"zip/32-bit": "windows-386", "zip/64-bit": "windows-amd64", "alone": "windows-amd64"} {
+		put(place+"/ctapi.exe", lab.Read(t, lab.Built(t, target, "ctapi.exe")))
+	}
+	for place, target := range map[string]string{"Praxis Müller": "windows-386", "Praxis64": "windows-amd64"} {
+		put(place+"/ctorg32.dll", lab.Read(t, lab.Built(t, target, "ctapi.dll")))
+		put(place+"/ctorg32.ini", []byte(virtualPort(2, "demo:egk")))
+	}
+	put("broken/ctorg32.dll", bytes.ReplaceAll(lab.Read(t, lab.Built(t, "windows-386", "ctapi.dll")), []byte("msvcrt.dll"), []byte("absent.dll")))
+	const driverKey = `'HKLM\SYSTEM\CurrentControlSet\Control\Class\{50dd5230-ba8a-11d1-bf5d-0000f805f530}\0000'`
+	const selftest = "$WINE zip/64-bit/ctapi.exe selftest --yes --json "
+	cases := map[string]struct{ command, want string }{
+		"other-bitness": {selftest + "--port 2 --library 'Praxis Müller'", `"verdict": "passed".*"machine": "amd64".*"library": \{[^}]*"386".*"name": "program"`},
+		"from-32-bit":   {"$WINE zip/32-bit/ctapi.exe selftest --yes --port 2 --library Praxis64", `reads the same as the library.*Passed`},
+		"pcsc": {
+			`sh -c "$WINE reg add ` + driverKey + ` /f /v DriverDesc /d Usbccid; SERVICE=1 CARD=kvk ` + selftest + `--library Praxis64"`,
+			`"verdict": "passed".*Windows 10\.0.*"model": "ACS Kartenleser für Łódź 0".*"Usbccid.*"FF A4 00 00 01 06"`,
+		},
+		"broken":     {selftest + "--library broken", `"verdict": "failed".*cannot be loaded`},
+		"no-program": {"$WINE alone/ctapi.exe selftest --yes --library 'Praxis Müller'", `takes the ctapi.exe of its bitness`},
+	}
+	commands := map[string]string{}
+	for name, c := range cases {
+		commands[name] = c.command
+	}
+	for name, outcome := range lab.ShellUnderWine(t, "windows-386", folder, commands) {
+		if outcome.OK != strings.Contains(strings.ToLower(cases[name].want), "passed") || !regexp.MustCompile("(?s)"+cases[name].want).MatchString(outcome.Output) {
+			t.Errorf("%s: %v\n%.4000s", name, outcome.OK, outcome.Output)
+		}
+	}
+}
