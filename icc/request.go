@@ -13,3 +13,11 @@ type Requester interface {
 	// for a card that another program holds.
 	Request(ctx context.Context, deadline time.Time) (Card, error)
 }
+
+// Listed is a Requester that can spare the first look at its reader.
+type Listed interface {
+	Requester
+	// JustListed reports whether the service has named the reader a moment ago, and
+	// Request would find out about a card as quickly as State.
+	JustListed() bool
+}

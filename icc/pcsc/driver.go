@@ -18,9 +18,10 @@ type Driver struct {
 	// Reserve, if set, may keep a slot from following its reader to a new name. It gets the names that all slots would then have.
 	Reserve func(names []string) error
 
-	lines  []*line // the first lists the readers, and serves the first slot
-	slots  []*slot
-	listed []string // at the last call of Slots
+	lines    []*line // the first lists the readers, and serves the first slot
+	slots    []*slot
+	listedAt time.Time
+	listed   []string // at the last call of Slots
 }
 
 // NewDriver loads the PC/SC library.
@@ -41,7 +42,7 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.listed = names
+	d.listed, d.listedAt = names, time.Now()
 	slots := make([]icc.SlotInfo, len(names))
 	for i, name := range names {
 		slots[i] = icc.SlotInfo{Name: name, Reader: name}

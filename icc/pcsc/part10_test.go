@@ -74,7 +74,7 @@ func TestConnectionForControlCodesBesideAnotherProgram(t *testing.T) {
 		want   error
 	}{
 		"Windows, alone": {onWindows, nil, tried + used, nil},
-		"Windows":        {onWindows, script{"connect direct": {errSharingViolation}}, tried + "connect shared T, begin, " + used, nil},
+		"Windows":        {onWindows, script{"connect direct": {errSharingViolation}}, tried + "connect shared T, begin, control 0, end, leave and disconnect", nil},
 		"Windows, no card": {
 			onWindows, script{"connect direct": {errSharingViolation}, "connect shared T": {errNoSmartCard}}, tried + "connect shared T, " + tried + used, nil,
 		},

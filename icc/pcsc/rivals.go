@@ -39,6 +39,10 @@ func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(p
 	for {
 		var err error
 		switch {
+		case s.isUnseen(): // whether a transaction or the reader is in the way shows only after the shorter limit
+			if err = attempt(busyPatience); errors.Is(err, errNoAnswer) && !s.isUnseen() {
+				err = attempt(connectPatience - busyPatience)
+			}
 		case s.event&stateExclusive != 0:
 			err = errSharingViolation
 		case !s.inUse():
@@ -83,7 +87,7 @@ func (s *slot) contend(ctx context.Context, session *session, patience time.Dura
 	if errors.Is(err, errNoAnswer) && s.refresh(ctx) == nil && s.inUse() {
 		err = errTransaction
 	}
-	if s.inUse() {
+	if s.inUse() || s.isUnseen() {
 		queued.Store(s.Name(), session.stuck)
 	}
 	return err

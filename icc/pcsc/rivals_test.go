@@ -59,3 +59,44 @@ func TestABrokenServiceHidesNoKeypad(t *testing.T) {
 		})
 	}
 }
+
+func TestRequestWithoutALookKeepsItsTimeLimits(t *testing.T) {
+	const connect = "connect exclusive unused"
+	for name, c := range map[string]struct {
+		event  dword
+		script script
+		calls  string
+		took   time.Duration
+		want   error
+	}{
+		"a card":           {calls: connect + ", look"},
+		"no card":          {script: script{connect: {errNoSmartCard}}, calls: connect, want: icc.ErrNoCard},
+		"a transaction":    {event: stateInUse, script: script{connect: {time.Minute}}, took: busyPatience + busyPause, want: errTransaction},
+		"a slow reader":    {script: script{connect: {4 * time.Second, 2 * time.Second}}, took: 5 * time.Second},
+		"a frozen reader":  {script: script{connect: {time.Minute, time.Minute}}, took: connectPatience, want: errNoAnswer},
+		"a frozen service": {script: script{connect: {time.Minute}, "look": {time.Minute}}, took: busyPatience + statusPatience, want: errNoAnswer},
+	} {
+		withService(t, name, onLinux, func(t *testing.T, service *notedService, s *slot) {
+			s.sighting = sighting{}
+			_, _ = s.driver.Slots(t.Context())
+			service.noted()
+			service.event |= c.event
+			service.script = c.script
+			if !s.JustListed() {
+				t.Fatal("the listing does not count")
+			}
+			start := time.Now()
+			_, err := s.Request(t.Context(), start)
+			expectError(t, err, c.want)
+			if time.Since(start) != c.took {
+				t.Errorf("took %v, want %v", time.Since(start), c.took)
+			}
+			if c.calls != "" {
+				service.expect(t, c.calls)
+			}
+			if time.Sleep(time.Second); s.JustListed() {
+				t.Error("an old listing counts")
+			}
+		})
+	}
+}

@@ -49,6 +49,14 @@ func (s *slot) state() icc.State {
 
 func counter(event dword) uint32 { return uint32(event>>16) & 0xFFFF }
 
+// isUnseen holds until the first look: a state that the service reports is never empty.
+func (s *slot) isUnseen() bool { return s.event == stateUnaware }
+
+func (s *slot) JustListed() bool {
+	const moment = 2 * time.Millisecond // a host that sends RESET CT straight after CT_init
+	return s.isUnseen() && s.quirks.has(connectsOnlyIfUnused) && time.Since(s.driver.listedAt) < moment && !s.isQueued()
+}
+
 func (s *slot) State(ctx context.Context) (icc.State, error) {
 	err := s.refresh(ctx)
 	if errors.Is(err, errUnknownReader) && s.findAgain(ctx) {

@@ -73,12 +73,17 @@ func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.
 // The first two can wait for another program, and have the given patience.
 func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration) (*connection, error) {
 	c := &connection{slot: s, session: s.line.current(), reader: s.Name()}
-	mayBeUnused := rule == resetIfUsed && !s.inUse() && len(s.atr) > 0
+	mayBeUnused := rule == resetIfUsed && s.quirks.has(connectsOnlyIfUnused|directIsExclusive) && !s.inUse() && (len(s.atr) > 0 || s.isUnseen())
 	unused := false
 	err := s.contend(ctx, c.session, patience, func(context handle) error {
-		unused = mayBeUnused && c.connectUnused(context)
-		if unused {
-			return c.dropAfter(c.identify(context))
+		if mayBeUnused {
+			err := c.connectUnused(context)
+			if unused = err == nil; unused {
+				return c.dropAfter(c.identify(context))
+			}
+			if errors.Is(err, errNoSmartCard) {
+				return err
+			}
 		}
 		return c.connectAnyway(context)
 	})
@@ -101,16 +106,15 @@ func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration)
 }
 
 // connectUnused connects exclusively if that takes at most the one power-up
-// that any program needs. Whatever is in its way, connectAnyway meets and reports.
-func (c *connection) connectUnused(context handle) bool {
-	switch {
-	case c.slot.quirks.has(connectsOnlyIfUnused):
-		return c.connect(context, shareExclusive, protocolAnyOld) == nil
-	case c.slot.quirks.has(directIsExclusive):
-		return c.connect(context, shareDirect, 0) == nil && c.dropAfter(c.leaveDirectMode()) == nil
-	default:
-		return false
+// that any program needs. Whatever else is in its way, connectAnyway meets and reports.
+func (c *connection) connectUnused(context handle) error {
+	if c.slot.quirks.has(connectsOnlyIfUnused) {
+		return c.connect(context, shareExclusive, protocolAnyOld)
 	}
+	if err := c.connect(context, shareDirect, 0); err != nil {
+		return err
+	}
+	return c.dropAfter(c.leaveDirectMode())
 }
 
 // leaveDirectMode powers the card anew unless it has power and still waits for its protocol.

@@ -73,8 +73,16 @@ func (w *worker) start(j job) (done <-chan struct{}) {
 
 // await reports false if patience runs out or ctx ends before a job is done.
 func await(ctx context.Context, done <-chan struct{}, answered bell, patience time.Duration) bool {
+	const usualJob = 10 * time.Millisecond // a job that is done by then spares the watch on ctx
+	deadline := time.Now().Add(patience)
+	if ctx.Err() == nil {
+		answered.wait(min(usualJob, patience))
+	}
+	if isClosed(done) {
+		return true
+	}
 	defer context.AfterFunc(ctx, answered.ring)()
-	for deadline := time.Now().Add(patience); !isClosed(done); {
+	for !isClosed(done) {
 		left := time.Until(deadline)
 		if left <= 0 || ctx.Err() != nil {
 			return false

@@ -27,7 +27,7 @@ func TestUnusableContextIsRenewedUnnoticed(t *testing.T) {
 				faults := 0
 				for ; left.Load() <= 0; faults++ {
 					left.Store(int32(faults + 1))
-					h.Do("init 1 = 0")
+					h.Do("init 1 = 0\nsleep 5") // so that RESET CT looks at the reader each time
 					read(h, card)
 					h.Do("send 01 20 13 00 80 = 80 01 03 90 00\nclose = 0")
 				}
@@ -55,5 +55,5 @@ func TestContextThatStaysUnusableIsReported(t *testing.T) {
 	t.Parallel()
 	r := backends["pcsc"](t, plainACS(t))
 	h := lab.StartHost(t, r.pcscd.WithStrayEvents(func() bool { return true }), lab.Config(t, ""))
-	h.Do("init 1 = 0\n" + resetCT + " = -10\n" + requestICC + " = -10")
+	h.Do("init 1 = 0\n" + requestICC + " = -10\n" + resetCT + " = -10")
 }
