@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,14 +45,23 @@ func scripts(t *testing.T, folder string, env ...string) {
 	})
 }
 
+// reference gives the folder its drive, since the scripts run elsewhere.
+func reference(t *testing.T, variable string) string {
+	folder, err := filepath.Abs(model.Reference(t, variable))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return folder
+}
+
 func TestScripts(t *testing.T) { scripts(t, "testdata/script") }
 
 func TestGematikCards(t *testing.T) {
-	scripts(t, "testdata/gematik", "CARDS="+model.Reference(t, "CTAPI_TEST_CARDS"))
+	scripts(t, "testdata/gematik", "CARDS="+reference(t, "CTAPI_TEST_CARDS"))
 }
 
 func TestInputsThatWereMisread(t *testing.T) {
-	scripts(t, "testdata/inputs", "INPUTS="+model.Reference(t, "CTAPI_TEST_INPUTS"))
+	scripts(t, "testdata/inputs", "INPUTS="+reference(t, "CTAPI_TEST_INPUTS"))
 }
 
 func TestControlCharactersNeverReachTheTerminal(t *testing.T) {
