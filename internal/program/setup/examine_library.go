@@ -17,7 +17,7 @@ import (
 // If path is a folder, it does so for each library of ours in it, or else for each vendor's.
 // named is the value of config.Variable.
 func ExamineLibrary(ctx context.Context, path, named string) (*Report, error) {
-	path, err := filepath.Abs(path)
+	path, err := absolute(path)
 	if err != nil {
 		return nil, err
 	}

@@ -67,7 +67,7 @@ func pathsOf(libraries []Library) phrase.Text {
 
 // target returns the library or the folder to work on.
 func (r Replacement) target() (string, error) {
-	path, err := filepath.Abs(r.Path)
+	path, err := absolute(r.Path)
 	if err != nil {
 		return "", err
 	}

@@ -6,8 +6,6 @@ import (
 	"testing"
 
 	"golang.org/x/sys/windows"
-
-	"ctapi/internal/private"
 )
 
 func (f *folder) rights(name string) string {
@@ -19,13 +17,22 @@ func (f *folder) rights(name string) string {
 	return fmt.Sprint(descriptor, info.Mode())
 }
 
+// letEveryoneIn sets an ACL that Wine can keep too, which stores it as a Unix mode.
+func (f *folder) letEveryoneIn(name string) {
+	descriptor, err := windows.SecurityDescriptorFromString("D:(A;;FA;;;WD)")
+	f.must(err)
+	list, _, err := descriptor.DACL()
+	f.must(err)
+	f.must(windows.SetNamedSecurityInfo(f.at(name), windows.SE_FILE_OBJECT, windows.DACL_SECURITY_INFORMATION, nil, nil, list, nil))
+}
+
 func TestTheFileKeepsItsACL(t *testing.T) {
 	f := newFolder(t)
 	f.write("ctorg32.dll", vendorDLL)
 	f.write("ctorg32.ini", vendorSettings)
 	inherited := f.rights("ctorg32.dll")
-	f.must(private.Restrict(f.at("ctorg32.dll")))
-	f.must(private.Restrict(f.at("ctorg32.ini")))
+	f.letEveryoneIn("ctorg32.dll")
+	f.letEveryoneIn("ctorg32.ini")
 	library, settings := f.rights("ctorg32.dll"), f.rights("ctorg32.ini")
 	if library == inherited {
 		t.Fatalf("a new file has the same rights: %s", library)

@@ -45,6 +45,15 @@ func filesIn(folder string) (paths []string, err error) {
 	return paths, err
 }
 
+// absolute ends the root of a share with a separator, as filepath.Dir does. Given both forms, filepath.Rel never returns.
+func absolute(path string) (string, error) {
+	path, err := filepath.Abs(path)
+	if err == nil && path == filepath.VolumeName(path) {
+		path += string(filepath.Separator)
+	}
+	return path, err
+}
+
 // isWithin reports whether path is the folder, or lies beneath it.
 func isWithin(folder, path string) bool {
 	relative, err := filepath.Rel(folder, path)

@@ -1,6 +1,9 @@
 package setup
 
-import "testing"
+import (
+	"path/filepath"
+	"testing"
+)
 
 func TestNetworkPaths(t *testing.T) {
 	local := t.TempDir()
@@ -8,5 +11,12 @@ func TestNetworkPaths(t *testing.T) {
 		if isOnNetworkDrive(folder) != want {
 			t.Errorf("%s is on the network: %v", folder, !want)
 		}
+	}
+}
+
+func TestTheRootOfAShareIsTheFolderOfItsFiles(t *testing.T) {
+	root, err := absolute(`\\server\Praxis`)
+	if want := filepath.Dir(`\\server\Praxis\ctorg32.dll`); err != nil || root != want {
+		t.Errorf("%s is not %s: %v", root, want, err)
 	}
 }

@@ -2,6 +2,7 @@ package setup
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"os"
 	"path/filepath"
@@ -19,7 +20,7 @@ import (
 
 // SoleLibrary returns the one library that path means. Of several in a folder, those count that the programs beside them can load.
 func SoleLibrary(path string) (Library, error) {
-	path, err := filepath.Abs(path)
+	path, err := absolute(path)
 	if err != nil {
 		return Library{}, err
 	}
@@ -114,15 +115,11 @@ func (r *Report) openPorts(ctx context.Context) (opened bool, err error) {
 }
 
 func tryVirtually(ctx context.Context, library loader.Library) error {
-	folder, err := os.MkdirTemp("", "ctapi")
-	if err != nil {
-		return phrase.Errorf("%w: %w", loader.ErrNoProgram, err)
-	}
-	defer os.RemoveAll(folder)
-	library.Config = filepath.Join(folder, "ctapi.ini")
+	library.Config = filepath.Join(os.TempDir(), "ctapi-"+rand.Text()+".ini")
 	if err := private.Create(library.Config, []byte("[port 1]\nbackend = virtual\ncard = demo:kvk\n")); err != nil {
 		return phrase.Errorf("%w: %w", loader.ErrNoProgram, err)
 	}
+	defer os.Remove(library.Config)
 	return loader.Try(ctx, library, 1)
 }
 
