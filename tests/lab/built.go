@@ -53,7 +53,7 @@ func bringUpToDate(t testing.TB, target string) {
 	lock := flock.New(stamp + ".lock") // go test runs several packages at once
 	Must(t, lock.Lock())
 	defer lock.Close()
-	sources := hashOfSources(t)
+	sources := hashOfSources(t, os.DirFS(Path()))
 	if stamped, _ := os.ReadFile(stamp); string(stamped) != sources+hashOfResults(t, target) {
 		Run(t, Path(), []string{"MAKEFLAGS="}, "make", "-s", target)
 		Write(t, stamp, []byte(sources+hashOfResults(t, target)))
@@ -71,8 +71,8 @@ func compilerOf(target string) string {
 var notBuiltFrom = regexp.MustCompile(`^(tests|docs|examples)/|_test\.go$|\.(md|syso)$|/testdata/`)
 
 // hashOfSources reads the other files too, so that go test uses no cached result once any has changed.
-func hashOfSources(t testing.TB) string {
-	hash, tree := sha256.New(), os.DirFS(Path())
+func hashOfSources(t testing.TB, tree fs.FS) string {
+	hash := sha256.New()
 	Must(t, fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case err != nil:
