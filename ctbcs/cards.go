@@ -33,11 +33,9 @@ func (t *Terminal) resetCT() (reply, error) {
 		s.deactivate()
 	}
 	for _, s := range t.slots {
-		state, err := s.reader.State(t.ctx)
-		if err != nil {
+		if err := s.cacheState(t.ctx); err != nil {
 			return reply{}, err
 		}
-		s.cached = cachedState{state: state, time: time.Now()}
 	}
 	if t.options.Mobile {
 		return fromTerminal(MobileTerminal, nil), nil

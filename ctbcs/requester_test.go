@@ -35,3 +35,26 @@ func TestOnlyResetOfAnInactiveCardInsistsOnAReset(t *testing.T) {
 		}
 	}
 }
+
+// listedReader has just been listed by its service.
+type listedReader struct {
+	sparingReader
+	looks int
+}
+
+func (d *listedReader) JustListed() bool { return true }
+
+func (d *listedReader) State(ctx context.Context) (icc.State, error) {
+	d.looks++
+	return d.sparingReader.State(ctx)
+}
+
+func TestReaderThatWasJustListedIsNotLookedAt(t *testing.T) {
+	d := &listedReader{sparingReader: sparingReader{fakeReader: newFakeReader(icc.Features{})}}
+	h := newHost(t, d)
+	h.expect("20 11 00 00", "9000")
+	h.expect("20 12 01 00", "9001")
+	if d.looks != 0 {
+		t.Errorf("%d looks", d.looks)
+	}
+}

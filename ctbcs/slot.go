@@ -31,6 +31,18 @@ type cachedState struct {
 
 const cacheLifetime = 100 * time.Millisecond
 
+// cacheState makes sure that the reader is there. One that was just listed needs no look, and is taken to hold a card.
+func (s *slot) cacheState(ctx context.Context) (err error) {
+	state := icc.State{Present: true}
+	if reader, ok := s.reader.(icc.Listed); !ok || !reader.JustListed() {
+		if state, err = s.reader.State(ctx); err != nil {
+			return err
+		}
+	}
+	s.cached = cachedState{state: state, time: time.Now()}
+	return nil
+}
+
 // expectedState uses the cached state if it is fresh and shows a card. That is safe only
 // for an icc.Requester, which finds out at activation whether that card, another or none is there.
 func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
