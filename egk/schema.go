@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	"ctapi/internal/phrase"
 )
@@ -52,75 +53,77 @@ func (r rule) upTo(most int, schema version) rule {
 	return r
 }
 
-var countryRule = node("Land", inAll, node("Wohnsitzlaendercode", inAll))
-
-var personRule = node("Person", inAll,
-	dateNode("Geburtsdatum", inAll), node("Vorname", inAll), nonEmptyNode("Nachname"), node("Geschlecht", notIn53),
-	node("Vorsatzwort", optional), node("Namenszusatz", optional), node("Titel", optional),
-	node("PostfachAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), node("Postfach", inAll), countryRule),
-	node("StrassenAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), countryRule,
-		node("Strasse", optional), node("Hausnummer", optional), node("Anschriftenzusatz", optional)),
-)
-
 func insurerRule(name string, requiredIn []version, more ...rule) rule {
 	children := []rule{nonEmptyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll)}
 	return node(name, requiredIn, append(children, more...)...)
 }
 
-var coverRule = node("Versicherungsschutz", inAll,
-	dateNode("Beginn", notIn53), dateNode("Ende", optional),
-	insurerRule("Kostentraeger", inAll, insurerRule("AbrechnenderKostentraeger", optional)),
-)
+// documentRules has the rules for what each root holds. They are built on first use, since most hosts never need them.
+var documentRules = sync.OnceValue(func() map[string][]rule {
+	countryRule := node("Land", inAll, node("Wohnsitzlaendercode", inAll))
 
-var statutoryRule = node("ZusatzinfosGKV", from52,
-	node("Rechtskreis", optional), node("Versichertenart", notIn53), node("Versichertenstatus_RSA", optional),
-	node("Zusatzinfos_Abrechnung_GKV", only52,
-		node("Kostenerstattung", optional,
-			node("AerztlicheVersorgung", from52), node("ZahnaerztlicheVersorgung", from52),
-			node("StationaererBereich", from52), node("VeranlassteLeistungen", from52)),
-		node("Kostenerstattung_ambulant", optional), node("Kostenerstattung_stationaer", optional),
-		node("WOP", from52)),
-)
+	personRule := node("Person", inAll,
+		dateNode("Geburtsdatum", inAll), node("Vorname", inAll), nonEmptyNode("Nachname"), node("Geschlecht", notIn53),
+		node("Vorsatzwort", optional), node("Namenszusatz", optional), node("Titel", optional),
+		node("PostfachAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), node("Postfach", inAll), countryRule),
+		node("StrassenAdresse", optional, node("Postleitzahl", optional), node("Ort", inAll), countryRule,
+			node("Strasse", optional), node("Hausnummer", optional), node("Anschriftenzusatz", optional)),
+	)
 
-var roomRule = rule{
-	name:     "WahlleistungUnterkunft",
-	children: []rule{node("ArtWahlleistungUnterkunft", onlyPKV)},
-	choice:   []string{"HoechstbetragWahlleistungUnterkunft", "ProzentwertWahlleistungUnterkunft"},
-}
+	coverRule := node("Versicherungsschutz", inAll,
+		dateNode("Beginn", notIn53), dateNode("Ende", optional),
+		insurerRule("Kostentraeger", inAll, insurerRule("AbrechnenderKostentraeger", optional)),
+	)
 
-var hospitalRule = node("StationaereLeistungen", optional,
-	node("TeilnahmeClinicCardVerfahren", optional),
-	roomRule.upTo(3, schemaPKV),
-	node("WahlleistungAerztlicheBehandlung", optional,
-		node("ArtWahlleistungAerztlicheBehandlung", onlyPKV), node("ProzentwertWahlleistungAerztlicheBehandlung", optional)),
-	node("AllgemeineKrankenhausleistungen", optional),
-	node("Stationaere_Wahlleistung_Unterkunft", optional), node("Prozentwert_Wahlleistung_Unterkunft", optional),
-	node("HoechstsatzWahlleistungUnterkunft", optional), node("Stationaere_Wahlleistung_aerztliche_Behandlung", optional),
-	node("Prozentwert_Wahlleistung_aerztliche_Behandlung", optional), node("Teilnahme_ClinicCard_Verfahren", optional),
-).upTo(math.MaxInt, schema51)
+	statutoryRule := node("ZusatzinfosGKV", from52,
+		node("Rechtskreis", optional), node("Versichertenart", notIn53), node("Versichertenstatus_RSA", optional),
+		node("Zusatzinfos_Abrechnung_GKV", only52,
+			node("Kostenerstattung", optional,
+				node("AerztlicheVersorgung", from52), node("ZahnaerztlicheVersorgung", from52),
+				node("StationaererBereich", from52), node("VeranlassteLeistungen", from52)),
+			node("Kostenerstattung_ambulant", optional), node("Kostenerstattung_stationaer", optional),
+			node("WOP", from52)),
+	)
 
-var privateRule = node("ZusatzinfosPKV", onlyPKV,
-	node("Tarifart", onlyPKV), node("PKV_Verbandstarif", optional),
-	node("Beihilfeberechtigung", optional, node("Kennzeichnung", optional)), node("KVB_PBeaK", optional), hospitalRule,
-)
+	roomRule := rule{
+		name:     "WahlleistungUnterkunft",
+		children: []rule{node("ArtWahlleistungUnterkunft", onlyPKV)},
+		choice:   []string{"HoechstbetragWahlleistungUnterkunft", "ProzentwertWahlleistungUnterkunft"},
+	}
 
-// documentRules has the rules for what each root holds.
-var documentRules = map[string][]rule{
-	pdRoot: {node("Versicherter", inAll, nonEmptyNode("Versicherten_ID"), personRule)},
-	vdRoot: {node("Versicherter", inAll, coverRule, node("Zusatzinfos", notIn53, statutoryRule, privateRule))},
-	gvdRoot: {
-		node("Zuzahlungsstatus", from52, node("Status", inAll), dateNode("Gueltig_bis", optional)),
-		node(groupIn52, optional), node("DMP_Kennzeichnung", optional),
-		node("Selektivvertraege", from52, node("Aerztlich", from52), node("Zahnaerztlich", from52), node("Art", optional)),
-		node("RuhenderLeistungsanspruch", optional, dateNode("Beginn", from52), dateNode("Ende", optional), node("ArtDesRuhens", from52)),
-	},
-}
+	hospitalRule := node("StationaereLeistungen", optional,
+		node("TeilnahmeClinicCardVerfahren", optional),
+		roomRule.upTo(3, schemaPKV),
+		node("WahlleistungAerztlicheBehandlung", optional,
+			node("ArtWahlleistungAerztlicheBehandlung", onlyPKV), node("ProzentwertWahlleistungAerztlicheBehandlung", optional)),
+		node("AllgemeineKrankenhausleistungen", optional),
+		node("Stationaere_Wahlleistung_Unterkunft", optional), node("Prozentwert_Wahlleistung_Unterkunft", optional),
+		node("HoechstsatzWahlleistungUnterkunft", optional), node("Stationaere_Wahlleistung_aerztliche_Behandlung", optional),
+		node("Prozentwert_Wahlleistung_aerztliche_Behandlung", optional), node("Teilnahme_ClinicCard_Verfahren", optional),
+	).upTo(math.MaxInt, schema51)
+
+	privateRule := node("ZusatzinfosPKV", onlyPKV,
+		node("Tarifart", onlyPKV), node("PKV_Verbandstarif", optional),
+		node("Beihilfeberechtigung", optional, node("Kennzeichnung", optional)), node("KVB_PBeaK", optional), hospitalRule,
+	)
+
+	return map[string][]rule{
+		pdRoot: {node("Versicherter", inAll, nonEmptyNode("Versicherten_ID"), personRule)},
+		vdRoot: {node("Versicherter", inAll, coverRule, node("Zusatzinfos", notIn53, statutoryRule, privateRule))},
+		gvdRoot: {
+			node("Zuzahlungsstatus", from52, node("Status", inAll), dateNode("Gueltig_bis", optional)),
+			node(groupIn52, optional), node("DMP_Kennzeichnung", optional),
+			node("Selektivvertraege", from52, node("Aerztlich", from52), node("Zahnaerztlich", from52), node("Art", optional)),
+			node("RuhenderLeistungsanspruch", optional, dateNode("Beginn", from52), dateNode("Ende", optional), node("ArtDesRuhens", from52)),
+		},
+	}
+})
 
 // checkElements finds missing and repeated elements, and forbidden dates. It
 // passes over unknown elements, which fill no field. Its messages take names
 // from the rules, and so never quote the document.
 func checkElements(f file, root *element, schema version) error {
-	return checkChildren(f, root, schema, documentRules[root.Name.Local])
+	return checkChildren(f, root, schema, documentRules()[root.Name.Local])
 }
 
 func checkChildren(f file, parent *element, schema version, rules []rule) error {
