@@ -29,7 +29,8 @@ func TestInitOverwritesNothingAndKeepsTheKeyOutside(t *testing.T) {
 		{"full", "key", "choose a new or empty folder"}, {"file", "key", "choose a new or empty folder"},
 		{"empty", "empty/key", "must not be inside"}, {"new", "new/key", "must not be inside"},
 	}
-	if os.Symlink(at("empty"), at("link")) == nil { // Windows may not allow it
+	_ = os.Symlink(at("empty"), at("link")) // Windows may not allow it, and Wine only pretends to
+	if _, err := os.Stat(at("link")); err == nil {
 		refusals = append(refusals, [3]string{"empty", "link/key", "must not be inside"})
 	}
 	for _, c := range refusals {
@@ -40,6 +41,14 @@ func TestInitOverwritesNothingAndKeepsTheKeyOutside(t *testing.T) {
 	must(t, Init(at("empty"), at("key")))
 	if _, err := Open(at("empty")); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAStoreAtTheRootOfADrive(t *testing.T) {
+	for _, root := range []string{filepath.VolumeName(t.TempDir()) + string(filepath.Separator), filepath.FromSlash("//./none")} {
+		if !inside(root, filepath.Join(root, "key")) {
+			t.Errorf("a file in %s is not inside it", root)
+		}
 	}
 }
 

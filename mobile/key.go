@@ -29,7 +29,7 @@ type Key struct{ identity *age.X25519Identity }
 // Init makes a store, which gets only the public half of its key. If the key
 // file exists, the store is made for that key; otherwise Init makes the file. It overwrites nothing.
 func Init(folder, keyFile string) error {
-	if files, err := os.ReadDir(folder); len(files) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if files, err := os.ReadDir(folder); len(files) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) || isFile(folder) {
 		return phrase.Errorf("%s exists and is not overwritten; choose a new or empty folder", folder)
 	}
 	if inside(folder, keyFile) {
@@ -94,6 +94,12 @@ func makeStore(folder string, key Key) error {
 	return nil
 }
 
+// isFile is needed because Windows says of a file, if it is used as a folder, that it does not exist.
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
 // inside follows links. A folder that does not exist yet has none.
 func inside(folder, file string) bool {
 	resolve := func(path string) string {
@@ -101,7 +107,7 @@ func inside(folder, file string) bool {
 			path = resolved
 		}
 		path, _ = filepath.Abs(path)
-		return path
+		return path + string(filepath.Separator) // Rel never returns for a share's root with and without it
 	}
 	relative, err := filepath.Rel(resolve(folder), resolve(filepath.Dir(file)))
 	return err == nil && filepath.IsLocal(relative)

@@ -68,7 +68,7 @@ func (s *Store) subfolder(name string) (string, error) {
 	if err == nil {
 		private.Share(s.path(name), s.folder)
 		err = private.SyncFolder(s.folder)
-	} else if errors.Is(err, fs.ErrExist) {
+	} else if errors.Is(err, fs.ErrExist) && !isFile(s.path(name)) {
 		err = nil
 	}
 	return s.path(name), err

@@ -62,6 +62,9 @@ func Owner(path string) (account string, own bool, err error) {
 		account, err = Account()
 		return account, true, err
 	}
+	if self, err := Account(); err == nil && self == owner.String() { // Wine does not count a user as a member of itself
+		return self, true, nil
+	}
 	own, err = windows.Token(0).IsMember(owner)
 	return owner.String(), own, err
 }
