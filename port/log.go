@@ -29,7 +29,7 @@ func Configure(location config.Location) (*config.Config, *slog.Logger) {
 // LogFile returns the file that this account logs to: the configured one, or its own beside another account's.
 func LogFile(settings config.Log) string { return calllog.File(settings) }
 
-// ProbeLog reports why the log cannot be written, and leaves no file. The library itself carries on without it.
+// ProbeLog reports why the log cannot be written or rotated, and leaves no file. The library itself carries on without it.
 func ProbeLog(settings config.Log) error { return calllog.Probe(settings) }
 
 // LogLine collects what the log says of one call. It takes a command's header,

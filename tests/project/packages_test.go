@@ -81,7 +81,7 @@ func TestPackages(t *testing.T) {
 	zip := "ctapi-" + v + "-windows.zip"
 	expect(t, "the zip", lab.Run(t, dist, nil, "unzip", "-l", zip),
 		"32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe", "ctapi.h", "32-bit/ctapi.ini", "64-bit/ctapi.ini", "Schnellstart.txt", "LICENSE.txt")
-	expect(t, "the notices", lab.Run(t, dist, nil, "unzip", "-p", zip, "*/NOTICES.txt"), "filippo.io/age", "purego", "cobra", "lumberjack", "The Go Authors",
+	expect(t, "the notices", lab.Run(t, dist, nil, "unzip", "-p", zip, "*/NOTICES.txt"), "filippo.io/age", "purego", "cobra", "flock", "The Go Authors",
 		"mousetrap") // only the Windows programs contain it
 
 	// dpkg installs it beside ctapi-dev, on overlays that vanish with the mount namespace.

@@ -3,6 +3,7 @@
 package system
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
@@ -87,5 +88,48 @@ func TestASecondAccountGetsItsOwnLog(t *testing.T) {
 		if !strings.Contains(report, note) {
 			t.Errorf("the report lacks %q:\n%s", note, report)
 		}
+	}
+}
+
+func TestALogThatCannotBeRenamed(t *testing.T) {
+	for name, c := range map[string]struct {
+		folderMode os.FileMode
+		owner      int
+	}{
+		"in a folder that cannot be written": {folderMode: 0o755, owner: nobody},
+		"another's in a sticky folder":       {folderMode: 0o777 | os.ModeSticky, owner: 0},
+	} {
+		parallel(t, name, func(t *testing.T) {
+			w := newWorkplace(t, "logs/ctapi.log")
+			path := lab.Write(t, filepath.Join(w.folder, "logs", "ctapi.log"), nil)
+			lab.Must(t, errors.Join(os.Chmod(filepath.Dir(path), c.folderMode), os.Chown(path, c.owner, c.owner), os.Chmod(path, 0o666)))
+			report := w.asUser("sh", "-c", "! ./ctapi doctor --json")
+			if !strings.Contains(report, "cannot be renamed when it is full") || !strings.Contains(report, `"log_writable": false`) {
+				t.Errorf("doctor says:\n%s", report)
+			}
+
+			lab.Must(t, os.Truncate(path, fullLog))
+			w.expectUserLogsTo("logs/ctapi.log")
+			if size := len(lab.Read(t, path)); size <= fullLog {
+				t.Errorf("the earlier entries are gone, and %d bytes are left", size)
+			}
+
+			lab.Must(t, os.Truncate(path, 4*fullLog))
+			w.expectUserLogsTo("logs/ctapi.log")
+			if log := string(lab.Read(t, path)); !strings.HasPrefix(log, `level=WARN msg="earlier entries dropped"`) {
+				t.Errorf("the log has grown to %d bytes", len(log))
+			}
+		})
+	}
+}
+
+func TestALogThatRootRotatesStaysItsOwners(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t, "ctapi.log")
+	w.expectUserLogsTo("ctapi.log")
+	lab.Must(t, os.Truncate(filepath.Join(w.folder, "ctapi.log"), fullLog))
+	w.asRoot("./ctapi", "read")
+	if got := w.asRoot("sh", "-c", "stat -c %U:%a ctapi*.log"); got != "nobody:600\nnobody:600\n" {
+		t.Errorf("the log and its backup are\n%s", got)
 	}
 }

@@ -15,6 +15,8 @@ import (
 	"ctapi/tests/model"
 )
 
+const fullLog = 5 << 20
+
 func TestLogHasEveryCallAndNoPatient(t *testing.T) {
 	t.Parallel()
 	path := filepath.Join(t.TempDir(), "ctapi.log")
@@ -57,5 +59,38 @@ func TestLogHasEveryCallAndNoPatient(t *testing.T) {
 	}
 	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
 		t.Errorf("%v, %v", info.Mode(), err)
+	}
+}
+
+// Each round begins with a log that is nearly full, so that all hosts are writing when it is rotated.
+func TestASharedLogLosesNoEntry(t *testing.T) {
+	t.Parallel()
+	const rounds, calls = 12, 100
+	folder := t.TempDir()
+	path := filepath.Join(folder, "ctapi.log")
+	env := lab.Config(t, virtualPort(1, "demo:kvk")+"[log]\nfile = "+path)
+	var hosts []*lab.Host
+	for i := range 3 {
+		hosts = append(hosts, lab.StartHost(t, env))
+		hosts[i].Do("init 1 = 0")
+	}
+	for round := range rounds {
+		lab.Must(t, os.Truncate(path, 0))
+		lab.Must(t, os.Truncate(path, fullLog-int64(1000*(round+5))))
+		for _, host := range hosts {
+			host.Start(strings.TrimSpace(strings.Repeat("send 01 20 11 00 00 = 90 00\n", calls)))
+		}
+		for i := range calls * len(hosts) {
+			hosts[i%len(hosts)].Finish()
+		}
+		backups, err := filepath.Glob(filepath.Join(folder, "ctapi-*.log"))
+		if err != nil || len(backups) != 1 {
+			t.Fatalf("round %d has left the backups %v: %v", round, backups, err)
+		}
+		both := string(lab.Read(t, backups[0])) + string(lab.Read(t, path))
+		if got := strings.Count(both, "msg=CT_data"); got != calls*len(hosts) {
+			t.Fatalf("round %d has left %d of %d entries", round, got, calls*len(hosts))
+		}
+		lab.Must(t, os.Remove(backups[0]))
 	}
 }

@@ -21,7 +21,7 @@ func (r *Report) examineLog(settings config.Log) {
 	err := port.ProbeLog(settings)
 	r.Configuration.LogWritable = err == nil
 	if err != nil {
-		r.fault(client.ErrConfiguration, phrase.Errorf("the log %s cannot be written: %w; choose a file that this user may write", file, err))
+		r.fault(client.ErrConfiguration, err)
 	} else if file != settings.File {
 		r.note(phrase.Of("this account may not write %s, so it logs to %s", settings.File, file))
 	}

@@ -4,87 +4,98 @@ package calllog
 
 import (
 	"errors"
+	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"time"
-
-	"gopkg.in/natefinch/lumberjack.v2"
 
 	"ctapi/internal/private"
 	"ctapi/port/config"
 )
 
-const (
-	megabytes = 5
-	backups   = 3
-)
-
-// files holds one writer for each path, since each owns a goroutine that never ends.
-var files = struct {
-	sync.Mutex
-	at map[string]*file
-}{at: map[string]*file{}}
+var silent = slog.New(slog.DiscardHandler)
 
 // New returns a logger, which discards everything if no file is set.
 func New(settings config.Log) *slog.Logger {
 	if settings.File == "" {
-		return slog.New(slog.DiscardHandler)
+		return silent
 	}
 	handler := slog.NewTextHandler(destination(settings.File), &slog.HandlerOptions{Level: settings.Level})
 	return slog.New(handler).With(slog.Int("pid", os.Getpid()))
 }
 
-func fileAt(path string) *file {
-	files.Lock()
-	defer files.Unlock()
-	if files.at[path] == nil {
-		files.at[path] = &file{rotor: &lumberjack.Logger{Filename: path, MaxSize: megabytes}}
-	}
-	return files.at[path]
-}
+// destination is the configured path.
+type destination string
 
-type file struct {
-	sync.Mutex
-	rotor      *lumberjack.Logger
-	restricted bool
-}
-
-// Write keeps no descriptor open in the host, and so lets several processes share the file.
-func (f *file) Write(line []byte) (int, error) {
-	f.Lock()
-	defer f.Unlock()
-	path := f.rotor.Filename
-	n, err := f.rotor.Write(line)
-	if err = errors.Join(err, f.rotor.Close()); err != nil {
-		return n, err
+// Write opens the file for each entry. So the host keeps no descriptor of ours, and processes can share the file.
+func (d destination) Write(entry []byte) (int, error) {
+	log, err := d.open()
+	if err != nil {
+		return 0, err
 	}
-	if info, err := os.Stat(path); err == nil && (!f.restricted || info.Size() <= int64(n)) {
-		f.restricted = true
-		prune(path)
-		return n, private.Restrict(path)
-	}
-	return n, nil
-}
-
-// prune removes all but the newest rotated files. With MaxBackups, lumberjack would list the
-// folder in the background after every line, and a host that exits meanwhile can hang under Wine.
-func prune(path string) {
-	const stamp = "2006-01-02T15-04-05.000" // as lumberjack names them, so that names sort by age
-	folder, extension := filepath.Dir(path), filepath.Ext(path)
-	prefix := strings.TrimSuffix(filepath.Base(path), extension) + "-"
-	entries, _ := os.ReadDir(folder)
-	var rotated []string
-	for _, entry := range entries {
-		rest, hasPrefix := strings.CutPrefix(entry.Name(), prefix)
-		rest, hasExtension := strings.CutSuffix(rest, extension)
-		if _, err := time.Parse(stamp, rest); hasPrefix && hasExtension && err == nil && !entry.IsDir() {
-			rotated = append(rotated, entry.Name())
+	if log.isFull(len(entry)) && log.rotate(len(entry)) {
+		_ = log.close() // nothing was written to it
+		if log, err = d.open(); err != nil {
+			return 0, err
 		}
 	}
-	for _, name := range rotated[:max(0, len(rotated)-backups)] {
-		_ = os.Remove(filepath.Join(folder, name)) // the next rotation tries again
+	n, err := log.Write(entry)
+	return n, errors.Join(err, log.close())
+}
+
+// logFile is the log, open for appending.
+type logFile struct {
+	*os.File
+	locked bool
+}
+
+func (d destination) open() (logFile, error) {
+	path, file, err := choose(string(d), os.O_CREATE)
+	if errors.Is(err, fs.ErrNotExist) && os.MkdirAll(filepath.Dir(path), 0o755) == nil {
+		_, file, err = choose(string(d), os.O_CREATE)
 	}
+	if err != nil {
+		return logFile{}, err
+	}
+	log := logFile{File: file, locked: lock(file)}
+	log.restrict()
+	return log, nil
+}
+
+// lock keeps other writers out, since appending is not atomic on a network share. It gives up on a process
+// that has been stopped, or on a file system without locks. The entry is then written all the same.
+func lock(file *os.File) bool {
+	const timeout, pause = 100 * time.Millisecond, 200 * time.Microsecond
+	for deadline := time.Now().Add(timeout); ; time.Sleep(pause) {
+		if err := tryLock(file); !errors.Is(err, errLocked) || time.Now().After(deadline) {
+			return err == nil
+		}
+	}
+}
+
+func (l logFile) close() error {
+	if l.locked {
+		unlock(l.File) // closing is not enough if the host has forked meanwhile
+	}
+	return l.Close()
+}
+
+// restricted has the paths that this process has made private.
+var restricted sync.Map
+
+// restrict makes a new file private, and an old one when the process first writes to it.
+func (l logFile) restrict() {
+	if _, done := restricted.LoadOrStore(l.Name(), true); !done || l.size() == 0 {
+		_ = private.Restrict(l.Name()) // only its owner can
+	}
+}
+
+func (l logFile) size() int64 {
+	info, err := l.Stat()
+	if err != nil {
+		return 0
+	}
+	return info.Size()
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"ctapi/port/config"
 )
@@ -17,12 +18,12 @@ func TestLogIsRotatedAndPrivate(t *testing.T) {
 		t.Fatal(err)
 	}
 	log := New(config.Log{File: path})
-	for range megabytes + 2 {
+	for range maxSize>>20 + 2 {
 		log.Info(strings.Repeat("x", 1<<20))
 	}
 	files, _ := os.ReadDir(folder)
 	for _, file := range files {
-		if info, _ := file.Info(); len(files) != 2 || info.Mode().Perm() != 0o600 || info.Size() > megabytes<<20 {
+		if info, _ := file.Info(); len(files) != 2 || info.Mode().Perm() != 0o600 || info.Size() > maxSize {
 			t.Errorf("%s, one of %d: %v, %d bytes", file.Name(), len(files), info.Mode(), info.Size())
 		}
 	}
@@ -38,7 +39,7 @@ func TestOldFilesAreGoneWhenTheCallReturns(t *testing.T) {
 		}
 	}
 	path := filepath.Join(folder, "ctapi.log")
-	if err := os.WriteFile(path, make([]byte, megabytes<<20), 0o600); err != nil {
+	if err := os.WriteFile(path, make([]byte, maxSize), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	New(config.Log{File: path}).Info("this line rotates the file")
@@ -72,5 +73,41 @@ func TestAFolderIsNotRotatedAway(t *testing.T) {
 	}
 	if info, err := os.Stat(folder); err != nil || !info.IsDir() {
 		t.Error("the folder is gone")
+	}
+}
+
+func TestTheNewestBackupOutlivesThoseFromTheFuture(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"ctapi-2997-01-01T00-00-00.000.log", "ctapi-2998-01-01T00-00-00.000.log", "ctapi-2999-01-01T00-00-00.000.log", "ctapi.log"} {
+		if err := os.WriteFile(filepath.Join(folder, name), make([]byte, maxSize), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	New(config.Log{File: filepath.Join(folder, "ctapi.log")}).Info("this entry rotates the file")
+	files, _ := filepath.Glob(filepath.Join(folder, "ctapi-*"))
+	if len(files) != backups || strings.Contains(files[0], "ctapi-299") {
+		t.Errorf("the backups are %v", files)
+	}
+}
+
+func TestAStoppedWriterDoesNotHoldUpTheLog(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ctapi.log")
+	stopped, err := destination(path).open()
+	if err != nil || !stopped.locked {
+		t.Fatalf("the lock was not taken: %v", err)
+	}
+	defer stopped.Close()
+	written := make(chan struct{})
+	go func() {
+		New(config.Log{File: path}).Info("the entry")
+		close(written)
+	}()
+	select {
+	case <-written:
+	case <-time.After(time.Minute):
+		t.Fatal("the writer hangs")
+	}
+	if log, _ := os.ReadFile(path); !strings.Contains(string(log), "the entry") {
+		t.Errorf("the log has %q", log)
 	}
 }
