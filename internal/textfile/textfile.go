@@ -41,7 +41,7 @@ func Read(path string) ([]byte, error) {
 }
 
 func readOnce(path string) ([]byte, error) {
-	file, err := os.Open(path)
+	file, err := open(path)
 	if err != nil {
 		return nil, err
 	}

@@ -97,6 +97,11 @@ func TestFaultsNameLineAndRemedy(t *testing.T) {
 	for text, want := range map[string]string{
 		"[port 1]\nbakend = usb":                    `line 2: unknown key "bakend"; did you mean "backend"?`,
 		"[port 1]\n\nbackend = virtuell":            `line 3: unknown backend "virtuell"; did you mean "virtual"?`,
+		"[log]\nfile = a\ndefault_wait = 60":        `line 3: the key "default_wait" does not belong in [log]; move it below [default] or [port N]`,
+		"[log]\nSlot14 = a":                         `line 2: the key "slot14" does not belong in [log]`,
+		"[port 1]\nfile = a":                        `line 2: the key "file" belongs in the section [log]`,
+		"level = debug":                             `line 1: the key "level" belongs in the section [log]`,
+		"[log]\nlevle = debug":                      `line 2: unknown key "levle"; did you mean "level"?`,
 		"[prot 2]":                                  `line 1: unknown section "prot2"; did you mean "port 2"?`,
 		"[port 70000]":                              `line 1: unknown section "port70000"; did you mean "port 1"?`,
 		"[port 1]\n[log]\n[Port01]":                 "line 3: section [port 1] is repeated; join it with the one in line 1",

@@ -26,15 +26,15 @@ var keysOf = map[Backend][]string{
 
 var commonKeys = []string{"backend", "default_wait", "status_format"}
 
-func slotKey(n int) string { return "slot" + strconv.Itoa(n) }
+// slotKeys name the slots from the second on.
+var slotKeys = [product.MaxSlots - 1]string{
+	"slot2", "slot3", "slot4", "slot5", "slot6", "slot7", "slot8", "slot9", "slot10", "slot11", "slot12", "slot13", "slot14",
+}
+
+var logKeys = []string{"file", "level"}
 
 func portKeys() []string {
-	keys := append(slices.Clone(commonKeys), "reader", "card", "dialect", "raw_memory", "store", "key", "approval_number")
-	keys = append(keys, serialKeys...)
-	for n := 2; n <= product.MaxSlots; n++ {
-		keys = append(keys, slotKey(n))
-	}
-	return keys
+	return slices.Concat(commonKeys, []string{"reader", "card", "dialect", "raw_memory", "store", "key", "approval_number"}, serialKeys, slotKeys[:])
 }
 
 // Parse reads the contents of the file at path. Relative paths start at its folder.
@@ -63,7 +63,8 @@ func Parse(path string, data []byte) *Config {
 		case s.name == "log":
 			c.log(s)
 		default:
-			c.fault(s.line, unknown(phrase.Of("section"), s.name, []string{"port " + portNumberIn(s.name), "default", "log"}))
+			shown, nearest := nearestTo(s.name, []string{"port " + portNumberIn(s.name), "default", "log"})
+			c.fault(s.line, phrase.Of("unknown section %q; did you mean %q?", shown, nearest))
 			continue
 		}
 		first[s.name] = s.line
@@ -94,10 +95,22 @@ func (c *Config) settings(s section, keys []string) settings {
 		case slices.Contains(keys, e.key):
 			found.entries[e.key] = e
 		case len(c.Faults) < maxFaults:
-			c.fault(e.line, unknown(phrase.Of("key"), e.key, keys))
+			c.fault(e.line, strayKey(e.key, s, keys))
 		}
 	}
 	return found
+}
+
+// strayKey names the section that a key belongs in, or else the nearest key of its own section.
+func strayKey(key string, in section, valid []string) phrase.Text {
+	switch {
+	case in.name == "log" && slices.Contains(portKeys(), key):
+		return phrase.Of("the key %q does not belong in [log]; move it below [default] or [port N], or above the first section", key)
+	case slices.Contains(logKeys, key):
+		return phrase.Of("the key %q belongs in the section [log]; move it below that heading", key)
+	}
+	shown, nearest := nearestTo(key, valid)
+	return phrase.Of("unknown key %q; did you mean %q?", shown, nearest)
 }
 
 // choice returns one of the words, and the first if the key is absent or empty.
@@ -112,7 +125,8 @@ func choice[Word ~string](s settings, key string, words ...Word) Word {
 		for i, w := range words {
 			valid[i] = string(w)
 		}
-		s.fault(e.line, unknown(phrase.Verbatim(key), string(word), valid))
+		shown, nearest := nearestTo(string(word), valid)
+		s.fault(e.line, phrase.Of("unknown %s %q; did you mean %q?", key, shown, nearest))
 	}
 	return words[0]
 }
@@ -131,7 +145,7 @@ func (s settings) card(key string) string {
 }
 
 func (c *Config) log(from section) {
-	s := c.settings(from, []string{"file", "level"})
+	s := c.settings(from, logKeys)
 	levels := map[string]slog.Level{"error": slog.LevelWarn, "info": slog.LevelInfo, "debug": slog.LevelDebug}
 	c.Log = Log{File: s.path("file"), Level: levels[choice(s, "level", "info", "error", "debug")]}
 }
@@ -182,11 +196,11 @@ func (c *Config) port(from section) Port {
 
 func (s settings) slots(firstKey string, value func(key string) string) []string {
 	slots := []string{value(firstKey)}
-	for n := 2; n <= product.MaxSlots; n++ {
-		switch slot := value(slotKey(n)); {
+	for i, key := range slotKeys {
+		switch slot := value(key); {
 		case slot == "":
-		case len(slots) != n-1:
-			s.fault(s.entries[slotKey(n)].line, phrase.Of("slots are numbered without gaps; did you mean %q?", slotKey(len(slots)+1)))
+		case len(slots) != i+1:
+			s.fault(s.entries[key].line, phrase.Of("slots are numbered without gaps; did you mean %q?", slotKeys[len(slots)-1]))
 		default:
 			slots = append(slots, slot)
 		}

@@ -13,11 +13,7 @@ import (
 // path returns a key's value as an absolute path, or nothing if the key is absent.
 func (s settings) path(key string) string {
 	e := s.entries[key]
-	value := e.value
-	if runtime.GOOS == "windows" {
-		value = s.expandVariables(e)
-	}
-	value = strings.ReplaceAll(value, `\`, "/")
+	value := strings.ReplaceAll(s.expandVariables(e, runtime.GOOS), `\`, "/")
 	if value == "~" || strings.HasPrefix(value, "~/") {
 		home, err := os.UserHomeDir()
 		if err != nil {
@@ -37,10 +33,18 @@ func (s settings) path(key string) string {
 	return filepath.Join(filepath.Dir(s.Path), path)
 }
 
-// expandVariables leaves a %NAME% that is not set as it is, as Windows does: a folder may have that name.
-func (s settings) expandVariables(e entry) string {
-	return regexp.MustCompile(`%[^%/\\]+%`).ReplaceAllStringFunc(e.value, func(reference string) string {
-		if value, isSet := os.LookupEnv(strings.Trim(reference, "%")); isSet {
+// expandVariables replaces %NAME% on Windows, and $NAME or ${NAME} elsewhere.
+// One that is not set stays as it is, since a folder may have that name.
+func (s settings) expandVariables(e entry, system string) string {
+	start, form := "$", `\$([A-Za-z_]\w*|\{[A-Za-z_]\w*\})`
+	if system == "windows" {
+		start, form = "%", `%[^%/\\]+%`
+	}
+	if !strings.Contains(e.value, start) {
+		return e.value
+	}
+	return regexp.MustCompile(form).ReplaceAllStringFunc(e.value, func(reference string) string {
+		if value, isSet := os.LookupEnv(strings.Trim(reference, start+"{}")); isSet {
 			return value
 		}
 		s.Unused = append(s.Unused, s.at(e.line, phrase.Of("the variable %s is not set, so it stays in the path as it is", reference)))

@@ -63,9 +63,14 @@ func TestHomeAndVariablesInPaths(t *testing.T) {
 		}
 	}
 	t.Setenv("CTAPI_DESK", "Empfang")
-	s := settings{Config: new(Config)}
-	if got := s.expandVariables(entry{value: `%CTAPI_DESK%\100%\%CTAPI_UNSET%`}); got != `Empfang\100%\%CTAPI_UNSET%` || len(s.Unused) != 1 {
-		t.Errorf("got %s, %v", got, s.Unused)
+	for system, c := range map[string]struct{ value, want string }{
+		"windows": {`\\pc\c$\%CTAPI_DESK%\100%\%CTAPI_UNSET%\$CTAPI_DESK`, `\\pc\c$\Empfang\100%\%CTAPI_UNSET%\$CTAPI_DESK`},
+		"linux":   {"c$/$CTAPI_DESK/${CTAPI_DESK}2/$5/$CTAPI_UNSET/%CTAPI_DESK%", "c$/Empfang/Empfang2/$5/$CTAPI_UNSET/%CTAPI_DESK%"},
+	} {
+		s := settings{Config: new(Config)}
+		if got := s.expandVariables(entry{value: c.value}, system); got != c.want || len(s.Unused) != 1 {
+			t.Errorf("%s: got %s, %v", system, got, s.Unused)
+		}
 	}
 	t.Setenv("HOME", "")
 	t.Setenv("USERPROFILE", "")

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
@@ -20,7 +21,9 @@ type Line struct {
 var serialKeys = []string{"device", "baud", "mobile"}
 
 // comName takes the forms in which manuals and Windows write a COM port.
-var comName = regexp.MustCompile(`^(?:\\\\\.\\)?com *0*([1-9][0-9]{0,4}):?$`)
+var comName = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:\\\\\.\\)?com *0*([1-9][0-9]{0,4}):?$`)
+})
 
 func (s settings) line() Line {
 	return Line{Device: s.device(), Baud: s.baud(), Mobile: s.yesNo("mobile")}
@@ -28,7 +31,7 @@ func (s settings) line() Line {
 
 func (s settings) device() string {
 	value := s.entries["device"].value
-	if match := comName.FindStringSubmatch(keyword(value)); match != nil {
+	if match := comName().FindStringSubmatch(keyword(value)); match != nil {
 		return "COM" + match[1]
 	}
 	if strings.HasPrefix(value, `\\`) { // a Windows device, in whose name no separator may change

@@ -126,15 +126,11 @@ func keyword(value string) string {
 	return strings.ToLower(strings.TrimSpace(value))
 }
 
-// unknown names a wrong word with the nearest valid one. what is the kind of word, or its key.
-func unknown(what phrase.Text, word string, valid []string) phrase.Text {
+// nearestTo returns a wrong word as it can be shown, and the valid one that is most like it.
+func nearestTo(word string, valid []string) (shown, nearest string) {
 	const longest = 40
-	word = textfile.Printable(fmt.Sprintf("%.*s", longest, word))
-	nearest := valid[0]
-	for _, candidate := range valid {
-		if levenshtein.ComputeDistance(word, candidate) < levenshtein.ComputeDistance(word, nearest) {
-			nearest = candidate
-		}
-	}
-	return phrase.Of("unknown %v %q; did you mean %q?", what, word, nearest)
+	shown = textfile.Printable(fmt.Sprintf("%.*s", longest, word))
+	return shown, slices.MinFunc(valid, func(a, b string) int {
+		return levenshtein.ComputeDistance(shown, a) - levenshtein.ComputeDistance(shown, b)
+	})
 }
