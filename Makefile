@@ -20,8 +20,7 @@ windows:
 $(TARGETS):
 	build/archive.sh $@ dist/obj/$@.a
 	build/link.sh $@ entry dist/obj/$@.a dist/$@/$(if $(filter linux-%,$@),libctapi.so,ctapi.dll)
-	CGO_ENABLED=0 GOOS=$(word 1,$(subst -, ,$@)) GOARCH=$(word 2,$(subst -, ,$@)) \
-		go build -trimpath -buildvcs=false -ldflags='-s -w -buildid=' -o dist/$@/ ./cmd/ctapi
+	build/program.sh $@ dist/$@
 	$(if $(filter linux-%,$@),@ln -sf libctapi.so dist/$@/$(SONAME))
 
 demo:
@@ -63,6 +62,7 @@ pictures:
 	@$(MAKE) -s build windows-386
 	go test -count=1 ./tests/project -run TestPictures -draw
 
+# With CERTIFICATE, it signs the Windows files.
 package:
 	@build/setup.sh package
 	@$(MAKE) -s $(TARGETS)
@@ -74,4 +74,4 @@ install:
 	PREFIX='$(PREFIX)' LIBDIR='$(LIBDIR)' UDEVDIR='$(UDEVDIR)' build/install.sh $(NATIVE) '$(DESTDIR)'
 
 clean:
-	rm -rf dist
+	rm -rf dist cmd/ctapi/*.syso

@@ -5,6 +5,7 @@ set -eu
 target=$1 entry=$2 archive=$3 library=$4
 shift 4
 . build/target.sh
+. build/windows.sh
 mkdir -p "$(dirname "$library")"
 
 if [ "$GOOS" = linux ]; then
@@ -14,9 +15,10 @@ if [ "$GOOS" = linux ]; then
 else
     work=$(mktemp -d)
     trap 'rm -rf "$work"' EXIT
-    "${tools}windres" "-DVERSION=$version" "-DNUMBERS=$(echo "$version" | tr . ,),0" build/version.rc "$work/version.o"
-    set -- "$work/version.o" "build/exports-$GOARCH.def" -lntdll -static-libgcc -D_WIN32_WINNT=0x0A00 \
+    resources "$work/resources.o"
+    set -- "$work/resources.o" "build/exports-$GOARCH.def" -lntdll -static-libgcc -D_WIN32_WINNT=0x0A00 \
         -Wl,--no-insert-timestamp,--disable-auto-image-base,--dynamicbase,--nxcompat "$@"
 fi
 "${tools}gcc" -shared -O2 -Wall -Wextra -Werror -s -o "$library" "$entry/entry.c" "$entry/stamp.c" "-DVERSION=\"$version\"" \
-    "$entry"/*_"$GOOS".c "$entry/runtime/$GOOS.c" "$archive" "$@"
+    "$entry"/*_"$GOOS".c "$entry"/runtime/*"$GOOS".c "$archive" "$@"
+[ "$GOOS" != windows ] || run_from_swap "$library"

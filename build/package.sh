@@ -1,13 +1,20 @@
 #!/usr/bin/env bash
-# Packs the four built targets into dist. Times are those of the commit.
+# Packs the four built targets into the folder $1, or dist. Times are those of the commit.
 set -euo pipefail
 umask 022
 VERSION=$(cat internal/product/VERSION)
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 315532800)}
 export VERSION SOURCE_DATE_EPOCH TZ=UTC LC_ALL=C
-top=$PWD work=$(mktemp -d)
+top=$PWD out=$(realpath "${1:-dist}") work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-rm -f dist/*.deb dist/*.rpm dist/*.tar.gz dist/*.zip
+
+# Signing comes first, so that a wrong password costs no earlier package.
+windows=ctapi-$VERSION-windows
+mkdir -p "$work/$windows/32-bit" "$work/$windows/64-bit"
+cp dist/windows-386/ctapi.dll dist/windows-386/ctapi.exe "$work/$windows/32-bit/"
+cp dist/windows-amd64/ctapi.dll dist/windows-amd64/ctapi.exe "$work/$windows/64-bit/"
+build/sign.sh "$work/$windows"/*/ctapi.*
+rm -f "$out"/*.deb "$out"/*.rpm "$out"/*.tar.gz "$out"/*.zip
 
 notices() {
     printf 'ctapi contains the following software.\n\n==== The Go runtime and standard library\n\n'
@@ -32,7 +39,7 @@ stage() {
     gzip -9n "$work/root$1/share/man/man1/ctapi.1"
     find "$work/root" -exec touch -h -d "@$SOURCE_DATE_EPOCH" {} +
 }
-pack() { (cd "$work" && "$top/dist/tools/nfpm" package --config "$top/build/nfpm.yaml" --packager "$1" --target "$top/dist" >/dev/null); }
+pack() { (cd "$work" && "$top/dist/tools/nfpm" package --config "$top/build/nfpm.yaml" --packager "$1" --target "$out" >/dev/null); }
 printf '#!/bin/sh\nldconfig\nudevadm control --reload 2>/dev/null || true\n' >"$work/refresh.sh"
 
 for pair in amd64:x86_64 arm64:aarch64; do
@@ -45,13 +52,10 @@ for pair in amd64:x86_64 arm64:aarch64; do
     stage /usr/local /usr/local/lib
     name=ctapi-$VERSION-linux-$ARCH
     mv "$work/root/usr/local" "$work/$name"
-    tar -C "$work" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" -c "$name" | gzip -9n >"dist/$name.tar.gz"
+    tar -C "$work" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$SOURCE_DATE_EPOCH" -c "$name" | gzip -9n >"$out/$name.tar.gz"
 done
 
-name=ctapi-$VERSION-windows
-mkdir -p "$work/$name/32-bit" "$work/$name/64-bit"
-cp dist/windows-386/ctapi.dll dist/windows-386/ctapi.exe "$work/$name/32-bit/"
-cp dist/windows-amd64/ctapi.dll dist/windows-amd64/ctapi.exe "$work/$name/64-bit/"
+name=$windows
 build/manual.sh "$work/$name"
 cp include/ctapi.h "$work/NOTICES.txt" "$work/$name/"
 cp LICENSE "$work/$name/LICENSE.txt"
@@ -60,8 +64,8 @@ for folder in 32-bit 64-bit; do sed 's/$/\r/' build/ctapi.ini >"$work/$name/$fol
 # For Notepad: a byte-order mark, no pictures or fences, and a link as the page's name.
 sed -E -e '1s/^/\xEF\xBB\xBF/' -e '/^(!\[|```)/d' -e 's/\[([^]]*)\]\(([^)#]+)[^)]*\)/\1 (docs\\\2)/g' -e 's/\[([^]]*)\]\(#[^)]*\)/\1/g' \
     -e 's/\*\*//g' -e 's/$/\r/' docs/schnellstart.md >"$work/$name/Schnellstart.txt"
-(cd "$work" && find "$name" -exec touch -d "@$SOURCE_DATE_EPOCH" {} + && find "$name" -type f | sort | zip -qX "$top/dist/$name.zip" -@)
+(cd "$work" && find "$name" -exec touch -d "@$SOURCE_DATE_EPOCH" {} + && find "$name" -type f | sort | zip -qX "$out/$name.zip" -@)
 
-cd dist
+cd "$out"
 sha256sum -- *.deb *.rpm *.tar.gz *.zip >SHA256SUMS
-cut -c67- SHA256SUMS | sed 's|^|dist/|'
+cut -c67- SHA256SUMS | while read -r file; do echo "${1:-dist}/$file"; done

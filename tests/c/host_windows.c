@@ -1,4 +1,7 @@
 /* What hosts do to a DLL on Windows. Ports 1 and 2 must have a card each. */
+#define _WIN32_WINNT 0x0A00
+#include <wchar.h>
+
 #include "client.h"
 
 BYTE *WINAPI RtlGetCurrentPeb(void);
@@ -172,6 +175,31 @@ static void bad_pointer(const char *library)
     open_and_read(&api, 1, 1, &answer);
 }
 
+/* The argument is our program. The system itself must understand its manifest. */
+static void manifest(const char *program)
+{
+    static const GUID windows10 = {0x8E0F7A12, 0xBFB3, 0x4FE8, {0xB9, 0xA5, 0x48, 0xFD, 0x50, 0xA1, 0x5A, 0x9A}};
+    const ACTCTXA source = {.cbSize = sizeof source, .dwFlags = ACTCTX_FLAG_RESOURCE_NAME_VALID, .lpSource = program,
+                            .lpResourceName = CREATEPROCESS_MANIFEST_RESOURCE_ID};
+    HANDLE context = CreateActCtxA(&source);
+    ACTIVATION_CONTEXT_RUN_LEVEL_INFORMATION level;
+    struct {
+        DWORD count;
+        _Alignas(8) GUID first; /* MinGW's header has an older layout */
+        ULONGLONG rest[2];
+    } systems;
+    WCHAR long_paths[8];
+
+    CHECK(context != INVALID_HANDLE_VALUE);
+    CHECK(QueryActCtxW(0, context, NULL, RunlevelInformationInActivationContext, &level, sizeof level, NULL));
+    CHECK(level.RunLevel == ACTCTX_RUN_LEVEL_AS_INVOKER);
+    CHECK(QueryActCtxW(0, context, NULL, CompatibilityInformationInActivationContext, &systems, sizeof systems, NULL));
+    CHECK(systems.count == 1 && IsEqualGUID(&systems.first, &windows10));
+    CHECK(QueryActCtxSettingsW(0, context, L"http://schemas.microsoft.com/SMI/2016/WindowsSettings", L"longPathAware", long_paths,
+                               ARRAYSIZE(long_paths), NULL));
+    CHECK(wcscmp(long_paths, L"true") == 0);
+}
+
 int main(int argc, char **argv)
 {
     static const struct test tests[] = {
@@ -180,7 +208,7 @@ int main(int argc, char **argv)
 #endif
         {"reload", reload}, {"load-only", load_only}, {"traps", traps}, {"exception-filter", exception_filter},
         {"process-state", process_state}, {"two-copies", two_copies}, {"planted", planted},
-        {"godebug", godebug}, {"bad-pointer", bad_pointer}, {NULL, NULL},
+        {"godebug", godebug}, {"bad-pointer", bad_pointer}, {"manifest", manifest}, {NULL, NULL},
     };
 
     return run_test(tests, argc, argv);

@@ -21,7 +21,15 @@ var packing sync.Once
 // pack builds the packages into dist, once in each run.
 func pack(t *testing.T) {
 	lab.Built(t, "tools", "nfpm")
-	packing.Do(func() { lab.Run(t, lab.Path(), nil, "build/package.sh") })
+	packing.Do(func() { expect(t, "the output", packInto(t, "dist", "CERTIFICATE="), "are not signed") })
+}
+
+func packInto(t *testing.T, folder string, env ...string) string {
+	lab.Built(t, "tools", "nfpm")
+	for _, target := range []string{"linux-amd64", "linux-arm64", "windows-386", "windows-amd64"} {
+		lab.Built(t, target)
+	}
+	return lab.Run(t, lab.Path(), env, "build/package.sh", folder)
 }
 
 // unzip returns the zip's folder.
