@@ -3,6 +3,7 @@
 // include/ctapi.h states the contract.
 //
 //go:debug containermaxprocs=0
+//go:debug fips140=off
 //go:debug updatemaxprocs=0
 package main
 
@@ -10,7 +11,7 @@ package main
 import "C"
 
 import (
-	"runtime/debug"
+	"runtime"
 	"unsafe"
 
 	"ctapi/ctbcs"
@@ -20,9 +21,6 @@ import (
 var terminals table
 
 func main() {}
-
-// The heap holds next to nothing, so collecting early is cheap and keeps the host's memory small.
-func init() { debug.SetGCPercent(25) }
 
 // failSafe catches what the table's own recovery, which can log, does not cover.
 func failSafe(code *C.int) {
@@ -35,6 +33,14 @@ func failSafe(code *C.int) {
 //
 //export ctapiGoStarted
 func ctapiGoStarted() {}
+
+// ctapiGoGrowHeap has Go take 4 MB more of address space, which it never gives back, and start the collector's threads.
+//
+//export ctapiGoGrowHeap
+func ctapiGoGrowHeap() {
+	runtime.KeepAlive(make([]byte, 4<<20))
+	runtime.GC()
+}
 
 //export ctapiGoInit
 func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {

@@ -37,6 +37,7 @@ int host_call_unlocked(const struct call *call);
 
 /* The Go side, in ctapi.go. */
 void ctapiGoStarted(void);
+void ctapiGoGrowHeap(void);
 int ctapiGoInit(uint16_t ctn, uint16_t pn, const char *named, const char *module);
 int ctapiGoData(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc, uint8_t *command,
                 uint16_t *lenr, uint8_t *response);

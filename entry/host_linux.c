@@ -30,7 +30,7 @@ __attribute__((constructor)) static void on_load(void)
         snprintf(module, sizeof module, "%s/%s", folder, info.dli_fname);
 }
 
-/* Go's copy of the environment misses what the host has set. */
+/* Go's copy of the environment misses what the host has set since the first call. */
 int host_init(uint16_t ctn, uint16_t pn)
 {
     return ctapiGoInit(ctn, pn, secure_getenv("CTAPI_CONFIG"), module);
@@ -100,7 +100,7 @@ static bool has_stack_to_spare(void)
     void *low;
     size_t size;
 
-    if (!this_thread.measured && pthread_getattr_np(pthread_self(), &attributes) == 0) {
+    if (!this_thread.measured && go_pthread_getattr_np(pthread_self(), &attributes) == 0) {
         if (pthread_attr_getstack(&attributes, &low, &size) == 0) {
             this_thread.stack_low = (uintptr_t)low;
             this_thread.stack_high = (uintptr_t)low + size;
@@ -118,7 +118,8 @@ static int call_here(const struct call *call)
     if (!this_thread.entered) {
         /* Go unblocks some signals on each thread that enters it for the first time. */
         pthread_sigmask(SIG_SETMASK, NULL, &mask);
-        runtime_start();
+        if (!runtime_start())
+            return ERR_HOST;
         ctapiGoStarted();
         pthread_sigmask(SIG_SETMASK, &mask, NULL);
         this_thread.entered = true;
@@ -128,8 +129,7 @@ static int call_here(const struct call *call)
 
 static void *serve(void *call)
 {
-    runtime_start();
-    return (void *)(intptr_t)go_call(call);
+    return (void *)(intptr_t)(runtime_start() ? go_call(call) : ERR_HOST);
 }
 
 /* The new thread takes none of the host's signals, and the caller takes them as ever while it waits. */

@@ -28,7 +28,7 @@ int host_init(uint16_t ctn, uint16_t pn)
     struct {
         WCHAR wide[LONGEST_PATH];
         char named[3 * LONGEST_PATH], module[3 * LONGEST_PATH];
-    } *paths = malloc(sizeof *paths);
+    } *paths = go_malloc(sizeof *paths);
     int result;
 
     if (!paths)

@@ -24,7 +24,6 @@ static SRWLOCK catching_up = SRWLOCK_INIT;
 
 static atomic_uint closes_noted, closes_done;
 static atomic_bool ever_opened;
-static _Atomic HANDLE closer_event;
 
 static bool holds_loader_lock(void)
 {
@@ -55,21 +54,21 @@ static void carry_out_closes(void)
     ReleaseSRWLockExclusive(&catching_up);
 }
 
-/* A host that has freed its plug-in may never call again, and the card must not stay held. */
-static DWORD WINAPI closer(void *event)
+static DWORD WINAPI closer(void *unused)
 {
-    while (WaitForSingleObject(event, INFINITE) == WAIT_OBJECT_0)
-        carry_out_closes();
+    (void)unused;
+    carry_out_closes();
     return 0;
 }
 
-/* It is started ahead of need. If that fails, the next call does its work. */
+/*
+ * A host that has freed its plug-in may never call again, and the card must not stay held. The thread
+ * begins to run once the loader's lock is free. If it cannot be made, the next call does its work.
+ */
 static void start_closer(void)
 {
-    HANDLE thread;
+    HANDLE thread = go_CreateThread(NULL, 0, closer, NULL, 0, NULL);
 
-    closer_event = CreateEventW(NULL, FALSE, FALSE, NULL);
-    thread = closer_event ? go_CreateThread(NULL, 0, closer, closer_event, 0, NULL) : NULL;
     if (thread)
         CloseHandle(thread);
 }
@@ -78,8 +77,8 @@ static int open_terminal(const struct call *call)
 {
     int result = host_call_unlocked(call);
 
-    if (result == OK && !atomic_exchange(&ever_opened, true))
-        start_closer();
+    if (result == OK)
+        ever_opened = true;
     return result;
 }
 
@@ -99,8 +98,7 @@ static int note(const struct call *call)
     }
     states[call->ctn] = TO_CLOSE;
     closes_noted++;
-    if (closer_event)
-        SetEvent(closer_event);
+    start_closer();
     return OK;
 }
 

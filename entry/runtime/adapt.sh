@@ -31,18 +31,20 @@ esac
 "${tools}objdump" -h go.o | grep -qF " $list " || unfit "the section $list"
 set -- --rename-section "$list=$section" --add-symbol "${underscore}go_constructor=$section:0,global"
 
-if [ "$GOOS" = linux ]; then
-    table=$(symbol 'runtime.sigtable' go.o)
-    "${tools}objcopy" "$@" --globalize-symbol "$table" go.o
-    attributes=$(symbol pthread_attr_init 0*.o)
-    for object in 0*.o; do "${tools}objcopy" --redefine-sym "$attributes=go_pthread_attr_init" "$object"; done
-    exit
-fi
-
 first=$(symbol '_?runtime.text' go.o)
 last=$(symbol '_?runtime.etext' go.o)
 set -- "$@" --redefine-sym "$first=${underscore}go_code_start" --globalize-symbol "${underscore}go_code_start" \
     --redefine-sym "$last=${underscore}go_code_end" --globalize-symbol "${underscore}go_code_end"
+
+if [ "$GOOS" = linux ]; then
+    table=$(symbol 'runtime.sigtable' go.o)
+    "${tools}objcopy" "$@" --globalize-symbol "$table" go.o
+    for function in pthread_attr_init pthread_getattr_np sigaction; do
+        import=$(symbol $function 0*.o)
+        for object in 0*.o; do "${tools}objcopy" --redefine-sym "$import=go_$import" "$object"; done
+    done
+    exit
+fi
 
 for function in AddVectoredContinueHandler AddVectoredExceptionHandler CreateThread FreeEnvironmentStringsW \
     GetEnvironmentStringsW LoadLibraryExW SetConsoleCtrlHandler SetErrorMode SetProcessPriorityBoost \
@@ -56,6 +58,8 @@ done
 
 # Up to Go 1.26, cgo's C files make the threads. The section .drectve asks the linker to export cgo's own names.
 import=__imp_$(symbol "${underscore}go_CreateThread" go.o | sed s/go_//)
+allocator=$(symbol "${underscore}malloc" 0*.o)
 for object in 0*.o; do
-    "${tools}objcopy" --remove-section .drectve --redefine-sym "$import=${underscore}go_import_CreateThread" "$object"
+    "${tools}objcopy" --remove-section .drectve --redefine-sym "$import=${underscore}go_import_CreateThread" \
+        --redefine-sym "$allocator=${underscore}go_malloc" "$object"
 done

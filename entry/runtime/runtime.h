@@ -6,7 +6,9 @@
 #ifndef RUNTIME_H
 #define RUNTIME_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 /*
  * The runtime's constructor. The build takes it off the loader's list, so
@@ -15,20 +17,33 @@
 extern void (*const go_constructor)(int argc, char **argv);
 
 /*
- * The runtime's whole environment, so that variables meant for the host cannot make it print.
+ * The runtime's settings. Those in the host's environment are meant for the host, and could make it print.
  * Preemption interrupts threads with signals, or with SetThreadContext, which .NET does not
  * survive under hardware stack protection. Four processors are plenty, and on 32 bits two
- * spare the address space some threads.
+ * spare the address space some threads. The heap holds next to nothing, so collecting early
+ * is cheap and keeps the host's memory small. Nobody reads a memory profile.
  */
-#define GO_DEBUG "GODEBUG=asyncpreemptoff=1"
+#define GO_COLLECTOR "GOGC=25"
+#define GO_DEBUG "GODEBUG=asyncpreemptoff=1,memprofilerate=0"
 #ifdef __i386__
 #define GO_PROCESSORS "GOMAXPROCS=2"
 #else
 #define GO_PROCESSORS "GOMAXPROCS=4"
 #endif
 
+static inline bool is_go_code(uintptr_t address)
+{
+    extern const char go_code_start[], go_code_end[];
+
+    return address >= (uintptr_t)go_code_start && address <= (uintptr_t)go_code_end;
+}
+
 #ifdef _WIN32
 #include <windows.h>
+
+enum { MEGABYTE = 1 << 20 };
+
+extern atomic_bool runtime_is_starting;
 
 /* Starts the runtime if it is not up. Returns false if the process has no room for it. */
 bool runtime_start(void);
@@ -39,17 +54,32 @@ bool runtime_has_tls_slot(void);
 /* Readies a thread that the library has made for entering Go. */
 void runtime_adopt_thread(void);
 
+/* Go ends the process if it finds no room for its first threads and heap. */
+bool has_room_to_start(void);
+
+/* Reserves address space for the time when the host has used up the rest. */
+void set_spare_aside(void);
+
+/* Frees a piece of that space if the last call has failed for want of it, and reports whether to try again. */
+bool make_room(void);
+
+/* Is malloc, and draws on that space. */
+void *go_malloc(size_t size);
+
 /* Is CreateThread, with a stack whose size does not depend on the host. */
 HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
                               void *argument, DWORD flags, DWORD *id);
 #else
 #include <pthread.h>
 
-/* Starts the runtime if it is not up. The caller restores its signal mask. */
-void runtime_start(void);
+/* Starts the runtime if it is not up. Returns false if there was no memory for that. The caller restores its signal mask. */
+bool runtime_start(void);
 
 /* Is pthread_attr_init, with a stack whose size does not depend on the host. */
 int go_pthread_attr_init(pthread_attr_t *attributes);
+
+/* Is pthread_getattr_np for the calling thread's stack, and is quick on the main thread too. */
+int go_pthread_getattr_np(pthread_t self, pthread_attr_t *attributes);
 #endif
 
 #endif

@@ -1,6 +1,5 @@
 /* The build makes Go's runtime call each go_X here in place of the system's function X. */
 #include <windows.h>
-#include <stdatomic.h>
 #include <wchar.h>
 
 #include "../host.h"
@@ -9,31 +8,7 @@
 /* MinGW's headers lack it. */
 BYTE *WINAPI RtlGetCurrentPeb(void);
 
-enum { MEGABYTE = 1 << 20 };
-
-static atomic_bool starting;
-
-/*
- * On 32 bits, Go begins by reserving 512 MB for its heap and 70 MB for tables.
- * Refused these, it takes 4 MB at a time as it needs them.
- */
-void *WINAPI go_VirtualAlloc(void *address, SIZE_T size, DWORD type, DWORD protection)
-{
-    if (sizeof(void *) == 4 && starting && type == MEM_RESERVE && size > 16 * MEGABYTE)
-        return NULL;
-    return VirtualAlloc(address, size, type, protection);
-}
-
-/* Go's threads would each reserve as much stack as the host's main thread, which can be hundreds of MB. */
-HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
-                              void *argument, DWORD flags, DWORD *id)
-{
-    stack = MEGABYTE;
-    return CreateThread(security, stack, run, argument, flags | STACK_SIZE_PARAM_IS_A_RESERVATION, id);
-}
-
-/* cgo's C files call it through the import table. */
-__typeof__(go_CreateThread) *const go_import_CreateThread = go_CreateThread;
+atomic_bool runtime_is_starting;
 
 /* Go asks only where its thread's stack ends, and ends the process if that is over 64 MB away. */
 SIZE_T WINAPI go_VirtualQuery(const void *address, MEMORY_BASIC_INFORMATION *region, SIZE_T size)
@@ -86,14 +61,11 @@ static PVECTORED_EXCEPTION_HANDLER go_exception_handler, go_continue_handler;
 
 static bool arose_in_go(const EXCEPTION_POINTERS *exception)
 {
-    extern const char go_code_start[], go_code_end[];
 #ifdef _WIN64
-    const ULONG_PTR address = exception->ContextRecord->Rip;
+    return is_go_code(exception->ContextRecord->Rip);
 #else
-    const ULONG_PTR address = exception->ContextRecord->Eip;
+    return is_go_code(exception->ContextRecord->Eip);
 #endif
-
-    return address >= (ULONG_PTR)go_code_start && address <= (ULONG_PTR)go_code_end;
 }
 
 static LONG WINAPI on_exception(EXCEPTION_POINTERS *exception)
@@ -134,15 +106,20 @@ BOOL WINAPI go_SetConsoleCtrlHandler(PHANDLER_ROUTINE handler, BOOL add)
 
 HMODULE WINAPI go_LoadLibraryExW(const WCHAR *name, HANDLE file, DWORD flags)
 {
-    if (starting && wcscmp(name, L"powrprof.dll") == 0)
+    HMODULE library;
+
+    if (runtime_is_starting && wcscmp(name, L"powrprof.dll") == 0)
         return NULL;
-    return LoadLibraryExW(name, file, flags);
+    do
+        library = LoadLibraryExW(name, file, flags);
+    while (!library && make_room());
+    return library;
 }
 
 /* The runtime reads its environment through this pair. Package os asks the system for each variable. */
 WCHAR *WINAPI go_GetEnvironmentStringsW(void)
 {
-    static WCHAR environment[] = L"" GO_DEBUG "\0" GO_PROCESSORS "\0";
+    static WCHAR environment[] = L"" GO_DEBUG "\0" GO_PROCESSORS "\0" GO_COLLECTOR "\0";
 
     return environment;
 }
@@ -178,22 +155,6 @@ LPTOP_LEVEL_EXCEPTION_FILTER WINAPI go_SetUnhandledExceptionFilter(LPTOP_LEVEL_E
     return NULL;
 }
 
-/* Go ends the process if it finds no room for its first threads and heap. Aligning 4 MB of heap takes 8. */
-static bool has_room(void)
-{
-    void *blocks[3];
-    size_t taken, i;
-
-    for (taken = 0; taken < ARRAYSIZE(blocks); taken++) {
-        blocks[taken] = VirtualAlloc(NULL, 8 * MEGABYTE, MEM_RESERVE, PAGE_NOACCESS);
-        if (!blocks[taken])
-            break;
-    }
-    for (i = 0; i < taken; i++)
-        VirtualFree(blocks[i], 0, MEM_RELEASE);
-    return taken == ARRAYSIZE(blocks);
-}
-
 static BOOL CALLBACK start(PINIT_ONCE once, PVOID parameter, PVOID *context)
 {
     /* Go sets this bit of the process environment block, which changes how the host's paths are read. */
@@ -203,12 +164,13 @@ static BOOL CALLBACK start(PINIT_ONCE once, PVOID parameter, PVOID *context)
     BYTE long_paths = *flags & LONG_PATHS;
 
     (void)once, (void)parameter, (void)context;
-    if (!has_room())
+    if (!has_room_to_start())
         return FALSE;
-    starting = true;
+    runtime_is_starting = true;
     go_constructor(1, arguments);
     ctapiGoStarted();
-    starting = false;
+    runtime_is_starting = false;
+    set_spare_aside();
     *flags = (*flags & ~LONG_PATHS) | long_paths;
     return TRUE;
 }

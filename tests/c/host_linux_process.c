@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -41,7 +42,7 @@ static void ignored_sigpipe(const char *library)
     api = load(library);
     open_and_read(&api, 1, 1, &answer);
     for (number = 1; number < NSIG; number++) {
-        if (number != SIGSEGV && number != SIGBUS && number != SIGFPE && sigaction(number, NULL, &after) == 0)
+        if (number != SIGSEGV && number != SIGBUS && sigaction(number, NULL, &after) == 0)
             CHECK(after.sa_handler == before[number].sa_handler && after.sa_flags == before[number].sa_flags);
     }
     CHECK(system("kill -PIPE $$") == 0);
@@ -174,7 +175,7 @@ static void constructor(const char *library)
     CHECK(dlopen(getenv("PLUGIN"), RTLD_NOW) && handled == 1);
 }
 
-static void *with_little_left(void *left)
+static __attribute__((noinline)) void *with_little_left(void *left)
 {
     volatile char *used;
 
@@ -196,6 +197,16 @@ static void spent_stack(const char *library)
     CHECK(pthread_attr_setstacksize(&attributes, 256 << 10) == 0);
     for (left = 8 << 10; left < 200 << 10; left += left / 2)
         CHECK(pthread_create(&thread, &attributes, with_little_left, (void *)left) == 0 && pthread_join(thread, NULL) == 0);
+}
+
+static void spent_main_stack(const char *library)
+{
+    size_t left;
+
+    api = load(library);
+    CHECK(setrlimit(RLIMIT_STACK, &(struct rlimit){1 << 20, 1 << 20}) == 0);
+    for (left = 8 << 10; left < 200 << 10; left += left / 2)
+        with_little_left((void *)left);
 }
 
 static void coroutine(const char *library)
@@ -228,7 +239,7 @@ int main(int argc, char **argv)
     static const struct test tests[] = {
         {"daemon", daemonised}, {"ignored-sigpipe", ignored_sigpipe}, {"handler-stack", handler_stack},
         {"late-handler", late_handler}, {"signal-during-wait", signal_during_wait}, {"spent-stack", spent_stack},
-        {"later-handler", later_handler}, {"constructor", constructor},
+        {"later-handler", later_handler}, {"constructor", constructor}, {"spent-main-stack", spent_main_stack},
         {"coroutine", coroutine}, {"huge-default-stack", huge_default_stack}, {NULL, NULL},
     };
 

@@ -165,10 +165,87 @@ static void second_account(const char *library)
     CHECK(file_has("foreign-Empfang_2.log", "msg=CT_close"));
 }
 
+static struct ctapi shared;
+
+static DWORD WINAPI reset_often(void *ctn)
+{
+    struct answer own;
+    int round;
+
+    for (round = 0; round < 50; round++)
+        CHECK(transfer(&shared, (uint16_t)(ULONG_PTR)ctn, 1, RESET_CT, 4, &own) == 0x9000);
+    return 0;
+}
+
+static int count_calls(const char *path)
+{
+    FILE *in = fopen(path, "rb");
+    char line[512];
+    int count = 0;
+
+    CHECK(in);
+    while (fgets(line, sizeof line, in))
+        count += strstr(line, "msg=CT_data") != NULL;
+    fclose(in);
+    return count;
+}
+
+/* Terminals share nothing but the file, so their threads stand for processes. The log is nearly full. */
+static void shared_log(const char *library)
+{
+    static char nearly_full[(5 << 20) - 8000];
+    FILE *log = fopen("shared.log", "wb");
+    WIN32_FIND_DATAA backup;
+    HANDLE threads[3];
+    ULONG_PTR i;
+
+    memset(nearly_full, ' ', sizeof nearly_full);
+    CHECK(log && fwrite(nearly_full, sizeof nearly_full, 1, log) && fputc('\n', log) && fclose(log) == 0);
+    configure("shared.ini", "[default]\nbackend = virtual\ncard = demo:kvk\n[log]\nfile = shared.log\n");
+    shared = load(library);
+    for (i = 0; i < ARRAYSIZE(threads); i++)
+        CHECK(shared.init((uint16_t)i, (uint16_t)i) == 0);
+    for (i = 0; i < ARRAYSIZE(threads); i++)
+        threads[i] = CreateThread(NULL, 0, reset_often, (void *)i, 0, NULL);
+    CHECK(WaitForMultipleObjects(ARRAYSIZE(threads), threads, TRUE, INFINITE) == WAIT_OBJECT_0);
+    CHECK(FindFirstFileA("shared-2*.log", &backup) != INVALID_HANDLE_VALUE);
+    CHECK(count_calls("shared.log") + count_calls(backup.cFileName) == 150);
+}
+
+static void variables(const char *library)
+{
+    struct ctapi api = load(library);
+    char folder[MAX_PATH];
+
+    CHECK(GetCurrentDirectoryA(sizeof folder, folder));
+    set_variable("USERPROFILE", folder);
+    set_variable("TEMP", strcat(folder, "\\temporary"));
+    configure("lib\\variables.ini", "[port 1]\nbackend = virtual\ncard = ~\\kvk.bin\n[log]\nfile = %TEMP%\\own.log\n");
+    open_and_read(&api, 1, 1, &answer);
+    CHECK(file_has("temporary\\own.log", "msg=CT_close"));
+}
+
+/* The folder format1 has a store of the first release, with a KVK and then an eGK. */
+static void first_format(const char *library)
+{
+    struct ctapi api = load(library);
+    struct answer stored;
+
+    open_and_read(&api, 1, 1, &answer);
+    configure("format1.ini", "[port 1]\nbackend = mobile\nstore = format1\\store\nkey = format1\\key\n");
+    CHECK(api.init(1, 1) == 0 && transfer(&api, 1, 1, REQUEST_ICC, 4, &stored) == 0x9000);
+    CHECK(transfer(&api, 1, 0, SELECT_KVK, 11, &stored) == 0x9000 && transfer(&api, 1, 0, READ_KVK, 5, &stored) == 0x6282);
+    CHECK(stored.length > answer.length && memcmp(stored.bytes, answer.bytes, answer.length - 2) == 0);
+    CHECK(transfer(&api, 1, 0, "\x00\x0E\x00\x00", 4, &stored) == 0x9000 && transfer(&api, 1, 1, EJECT_ICC, 4, &stored) == 0x9000);
+    read_card(&api, 1, &stored);
+    CHECK(stored.bytes[2] == 0x1F && stored.bytes[3] == 0x8B);
+}
+
 int main(int argc, char **argv)
 {
     static const struct test tests[] = {
-        {"scanner", scanner}, {"private-log", private_log}, {"second-account", second_account}, {NULL, NULL},
+        {"scanner", scanner}, {"private-log", private_log}, {"second-account", second_account},
+        {"shared-log", shared_log}, {"variables", variables}, {"first-format", first_format}, {NULL, NULL},
     };
 
     return run_test(tests, argc, argv);

@@ -57,24 +57,58 @@ static void address_space(const char *library)
         read_both();
     added = megabytes_taken() - before;
     printf("# %.1f MB of address space, %.1f MB resident\n", added, megabytes_resident() - resident);
-    CHECK(added < 96);
+    if(1){MEMORY_BASIC_INFORMATION r;const BYTE*a=0;char n[300];void*b=0;double z=0;for(;VirtualQuery(a,&r,sizeof r);a+=r.RegionSize){if(r.AllocationBase!=b){n[0]=0;if(b){GetModuleFileNameA(b,n,300);if(z>.26&&z<20)printf("%p %.2f %s\n",b,z,n);}z=0;b=r.AllocationBase;}z+=r.RegionSize/1048576.;}}//DUMP
+    CHECK(added < 48);
+}
+
+static void *blocks[8192];
+static size_t taken;
+
+/* Takes every gap of at least this size. */
+static void fill(SIZE_T smallest)
+{
+    SIZE_T size;
+
+    for (size = 256 * MEGABYTE; size >= smallest; size /= 2) {
+        while ((blocks[taken] = VirtualAlloc(NULL, size, MEM_RESERVE, PAGE_NOACCESS)))
+            CHECK(++taken < ARRAYSIZE(blocks));
+    }
 }
 
 static void full_address_space(const char *library)
 {
-    static void *blocks[4096];
-    size_t taken = 0;
-    SIZE_T size;
-
     api = load(library);
-    for (size = 256 * MEGABYTE; size >= MEGABYTE; size /= 2) {
-        while ((blocks[taken] = VirtualAlloc(NULL, size, MEM_RESERVE, PAGE_NOACCESS)))
-            CHECK(++taken < ARRAYSIZE(blocks));
-    }
+    fill(MEGABYTE);
     CHECK(api.init(1, 1) == -127);
     while (taken)
         VirtualFree(blocks[--taken], 0, MEM_RELEASE);
     read_both();
+}
+
+/* The host has 100 MB free, in gaps of 10 MB. */
+static void small_gaps(const char *library)
+{
+    void *gaps[10];
+    size_t i;
+
+    for (i = 0; i < ARRAYSIZE(gaps); i++) {
+        CHECK(gaps[i] = VirtualAlloc(NULL, 10 * MEGABYTE, MEM_RESERVE, PAGE_NOACCESS));
+        CHECK(VirtualAlloc(NULL, 10 * MEGABYTE, MEM_RESERVE, PAGE_NOACCESS));
+    }
+    fill(MEGABYTE);
+    for (i = 0; i < ARRAYSIZE(gaps); i++)
+        VirtualFree(gaps[i], 0, MEM_RELEASE);
+    api = load(library);
+    read_both();
+}
+
+static void fill_with_heap(void)
+{
+    static void *volatile last;
+
+    fill(64 << 10);
+    while ((last = malloc(32 << 10)))
+        continue;
 }
 
 static DWORD WINAPI read_on_thread(void *unused)
@@ -116,6 +150,25 @@ static void spent_stack(const char *library)
 {
     api = load(library);
     run_thread(spend_stack, MEGABYTE);
+}
+
+/* After CT_init, the host takes all that is free, again and again. Then the library needs a thread and more heap. */
+static void filled_later(const char *library)
+{
+    static char text[1000000] = "[default]\nbackend = virtual\ncard = demo:egk\n;";
+    int round;
+
+    memset(text + strlen(text), 'x', sizeof text - 1 - strlen(text));
+    api = load(library);
+    CHECK(api.init(1, 2) == 0);
+    configure("large.ini", text);
+    for (round = 0; round < 30; round++) {
+        fill_with_heap();
+        read_card(&api, 1, &answer);
+    }
+    with_little_left(64 << 10);
+    for (round = 0; round < 3; round++)
+        read_both();
 }
 
 enum { OWN_EXCEPTION = 0x60C7A910 };
@@ -206,6 +259,7 @@ int main(int argc, char **argv)
     static const struct test tests[] = {
         {"address-space", address_space}, {"full-address-space", full_address_space}, {"huge-stack", huge_stack},
         {"spent-stack", spent_stack}, {"many-slots", many_slots}, {"all-slots", all_slots},
+        {"small-gaps", small_gaps}, {"filled-later", filled_later},
         {"thread-context", thread_context}, {NULL, NULL},
     };
 

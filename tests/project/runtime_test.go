@@ -53,7 +53,7 @@ func TestBuildRefusesAnArchiveWithoutASymbol(t *testing.T) {
 	source := lab.Write(t, filepath.Join(objects, "go.c"), []byte("__attribute__((constructor)) void start(void) { __asm__ volatile(\"\"); }\n"))
 	lab.Run(t, objects, nil, "gcc", "-c", source)
 	output, err := lab.Command(t, lab.Path(), nil, "entry/runtime/adapt.sh", lab.Native, objects).CombinedOutput()
-	if err == nil || !strings.Contains(string(output), "This version of Go makes an archive without the symbol runtime.sigtable") {
+	if err == nil || !strings.Contains(string(output), "This version of Go makes an archive without the symbol _?runtime.text") {
 		t.Errorf("%v\n%s", err, output)
 	}
 }

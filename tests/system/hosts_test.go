@@ -49,6 +49,9 @@ const (
 	loaderWindows  = "entry/loader_windows.c"
 	runtimeHeader  = "entry/runtime/runtime.h"
 	runtimeLinux   = "entry/runtime/linux.c"
+	faultsLinux    = "entry/runtime/faults_linux.c"
+	stackLinux     = "entry/runtime/stack_linux.c"
+	memoryWindows  = "entry/runtime/memory_windows.c"
 	runtimeWindows = "entry/runtime/windows.c"
 )
 
@@ -109,7 +112,7 @@ func TestLinuxHosts(t *testing.T) {
 		"signals_table": replacing(runtimeLinux, "leave_signals_to_host();", ""),
 		"signals_mask":  replacing(hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", ""),
 		"wide-result":   replacing(entry, "return result", "return result & 0xFF"),
-		"bad-pointer":   replacing(runtimeLinux, "!(go_signals[number].flags & GO_PANICS) && ", ""),
+		"bad-pointer":   replacing(runtimeLinux, "number != SIGSEGV && ", ""),
 		"side-by-side":  nil,
 	})
 }
@@ -120,7 +123,11 @@ func TestLinuxProcesses(t *testing.T) {
 	onAnyStack := replacing(hostLinux, "if (!has_stack_to_spare())", "if (0)")
 	// With lazy binding, the host's own first calls would need more stack than it leaves.
 	host := lab.Compile(t, "gcc", "host-process", "host_linux_process.c", "-ldl", "-pthread", "-rdynamic", "-Wl,-z,now")
-	runLinuxHosts(t, host, withEGKOnPCSC, map[string][]mutation{"spent-stack": onAnyStack, "coroutine": onAnyStack})
+	runLinuxHosts(t, host, withEGKOnPCSC, map[string][]mutation{
+		"spent-stack":      onAnyStack,
+		"coroutine":        onAnyStack,
+		"spent-main-stack": replacing(stackLinux, "limit.rlim_cur < largest ? limit.rlim_cur : largest", "largest"),
+	})
 	withPlugin := func(t *testing.T) []string {
 		return append(withEGKOnPCSC(t), "PLUGIN="+lab.Compile(t, "gcc", "plugin.so", "host_plugin_linux.c", "-shared", "-fPIC"))
 	}
@@ -133,7 +140,7 @@ func TestLinuxProcesses(t *testing.T) {
 		"late-handler":         replacing(hostLinux, "(call->function == INIT || now >= valid_until)", "!valid_until"),
 		"later-handler":        replacing(hostLinux, " || now >= valid_until", ""),
 		"signal-during-wait":   nil,
-		"huge-default-stack":   replacing(runtimeLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
+		"huge-default-stack":   replacing(stackLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
 	})
 }
 

@@ -5,6 +5,7 @@ package system
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -53,30 +54,39 @@ var windowsHosts = []windowsHost{
 	{program: "host", name: "stack", only32: true, mutations: withoutStdcall},
 	{program: "host", name: "planted"},
 	{program: "host", name: "godebug", mutations: replacing(runtimeWindows, "return environment;", "return GetEnvironmentStringsW();")},
-	{program: "host", name: "bad-pointer", mutations: replacing(runtimeWindows, "return address >= ", "return 0 && address >= ")},
+	{program: "host", name: "bad-pointer", mutations: replacing(runtimeHeader, "return address >= ", "return 0 && address >= ")},
 
-	{program: "limits", name: "address-space", only32: true, mutations: replacing(runtimeWindows, "sizeof(void *) == 4 && starting", "0")},
-	{program: "big", name: "address-space", only32: true, mutations: replacing(runtimeWindows, "stack = MEGABYTE;", "")},
-	{program: "limits", name: "full-address-space", only32: true, mutations: replacing(runtimeWindows, "if (!has_room())", "if (0)")},
+	{program: "limits", name: "address-space", only32: true, mutations: replacing(memoryWindows, "sizeof(void *) == 4 && runtime_is_starting", "0")},
+	{program: "big", name: "address-space", only32: true, mutations: replacing(memoryWindows, "stack = MEGABYTE;", "")},
+	{program: "limits", name: "full-address-space", only32: true, mutations: replacing(runtimeWindows, "if (!has_room_to_start())", "if (0)")},
+	{program: "limits", name: "small-gaps", only32: true},
+	{program: "limits", name: "filled-later", only32: true, mutations: replacing(runtimeWindows, "set_spare_aside();", "")},
+	{program: "limits", name: "filled-later_heap", only32: true, mutations: replacing(memoryWindows, "ctapiGoGrowHeap();", "")},
+	{program: "limits", name: "filled-later_tables", only32: true, mutations: replacing(memoryWindows, "!address && make_room()", "0")},
+	{program: "limits", name: "filled-later_thread", only32: true, mutations: replacing(memoryWindows, "!thread && make_room()", "0")},
+	{program: "limits", name: "filled-later_malloc", only32: true, mutations: replacing(memoryWindows, "!block && free_piece()", "0")},
 	{program: "big", name: "huge-stack", mutations: replacing(runtimeWindows, "if (written && ", "if (0 && ")},
 	{program: "limits", name: "spent-stack", mutations: replacing(hostWindows, " || !has_stack_to_spare()", "")},
 	{program: "limits", name: "many-slots", mutations: onAnyThread},
-	{program: "limits", name: "all-slots", mutations: replacing(runtimeWindows, "return address >= ", "return 1 || address >= ")},
+	{program: "limits", name: "all-slots", mutations: replacing(runtimeHeader, "return address >= ", "return 1 || address >= ")},
 	{program: "limits", name: "thread-context", mutations: replacing(runtimeHeader, "asyncpreemptoff=1", "asyncpreemptoff=0")},
 
 	{program: "loader", name: "first-init", mutations: withoutLoaderLock},
 	{program: "loader", name: "freed-plugin", mutations: replacing(loaderWindows, "closes_noted++;", "")},
-	{program: "loader", name: "last-close", mutations: replacing(loaderWindows, "        start_closer();", "        ;")},
+	{program: "loader", name: "last-close", mutations: replacing(loaderWindows, "    start_closer();", "")},
 	{program: "loader", name: "process-exit", mutations: replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)")},
 
 	{program: "files", name: "scanner", inGo: true},
 	{program: "files", name: "private-log", inGo: true},
 	{program: "files", name: "second-account", inGo: true},
+	{program: "files", name: "shared-log"},
+	{program: "files", name: "variables"},
+	{program: "files", name: "first-format"},
 }
 
 // goRemedies come out together, and on one bitness, since each mutant of Go code is a build.
 var goRemedies = slices.Concat(
-	replacing("internal/held/held.go", "waited >= patience", "waited >= 0"),
+	replacing("internal/retry/retry.go", "waited >= timeout", "waited >= 0"),
 	replacing("internal/private/private_windows.go", `, "SY", "BA"`, ""),
 	replacing("port/internal/calllog/account.go", "!errors.Is(err, fs.ErrPermission)", "true"))
 
@@ -115,11 +125,12 @@ func windowsHostCommands(t *testing.T, target, folder string) map[string]string 
 	is32 := target == "windows-386"
 	library := func(name string) string { return filepath.Join(folder, "lib", name+".dll") }
 	scannedStore(t, library("ctapi"))
+	lab.Must(t, os.CopyFS(filepath.Join(folder, "format1"), os.DirFS(lab.Path("mobile", "testdata", "format1"))))
 	if !is32 {
 		goMutant(t, target, library(goMutantName), goRemedies)
 		scannedStore(t, library(goMutantName))
 	}
-	commands := map[string]string{"host-two-copies": "host.exe two-copies ."}
+	commands := map[string]string{"host-two-copies": "host.exe two-copies .", "host-manifest": `host.exe manifest 'lib\ctapi.exe'`}
 	for _, host := range windowsHosts {
 		if host.only32 && !is32 {
 			continue
