@@ -88,7 +88,7 @@ func addReport(s *sheet, r *setup.Report) {
 	addTerminals(s, r.Terminals)
 	s.heading(phrase.Of("Ports"))
 	for _, p := range r.Ports {
-		s.entry(verbatim(p.Port), phrase.Of("%s: %v", p.Backend, p.State))
+		s.entry(setup.PortName(p.Port), phrase.Of("%v: %v", backendNames[p.Backend], p.State))
 	}
 	if len(r.Faults) == 0 {
 		s.heading(phrase.Of("No faults found."))
@@ -120,6 +120,11 @@ func nameOr(name string, otherwise phrase.Label) phrase.Text {
 		return otherwise.Text()
 	}
 	return verbatim(name)
+}
+
+// backendNames are the words of the configuration, so that they can be translated.
+var backendNames = map[config.Backend]phrase.Label{
+	config.PCSC: "pcsc", config.USB: "usb", config.Serial: "serial", config.Virtual: "virtual", config.Mobile: "mobile",
 }
 
 var supportNames = map[setup.Support]phrase.Label{setup.Yes: "yes", setup.No: "no", setup.Unlikely: "unlikely", setup.Unknown: "unknown"}

@@ -1,5 +1,5 @@
-// Package setup finds faults in a workplace: in the configuration, the readers
-// and the stores. Nothing that it reports is patient data.
+// Package setup finds faults in the configuration, the readers and the stores, and puts
+// our library in the place of a vendor's. Nothing that it reports is patient data.
 package setup
 
 import (
@@ -99,7 +99,7 @@ func (r *Report) examineConfiguration(c *config.Config, location config.Location
 		r.note(phrase.Of("%s is taken for the vendor's file and is not read", file))
 	}
 	r.findMisnamedFiles(location)
-	r.noteOwnFiles(location)
+	r.noteOtherConfigurations(location)
 	r.examineLog(c.Log)
 }
 
@@ -121,8 +121,8 @@ func (r *Report) findMisnamedFiles(location config.Location) {
 	}
 }
 
-// noteOwnFiles points to libraries beside the program that read another file than it does.
-func (r *Report) noteOwnFiles(program config.Location) {
+// noteOtherConfigurations names the libraries beside the program that read another configuration than it does.
+func (r *Report) noteOtherConfigurations(program config.Location) {
 	folder := filepath.Dir(program.Module)
 	files, _ := os.ReadDir(folder)
 	for _, file := range files {
@@ -140,5 +140,5 @@ func (r *Report) noteOwnFiles(program config.Location) {
 	}
 }
 
-// usesDefault is false for a file that only names ports: what other numbers would get is then no fault.
+// usesDefault is false for a file with [port N] sections and no [default]. Other port numbers are then not checked.
 func usesDefault(c *config.Config) bool { return len(c.Ports) == 0 || c.HasDefault }

@@ -49,7 +49,7 @@ var ourStamp = regexp.MustCompile(`@\(#\)ctapi (\d[\w.-]*)\x00`)
 
 const (
 	firstRelease = "1.0.0"
-	// largestOfOurs spares us reading a huge file to learn that it is another's.
+	// A file above largestOfOurs is a vendor's, and is not searched for our mark.
 	largestOfOurs = 64 << 20
 )
 

@@ -131,7 +131,7 @@ func guessDamage(path string, original swap.Content) phrase.Text {
 		return phrase.Text{}
 	}
 	described, _ := executable.Read(file)
-	switch _, err := inspect(file); {
+	switch library, err := inspect(file); {
 	case err != nil && original.Link != "":
 		return phrase.Of("it is a link to %s, where there is no CT-API library", original.Link)
 	case original.Link != "":
@@ -139,8 +139,8 @@ func guessDamage(path string, original swap.Content) phrase.Text {
 		return phrase.Of("it is empty")
 	case described.CutShort || described.TailMissing:
 		return phrase.Of("it is cut short")
-	case err != nil:
-		return phrase.Of("it is no longer a CT-API library")
+	case err != nil || library.Ours:
+		return phrase.Of("it is no longer the vendor's library")
 	case executable.HasWrongChecksum(file) && isNewerThanReplacement(file):
 		return phrase.Of("its bytes have changed")
 	}

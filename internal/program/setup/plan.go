@@ -68,7 +68,7 @@ func newPlan() *Plan {
 	return &Plan{Libraries: []Library{}, Backups: []Library{}, Steps: []phrase.Text{}, Afterwards: []Prospect{}, Warnings: []phrase.Text{}}
 }
 
-// refusal marks an error as the caller's, who asked for something that cannot be done.
+// refusal marks an error as a wrong argument.
 func refusal(err error) error { return phrase.Mark(client.ErrOptions, err) }
 
 func (p *Plan) step(text phrase.Text) { p.Steps = append(p.Steps, text) }

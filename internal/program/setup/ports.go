@@ -23,13 +23,21 @@ type Port struct {
 // defaultPort stands for every number that the configuration does not name.
 const defaultPort = "default"
 
+// PortName is a port's number, or the word for [default].
+func PortName(port string) phrase.Text {
+	if port == defaultPort {
+		return phrase.Of("default")
+	}
+	return phrase.Verbatim(port)
+}
+
 func (r *Report) examinePort(ctx context.Context, c *config.Config, name string, p config.Port, number uint16) {
 	var state phrase.Text
 	var err error
 	switch p.Backend {
 	case config.Virtual:
 		state, err = examineVirtual(p.Slots)
-		r.note(phrase.Of("port %s is virtual: its patients are not real", name))
+		r.note(phrase.Of("port %s is virtual: its patients are not real", PortName(name)))
 	case config.Mobile:
 		state, err = r.examineStore(ctx, p)
 	case config.Serial:
@@ -41,7 +49,7 @@ func (r *Report) examinePort(ctx context.Context, c *config.Config, name string,
 	}
 	if err != nil {
 		state = phrase.Of("cannot be used")
-		r.fault(client.ErrNoReader, phrase.Errorf("port %s: %w", name, err))
+		r.fault(client.ErrNoReader, phrase.Errorf("port %s: %w", PortName(name), err))
 	}
 	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state, usable: err == nil, device: p.Line.Device})
 }

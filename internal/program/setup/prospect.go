@@ -40,7 +40,7 @@ func (p *Plan) addProspects(c *config.Config, r *Report) {
 			p.warnOfLoss(prospect)
 		}
 		if port.Backend == config.Virtual {
-			p.warn(phrase.Of("%s makes port %s virtual, so the software would get invented patients there.", c.Path, port.Port))
+			p.warn(phrase.Of("%s makes port %s virtual, so the software would get invented patients there.", c.Path, PortName(port.Port)))
 		}
 	}
 	for _, fault := range r.Faults {

@@ -24,8 +24,9 @@ const (
 // filesIn returns the files in a folder and its subfolders, but none in a system folder.
 func filesIn(folder string) (paths []string, err error) {
 	entries := 0
+	const separator = string(filepath.Separator)
 	// The separator makes the walk follow a folder that is itself a link.
-	err = filepath.WalkDir(folder+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+	err = filepath.WalkDir(strings.TrimSuffix(folder, separator)+separator, func(path string, entry fs.DirEntry, err error) error {
 		entries++
 		relative, _ := filepath.Rel(folder, path)
 		switch {
@@ -37,7 +38,7 @@ func filesIn(folder string) (paths []string, err error) {
 			return phrase.Errorf("%s holds more than %d files; name the library itself, or the subfolder with the program", folder, maxEntries)
 		case !entry.IsDir():
 			paths = append(paths, path)
-		case relative != "." && (strings.Count(relative, string(filepath.Separator)) >= maxDepth || isSystemFolder(path)):
+		case relative != "." && (strings.Count(relative, separator) >= maxDepth || isSystemFolder(path)):
 			return fs.SkipDir
 		}
 		return nil

@@ -198,7 +198,7 @@ func (p *Plan) restoreLibrary(path string) {
 		p.keepDamaged(path)
 	}
 	if _, isNoted := notedFingerprint(path); !isNoted && !isLink(original) {
-		p.warn(phrase.Of("No hash was noted for %s, so only its structure could be checked.", original))
+		p.warn(phrase.Of("Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked."))
 	}
 	p.checks = append(p.checks, func() error { return checkOriginal(path) })
 	p.changeLibrary(path, func() error {

@@ -51,12 +51,13 @@ func TestUndoPutsBackNothingBroken(t *testing.T) {
 		file string
 		left []byte
 	}{
-		"emptied":          {file: "ctorg32.dll"},
-		"cut in half":      {file: "ctorg32.dll", left: vendorDLL[:len(vendorDLL)/2]},
-		"one byte short":   {file: "ctorg32.dll", left: vendorDLL[:len(vendorDLL)-1]},
-		"wiped":            {file: "ctorg32.dll", left: make([]byte, len(vendorDLL))},
-		"a scanner's text": {file: "ctorg32.dll", left: []byte("This file was moved to the quarantine.")},
-		"settings emptied": {file: "ctorg32.ini"},
+		"emptied":             {file: "ctorg32.dll"},
+		"cut in half":         {file: "ctorg32.dll", left: vendorDLL[:len(vendorDLL)/2]},
+		"one byte short":      {file: "ctorg32.dll", left: vendorDLL[:len(vendorDLL)-1]},
+		"wiped":               {file: "ctorg32.dll", left: make([]byte, len(vendorDLL))},
+		"a scanner's text":    {file: "ctorg32.dll", left: []byte("This file was moved to the quarantine.")},
+		"overwritten by ours": {file: "ctorg32.dll", left: ourDLL},
+		"settings emptied":    {file: "ctorg32.ini"},
 	} {
 		inEachFormat(t, name, func(t *testing.T, f *folder) {
 			f.write(damage.file+".ctapi-original", damage.left)

@@ -38,6 +38,11 @@ answers "ctorg$bits.dll" "$ours"
 echo '== doctor'
 ctapi doctor --library "$folder/ctorg$bits.dll"
 if ctapi doctor --library "$folder/ctorg$((96 - bits)).dll"; then exit 1; fi
+ctapi doctor --library "$folder" >both.txt
+grep '2 libraries were checked' both.txt
+LC_ALL=C sed 's/KERNEL32\.dll/KERNEL33.dll/' "$folder/ctorg$bits.dll" >unloadable.dll
+if ctapi doctor --library unloadable.dll >unloadable.txt; then exit 1; fi
+grep 'unloadable.dll cannot be loaded' unloadable.txt
 
 echo '== system folder'
 if ctapi replace "$system/ctsystem.dll" --yes; then exit 1; fi

@@ -58,6 +58,12 @@ var germanDoctor = []translation{
 	{en: "loaded; none of the configured ports was opened", de: "gelungen, aber ohne Kartenleser"},
 	{en: "loaded; a port does not open", de: "geladen, aber ein Port lässt sich nicht öffnen"},
 	{en: "failed", de: "fehlgeschlagen"},
+	{en: "default", de: "Standard"},
+	{en: "pcsc", de: "Leser (PC/SC)"},
+	{en: "usb", de: "Leser (USB)"},
+	{en: "serial", de: "Kartenterminal"},
+	{en: "virtual", de: "Testkarte"},
+	{en: "mobile", de: "Kartenspeicher"},
 	{en: "cannot be used", de: "nicht nutzbar"},
 	{en: "port %s: %w", de: "Port %s: %w"},
 	{en: "%s (not there, so the slot is empty)", de: "%s (nicht vorhanden, es steckt also keine Karte)"},
@@ -68,7 +74,10 @@ var germanDoctor = []translation{
 	{en: "slot %d is empty", de: "Kartenschacht %d ist leer"},
 
 	// Faults and notes.
-	{en: "port %s is virtual: its patients are not real", de: "An Port %s ist eine Testkarte eingestellt. Die Patienten dort sind erfunden."},
+	{
+		en: "port %s is virtual: its patients are not real",
+		de: "Es ist eine Testkarte eingestellt (Port %s). Die Patienten auf Testkarten sind erfunden.",
+	},
 	{en: "%s is taken for the vendor's file and is not read", de: "%s enthält Einstellungen des Herstellers. ctapi liest diese Datei nicht."},
 	{
 		en: "%s is not read, because of the end of its name, which Windows may hide; rename it to %s",
@@ -76,8 +85,8 @@ var germanDoctor = []translation{
 	},
 	{en: "%s is not read; the settings belong in %s", de: "%s wird nicht gelesen. Tragen Sie die Einstellungen in %s ein."},
 	{
-		en: "%s reads %s instead; check that with --library",
-		de: "Die Bibliothek %s verwendet eine andere Konfiguration: %s. Um diese zu prüfen, geben Sie bei der Prüfung die Bibliothek an.",
+		en:     "%s reads %s instead; check that with --library",
+		de:     "Die Bibliothek %s verwendet eine andere Konfiguration: %s. Um diese zu prüfen, geben Sie bei der Prüfung die Bibliothek an.",
 		detail: "ctapi doctor --library %[1]s",
 	},
 	{
@@ -113,8 +122,8 @@ var germanDoctor = []translation{
 		de: "Die Bibliothek braucht die %d-Bit-Fassung des USB-Treibers libusb. Um das zu prüfen, starten Sie das %[1]d-Bit-Programm von ctapi.",
 	},
 	{
-		en: "the library reads %s only if the practice software is started with %s set to it",
-		de: "Die Praxissoftware verwendet %s nicht von selbst. Legen Sie die Einstellungen als ctapi.ini neben die Bibliothek.",
+		en:     "the library reads %s only if the practice software is started with %s set to it",
+		de:     "Die Praxissoftware verwendet %s nicht von selbst. Legen Sie die Einstellungen als ctapi.ini neben die Bibliothek.",
 		detail: "oder die Umgebungsvariable %s für die Praxissoftware setzen",
 	},
 	{

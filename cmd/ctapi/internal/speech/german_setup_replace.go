@@ -24,8 +24,8 @@ var germanReplace = []translation{
 	},
 	{en: "There is nothing to change.", de: "Es gibt nichts zu ändern."},
 	{en: "What will be done", de: "Geplante Änderungen"},
-	{en: "Afterwards, on %v", de: "Danach an %v"},
-	{en: "any port number", de: "jedem Port"},
+	{en: "Afterwards, on %v", de: "Danach lesbar (%v)"},
+	{en: "any port number", de: "alle Ports"},
 	{en: "port %s", de: "Port %s"},
 	{en: "Device", de: "Gerät"},
 	{en: "%s on %s", de: "%s an %s"},
@@ -67,12 +67,12 @@ var germanReplace = []translation{
 	// Warnings.
 	{
 		en: "%s makes port %s virtual, so the software would get invented patients there.",
-		de: "%s stellt an Port %s eine Testkarte ein, sodass die Praxissoftware dort erfundene Patienten bekäme. Ändern Sie das, bevor Sie damit arbeiten.",
+		de: "%s stellt eine Testkarte ein (Port %s), sodass die Praxissoftware dort erfundene Patienten bekäme. Ändern Sie das, bevor Sie damit arbeiten.",
 	},
-	{en: "As things stand, NO card will be read on %v.", de: "Zurzeit wäre an %v KEINE Karte lesbar."},
+	{en: "As things stand, NO card will be read on %v.", de: "So wie es jetzt eingerichtet ist, wäre KEINE Karte lesbar (%v)."},
 	{
 		en: "No known terminal is attached, so it is not certain that any card will be read on %v.",
-		de: "Es ist kein bekanntes Terminal angeschlossen. Ob an %v Karten lesbar sind, ist daher unsicher.",
+		de: "Es ist kein bekanntes Terminal angeschlossen. Deshalb ist unsicher, ob Karten lesbar sind (%v).",
 	},
 	{
 		en: "KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail.",
@@ -91,13 +91,13 @@ var germanReplace = []translation{
 		de: "Die Praxissoftware findet die neue Bibliothek nur, wenn sie in ihrem eigenen Ordner danach sucht. Andernfalls muss sie mit LD_LIBRARY_PATH=%s gestartet werden.",
 	},
 	{
-		en: "%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.",
-		de: "%s hat Zusatzfunktionen, die ctapi fehlen. Falls die Praxissoftware eine davon braucht, startet sie nicht mehr oder liest keine Karten. Stellen Sie dann das Original wieder her.",
+		en:     "%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.",
+		de:     "%s hat Zusatzfunktionen, die ctapi fehlen. Falls die Praxissoftware eine davon braucht, startet sie nicht mehr oder liest keine Karten. Stellen Sie dann das Original wieder her.",
 		detail: "%v",
 	},
 	{
-		en: "%s is linked to %v, which ctapi lacks, and will NOT work with it.",
-		de: "%[1]s braucht eine Funktion, die ctapi fehlt, und wird danach NICHT mehr funktionieren. Fahren Sie nur fort, wenn Sie dieses Programm nicht brauchen.",
+		en:     "%s is linked to %v, which ctapi lacks, and will NOT work with it.",
+		de:     "%[1]s braucht eine Funktion, die ctapi fehlt, und wird danach NICHT mehr funktionieren. Fahren Sie nur fort, wenn Sie dieses Programm nicht brauchen.",
 		detail: "%[2]v",
 	},
 	{en: "%v and %d more", de: "%v und %d weitere"},
@@ -106,8 +106,8 @@ var germanReplace = []translation{
 		de: "Die Einstellungen in %s gelten nur für dieses Programm. Wenn die Praxissoftware sie auch braucht, kopieren Sie die Datei nach %s.",
 	},
 	{
-		en: "The library reads %s only if the practice software is started with %s set to it.",
-		de: "Die Praxissoftware verwendet %s nicht von selbst. Legen Sie die Einstellungen als ctapi.ini neben die Bibliothek.",
+		en:     "The library reads %s only if the practice software is started with %s set to it.",
+		de:     "Die Praxissoftware verwendet %s nicht von selbst. Legen Sie die Einstellungen als ctapi.ini neben die Bibliothek.",
 		detail: "oder die Umgebungsvariable %s für die Praxissoftware setzen",
 	},
 	{
@@ -123,8 +123,8 @@ var germanReplace = []translation{
 		de: "%s wurde inzwischen ausgetauscht, vielleicht bei einer Aktualisierung der Praxissoftware. Die Datei bleibt erhalten, ebenso das frühere Original %s.",
 	},
 	{
-		en: "No hash was noted for %s, so only its structure could be checked.",
-		de: "Für %s ist keine Prüfsumme vermerkt. ctapi konnte deshalb nur prüfen, dass die Datei vollständig ist.",
+		en: "Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked.",
+		de: "Nicht für jedes Original ist eine Prüfsumme vermerkt, etwa weil es noch ctapi 1.1.0 aufbewahrt hat. Bei diesen Dateien wurde nur geprüft, dass sie vollständig sind.",
 	},
 
 	// Refusals.
@@ -168,8 +168,8 @@ var germanReplace = []translation{
 	{en: "%s: %w; name the folder of the practice software instead", de: "%s: %w Geben Sie stattdessen den Ordner der Praxissoftware an."},
 	{en: "it is no library or program of Windows or Linux", de: "Die Datei ist keine Bibliothek."},
 	{
-		en: "it does not export CT_init, CT_data and CT_close, so it is no CT-API library",
-		de: "Die Datei ist keine CT-API-Bibliothek.",
+		en:     "it does not export CT_init, CT_data and CT_close, so it is no CT-API library",
+		de:     "Die Datei ist keine CT-API-Bibliothek.",
 		detail: "CT_init, CT_data oder CT_close fehlt",
 	},
 	{en: "the file is cut short", de: "Die Datei ist unvollständig."},
@@ -178,8 +178,8 @@ var germanReplace = []translation{
 		de: "Für %s wird die %d-Bit-Bibliothek von ctapi %s gebraucht, die bei diesem Programm fehlt. Entpacken Sie das ganze ZIP-Archiv, und starten Sie ctapi von dort.",
 	},
 	{
-		en: "%s needs a %d-bit libctapi.so %s for its processor, which is not installed with this program; there are packages for amd64 and arm64",
-		de: "Für %s wird die %d-Bit-Bibliothek von ctapi %s gebraucht, die für diesen Prozessor nicht installiert ist. Installieren Sie das passende Paket.",
+		en:     "%s needs a %d-bit libctapi.so %s for its processor, which is not installed with this program; there are packages for amd64 and arm64",
+		de:     "Für %s wird die %d-Bit-Bibliothek von ctapi %s gebraucht, die für diesen Prozessor nicht installiert ist. Installieren Sie das passende Paket.",
 		detail: "es gibt Pakete für amd64 und arm64",
 	},
 	{
@@ -187,13 +187,13 @@ var germanReplace = []translation{
 		de: "Es ist nicht zu erkennen, ob die Praxissoftware in %s ein 32-Bit- oder ein 64-Bit-Programm ist. Sehen Sie im Task-Manager unter „Details“ in der Spalte „Plattform“ nach, und ergänzen Sie --bits 32 oder --bits 64.",
 	},
 	{
-		en: "%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; ask the software's maker for a version that imports by name",
-		de: "%s ist so fest an %s gebunden, dass es mit ctapi nicht funktionieren würde. Bitten Sie Ihr Softwarehaus um eine angepasste Version.",
+		en:     "%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; ask the software's maker for a version that imports by name",
+		de:     "%s ist so fest an %s gebunden, dass es mit ctapi nicht funktionieren würde. Bitten Sie Ihr Softwarehaus um eine angepasste Version.",
 		detail: "Import nach Ordinalzahl; Nr. %d ist im Original %v, in ctapi %v; nötig ist ein Import nach Namen",
 	},
 	{
-		en: "%s asks %s for its functions by number, and number %d was %v there but is %v in ctapi; put the original back with `ctapi replace --undo`",
-		de: "%s ist so fest an das Original von %s gebunden, dass es mit ctapi nicht funktioniert. Stellen Sie das Original wieder her, über das Menü oder mit `ctapi replace --undo`.",
+		en:     "%s asks %s for its functions by number, and number %d was %v there but is %v in ctapi; put the original back with `ctapi replace --undo`",
+		de:     "%s ist so fest an das Original von %s gebunden, dass es mit ctapi nicht funktioniert. Stellen Sie das Original wieder her, über das Menü oder mit `ctapi replace --undo`.",
 		detail: "Import nach Ordinalzahl; Nr. %d ist im Original %v, in ctapi %v",
 	},
 	{en: "no known function", de: "keine bekannte Funktion"},
@@ -217,7 +217,7 @@ var germanReplace = []translation{
 	{en: "its bytes have changed", de: "Sein Inhalt wurde verändert."},
 	{en: "it is empty", de: "Es ist leer."},
 	{en: "it is cut short", de: "Es ist unvollständig."},
-	{en: "it is no longer a CT-API library", de: "Es ist keine CT-API-Bibliothek mehr."},
+	{en: "it is no longer the vendor's library", de: "Es ist nicht mehr die Bibliothek des Herstellers."},
 	{en: "it is a link to %s, where there is no CT-API library", de: "Es verweist auf %s, wo keine CT-API-Bibliothek liegt."},
 	{
 		en: "%s cannot be restored, since its original cannot be read: %w",
@@ -241,8 +241,8 @@ var germanReplace = []translation{
 	{en: "%s is not a regular file", de: "%s ist keine gewöhnliche Datei."},
 	{en: "%s is larger than the limit of 256 MB", de: "%s ist zu groß. ctapi verarbeitet Dateien bis 256 MB."},
 	{
-		en: "%s does not hold what was just written to it; check the drive and the virus scanner",
-		de: "Eine Datei wurde nicht richtig gespeichert. Prüfen Sie den Datenträger und den Virenscanner.",
+		en:     "%s does not hold what was just written to it; check the drive and the virus scanner",
+		de:     "Eine Datei wurde nicht richtig gespeichert. Prüfen Sie den Datenträger und den Virenscanner.",
 		detail: "%s",
 	},
 	{
