@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Text is a message for a person. The zero value is the empty message.
@@ -82,22 +83,39 @@ func (t Text) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 // Error is an error whose message can be translated.
 type Error struct {
 	Text    Text
+	format  sync.Once
 	english error
 	kind    error
 }
 
 // Errorf is fmt.Errorf, and errors.New, for a message that can be translated.
 func Errorf(format string, arguments ...any) error {
-	if len(arguments) == 0 && !strings.Contains(format, "%") { // most sentinels, which every start pays for
-		return &Error{Text: Text{Format: format}, english: errors.New(format)}
+	e := &Error{Text: Text{Format: format, Arguments: arguments}}
+	if slices.ContainsFunc(arguments, mayChange) { // otherwise it can wait, which spares each start the sentinels
+		e.english = fmt.Errorf(format, arguments...)
 	}
-	return &Error{Text: Text{Format: format, Arguments: arguments}, english: fmt.Errorf(format, arguments...)}
+	return e
 }
 
-func (e *Error) Error() string { return e.english.Error() }
+func mayChange(argument any) bool {
+	if text, isText := argument.(Text); isText {
+		return len(text.Arguments) > 0
+	}
+	_, isError := argument.(*Error)
+	return !isError
+}
+
+func (e *Error) Error() string { return e.Unwrap().Error() }
 
 // Unwrap leads to the errors that the format wraps with %w.
-func (e *Error) Unwrap() error { return e.english }
+func (e *Error) Unwrap() error {
+	e.format.Do(func() {
+		if e.english == nil {
+			e.english = fmt.Errorf(e.Text.Format, e.Text.Arguments...)
+		}
+	})
+	return e.english
+}
 
 // Mark returns err with its message unchanged, such that errors.Is also finds kind.
 func Mark(kind, err error) error {
