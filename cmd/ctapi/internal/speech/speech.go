@@ -101,12 +101,15 @@ func inGerman(english string) translation {
 	return translation{de: english}
 }
 
-// germanDate gives 29.02.1964, 02.1964 or 1964. What is no date stays as the card wrote it.
+// germanDate gives 29.02.1964, 02/1964 or 1964. What is no date stays as the card wrote it.
 func germanDate(day insured.Date) string {
 	if strings.Trim(string(day), "0123456789-") != "" {
 		return string(day)
 	}
 	parts := strings.Split(string(day), "-")
 	slices.Reverse(parts)
+	if len(parts) == 2 {
+		return strings.Join(parts, "/")
+	}
 	return strings.Join(parts, ".")
 }

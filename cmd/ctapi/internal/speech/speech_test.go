@@ -12,7 +12,7 @@ import (
 func TestGerman(t *testing.T) {
 	missing := &fs.PathError{Op: "open", Path: "100% Born", Err: fs.ErrNotExist}
 	for want, text := range map[string]phrase.Text{
-		"29.02.1964, 07.1950, 1950": phrase.Of("%v, %v, %v", insured.Date("1964-02-29"), insured.Date("1950-07"), insured.Date("1950")),
+		"29.02.1964, 07/1950, 1950": phrase.Of("%v, %v, %v", insured.Date("1964-02-29"), insured.Date("1950-07"), insured.Date("1950")),
 		"kein-Datum":                phrase.Of("%v", insured.Date("kein-Datum")),
 		"8192":                      phrase.Of("%d", 8192),
 		"Geboren: Born":             phrase.Of("%v: %v", phrase.Label("Born"), phrase.Verbatim("Born")),
