@@ -34,6 +34,14 @@ func scripts(t *testing.T, folder string, env ...string) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			// cpmatch PATTERN TARGET copies the one file that matches.
+			"cpmatch": func(ts *testscript.TestScript, _ bool, args []string) {
+				found, _ := filepath.Glob(ts.MkAbs(args[0]))
+				if len(found) != 1 {
+					ts.Fatalf("%d files match", len(found))
+				}
+				ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(ts.ReadFile(found[0])), 0o600))
+			},
 			// exits CODE PROGRAM ARGS... runs a program that must end with this code.
 			"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 				var exit *exec.ExitError
