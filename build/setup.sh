@@ -47,7 +47,8 @@ package | test) tool nfpm github.com/goreleaser/nfpm/v2/cmd/nfpm v2.48.0 ;;
 esac
 
 # The test guest boots Debian's kernel, which is unpacked and not installed.
-if [ "$1" = test ] && [ ! -f dist/guest/initramfs ]; then
+if [ "$1" = test ] && ! cmp -s build/guest.sh dist/guest/made-by.sh; then
     echo "Unpacking Debian's kernel into dist/guest, for the tests under QEMU."
     build/guest.sh || { as_root apt-get update -qq && build/guest.sh; }
+    cp build/guest.sh dist/guest/made-by.sh
 fi
