@@ -17,9 +17,9 @@ import (
 // gone, it chooses anew. No card is active then, and the host expects to start afresh.
 type follower struct {
 	request Request
-	life    context.Context
-	end     context.CancelFunc
-	turn    sync.Mutex // held while a command runs
+	ctx     context.Context
+	cancel  context.CancelFunc
+	running sync.Mutex // held while a command runs
 
 	mutex   sync.Mutex // held to change current, and by Close to read it
 	current *readerTerminal
@@ -27,15 +27,15 @@ type follower struct {
 
 func follow(request Request, first *readerTerminal) *follower {
 	f := &follower{request: request, current: first}
-	f.life, f.end = context.WithCancel(context.Background())
+	f.ctx, f.cancel = context.WithCancel(context.Background())
 	return f
 }
 
 var resetCT = []byte{0x20, 0x11, 0x00, 0x00}
 
 func (f *follower) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Result, error) {
-	f.turn.Lock()
-	defer f.turn.Unlock()
+	f.running.Lock()
+	defer f.running.Unlock()
 	result, err := f.current.Exchange(to, command, buffer)
 	if errors.Is(err, icc.ErrReaderLost) && to == ctbcs.CardTerminal && bytes.HasPrefix(command, resetCT) && f.move() {
 		return f.current.Exchange(to, command, buffer)
@@ -45,7 +45,7 @@ func (f *follower) Exchange(to ctbcs.Address, command, buffer []byte) (ctbcs.Res
 
 func (f *follower) Close() {
 	f.mutex.Lock()
-	f.end()
+	f.cancel()
 	current := f.current
 	f.mutex.Unlock()
 	current.Close()
@@ -53,13 +53,13 @@ func (f *follower) Close() {
 
 // move reports whether the port has other readers now.
 func (f *follower) move() bool {
-	next, err := f.request.openReaders(f.life, func(now choice) bool { return f.request.mayMove(f.current.choice, now) })
+	next, err := f.request.openReaders(f.ctx, func(now choice) bool { return f.request.mayMove(f.current.choice, now) })
 	if err != nil {
 		return false
 	}
 	unused := next
 	f.mutex.Lock()
-	if f.life.Err() == nil {
+	if f.ctx.Err() == nil {
 		unused, f.current = f.current, next
 	}
 	f.mutex.Unlock()

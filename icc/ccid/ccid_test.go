@@ -126,7 +126,7 @@ func TestLongCommandsAtEachLevel(t *testing.T) {
 	for _, profile := range []string{"uTrust 2700 R", "OMNIKEY 3x21", "OMNIKEY 3021", "SCR3310 NTTCom", "Cherry 1150"} {
 		for _, atr := range []string{model.ATRT1, model.ATRSmallT1} {
 			usb, _ := withCard(t, profile, model.Load(t, "demo:egk").WithATR(atr))
-			usb.Stale, usb.Patience, usb.WTX, usb.inPieces = 2, 2, 2, true
+			usb.Stale, usb.TimeExtensions, usb.WTX, usb.inPieces = 2, 2, 2, true
 			card, response := activate(t, usb), make([]byte, icc.MaxExtended+2)
 			for _, size := range []int{1, 26, 27, 248, 249, 252, 253, 255, 256, 513, 3000} {
 				command, want := echo(size)

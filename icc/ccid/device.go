@@ -72,9 +72,9 @@ func openDevice(usb bus, a attachment) (*device, error) {
 
 func (d *device) close() {
 	stopped := d.stop()
-	d.turn.Lock() // a poll is not cut short
+	d.exchanging.Lock() // a poll is not cut short
 	_ = d.fail(errClosed)
-	d.turn.Unlock()
+	d.exchanging.Unlock()
 	<-stopped // WinUSB frees with the interface what a waiting interrupt transfer uses
 	d.pipes.release()
 	d.pipes.close()
@@ -125,12 +125,12 @@ func (d *device) notified(m []byte) {
 func (d *device) poll(ctx context.Context) {
 	for ctx.Err() == nil {
 		for slot := range d.events {
-			if !d.turn.TryLock() { // a command is running, and fails if its card goes
+			if !d.exchanging.TryLock() { // a command is running, and fails if its card goes
 				break
 			}
 			command := message{kind: getSlotStatus, slot: byte(slot)}
-			status, err := cardIn(d.exchangeInTurn(context.WithoutCancel(ctx), command, baseTimeout))
-			d.turn.Unlock()
+			status, err := cardIn(d.exchangeLocked(context.WithoutCancel(ctx), command, baseTimeout))
+			d.exchanging.Unlock()
 			if d.err() != nil {
 				d.signal()
 				return

@@ -39,9 +39,9 @@ type link struct {
 	pipes   pipes
 	failure atomic.Pointer[error]
 
-	turn     sync.Mutex
-	sequence byte
-	buffer   []byte
+	exchanging sync.Mutex
+	sequence   byte
+	buffer     []byte
 }
 
 func newLink(p pipes, d descriptor) *link {
@@ -84,9 +84,9 @@ func (l *link) err() error {
 
 // exchange sends a command and returns its answer. A failed one comes with a slotError.
 func (l *link) exchange(ctx context.Context, command message, timeout time.Duration) (message, error) {
-	l.turn.Lock()
-	defer l.turn.Unlock()
-	answer, err := l.exchangeInTurn(ctx, command, timeout)
+	l.exchanging.Lock()
+	defer l.exchanging.Unlock()
+	answer, err := l.exchangeLocked(ctx, command, timeout)
 	if trace.Watched() {
 		public := append([]byte{answer.kind}, answer.specific[:]...)
 		if command.kind == iccPowerOn {
@@ -97,7 +97,7 @@ func (l *link) exchange(ctx context.Context, command message, timeout time.Durat
 	return answer, err
 }
 
-func (l *link) exchangeInTurn(ctx context.Context, command message, timeout time.Duration) (message, error) {
+func (l *link) exchangeLocked(ctx context.Context, command message, timeout time.Duration) (message, error) {
 	if err := l.err(); err != nil {
 		return message{}, err
 	}

@@ -164,7 +164,7 @@ func (c *processorCard) secure(ctx context.Context, entry icc.PINEntry) ([]byte,
 	pad := secure.Pad{Prompts: c.display || c.allPrompts && entry.Modifies(), BlankIndexes: c.allIndexes, BareHeader: c.appendEscape != nil}
 	enter := func(prologue [3]byte) (message, error) {
 		command := message{kind: securePIN, slot: c.slot, data: secure.CCID(entry, pad, prologue)}
-		return c.exchange(ctx, command, secure.Patience(entry))
+		return c.exchange(ctx, command, secure.Timeout(entry))
 	}
 	// The reader sends the command as it is, so it must fit one message and one block.
 	if len(secure.CCID(entry, pad, [3]byte{})) > c.maxPayload || c.blocks != nil && len(entry.Command) > c.blocks.IFSC() {

@@ -54,8 +54,8 @@ func (c *contact) listedRates() (rates []int64) {
 		return nil
 	}
 	list := make([]byte, 4*c.rateCount)
-	c.turn.Lock()
-	defer c.turn.Unlock()
+	c.exchanging.Lock()
+	defer c.exchanging.Unlock()
 	n, _ := c.pipes.request(requestDataRates, 0, list, baseTimeout)
 	trace.Note(trace.Event{Call: trace.Rates, Public: list[:n]})
 	for i := 0; i+4 <= n; i += 4 {

@@ -235,14 +235,14 @@ func TestHowLongAnotherProgramIsAwaited(t *testing.T) {
 		wait, took time.Duration
 		want       error
 	}{
-		"exclusive":            {event: stateExclusive, took: busyPatience + busyPause, want: errSharingViolation},
+		"exclusive":            {event: stateExclusive, took: busyTimeout + busyPause, want: errSharingViolation},
 		"as long as asked":     {event: stateExclusive, wait: time.Minute, took: time.Minute + busyPause, want: errSharingViolation},
-		"a transaction":        {event: stateInUse, script: script{"connect exclusive T": {time.Minute}}, took: busyPatience + busyPause, want: errTransaction},
+		"a transaction":        {event: stateInUse, script: script{"connect exclusive T": {time.Minute}}, took: busyTimeout + busyPause, want: errTransaction},
 		"one that ends":        {event: stateInUse, script: script{"connect exclusive T": {20 * time.Second}}, wait: time.Minute, took: 20 * time.Second},
-		"a frozen reader":      {script: script{"connect exclusive T": {time.Minute}}, took: connectPatience, want: errNoAnswer},
-		"a frozen service":     {event: stateInUse, script: script{"connect exclusive T": {time.Minute}, "look": {time.Minute}}, took: busyPatience + statusPatience, want: errNoAnswer},
+		"a frozen reader":      {script: script{"connect exclusive T": {time.Minute}}, took: connectTimeout, want: errNoAnswer},
+		"a frozen service":     {event: stateInUse, script: script{"connect exclusive T": {time.Minute}, "look": {time.Minute}}, took: busyTimeout + statusTimeout, want: errNoAnswer},
 		"unplugged meanwhile":  {event: stateExclusive, script: script{"look": {errUnknownReader, errUnknownReader, errUnknownReader, errUnknownReader}}, took: busyPause, want: errUnknownReader},
-		"a KVK that is silent": {script: script{"look": {withKVK(t, "3B04A2131091")}, "transmit": {time.Minute}}, took: statusPatience, want: errNoAnswer},
+		"a KVK that is silent": {script: script{"look": {withKVK(t, "3B04A2131091")}, "transmit": {time.Minute}}, took: statusTimeout, want: errNoAnswer},
 	} {
 		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
 			service.event |= c.event
@@ -332,7 +332,7 @@ func TestNewContextOnlyAfterTheServiceHasFailed(t *testing.T) {
 	} {
 		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
 			if c.fresh {
-				s.line.session.end()
+				s.client.session.end()
 				service.noted()
 			}
 			service.script = script{"look": c.faults}
@@ -351,7 +351,7 @@ func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
 		withService(t, numbers, 0, func(t *testing.T, service *notedService, s *slot) {
 			model := strings.TrimSuffix(s.Name(), " 00 00")
 			service.names = []string{s.Name(), model + " 01 00"}
-			driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
+			driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
 			defer driver.Close()
 			listed, _ := driver.Slots(t.Context())
 			opened, _ := driver.Open(t.Context(), listed[0].Name, "")
@@ -408,7 +408,7 @@ func TestWaitIsCutIntoSlices(t *testing.T) {
 
 func TestCloseReleasesEachContextThatWasUsed(t *testing.T) {
 	service := &notedService{names: []string{"One", "Two", "Three"}}
-	driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
+	driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
 	for _, name := range service.names {
 		if opened, _ := driver.Open(t.Context(), name, ""); name != "Three" {
 			_, _ = opened.State(t.Context())

@@ -108,7 +108,7 @@ func (c *connection) stillThere(context handle) error {
 }
 
 func (c *connection) Check(ctx context.Context) error {
-	return c.session.within(ctx, statusPatience, func(context handle) error {
+	return c.session.within(ctx, statusTimeout, func(context handle) error {
 		if err := c.stillThere(context); err != nil {
 			return err
 		}
@@ -125,7 +125,7 @@ func (c *connection) Deactivate() {
 		c.released = nil
 	}
 	// If this fails, the session has ended, and the service lets go of the card with it.
-	_ = c.session.within(context.Background(), statusPatience, func(context handle) error {
+	_ = c.session.within(context.Background(), statusTimeout, func(context handle) error {
 		c.disconnect(c.cleanUp(context))
 		return nil
 	})
@@ -149,7 +149,7 @@ func (c *connection) cleanUp(context handle) dword {
 
 func (c *connection) transmit(ctx context.Context, command, response []byte) (int, error) {
 	if c.inTransaction() {
-		if err := c.session.within(ctx, statusPatience, c.stillThere); err != nil {
+		if err := c.session.within(ctx, statusTimeout, c.stillThere); err != nil {
 			return 0, err
 		}
 	}
@@ -169,7 +169,7 @@ func (c *connection) transmit(ctx context.Context, command, response []byte) (in
 // transmitInTime sends one of our own short reads, for which libccid would wait minutes on a silent reader.
 func (c *connection) transmitInTime(ctx context.Context, command, response []byte) (int, error) {
 	var n int
-	err := c.session.within(ctx, statusPatience, func(handle) (err error) {
+	err := c.session.within(ctx, statusTimeout, func(handle) (err error) {
 		n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
 		// FreeRDP translates the number of RAW for a connection, but not for a command.
 		if sent := &c.transmission.request.protocol; errors.Is(err, errProtocolMismatch) && *sent == protocolRaw && *sent != protocolRawLite {

@@ -18,7 +18,7 @@ type Driver struct {
 	// Reserve, if set, may keep a slot from following its reader to a new name. It gets the names that all slots would then have.
 	Reserve func(names []string) error
 
-	lines    []*line // the first lists the readers, and serves the first slot
+	clients  []*client // the first lists the readers, and serves the first slot
 	slots    []*slot
 	listedAt time.Time
 	listed   []string // at the last call of Slots
@@ -33,12 +33,12 @@ func NewDriver() (*Driver, error) {
 	if trace.Watched() {
 		library = traced{library}
 	}
-	return &Driver{lines: []*line{{api: library, workers: systemWorkers}}}, nil
+	return &Driver{clients: []*client{{api: library, workers: systemWorkers}}}, nil
 }
 
 // Slots lists the slots of all attached readers.
 func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
-	names, err := d.lines[0].readers(ctx)
+	names, err := d.clients[0].readers(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -56,10 +56,10 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 // Open returns a slot that Slots has listed.
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
 	// A call that waits for another program costs its context, so no two slots share one.
-	if len(d.slots) == len(d.lines) {
-		d.lines = append(d.lines, &line{api: d.lines[0].api, workers: d.lines[0].workers})
+	if len(d.slots) == len(d.clients) {
+		d.clients = append(d.clients, &client{api: d.clients[0].api, workers: d.clients[0].workers})
 	}
-	s := &slot{driver: d, line: d.lines[len(d.slots)], dialect: dialect.For(name), quirks: quirksOf(name, dialect)}
+	s := &slot{driver: d, client: d.clients[len(d.slots)], dialect: dialect.For(name), quirks: quirksOf(name, dialect)}
 	d.slots = append(d.slots, s)
 	s.name.Store(&name)
 	s.others = slices.DeleteFunc(slices.Clone(d.listed), func(other string) bool { return other == name })
@@ -83,7 +83,7 @@ func (d *Driver) rename(renamed *slot, name string) bool {
 
 // Peek reports whether a slot holds a card, and the ATR that the service has of it. It leaves the card alone.
 func (d *Driver) Peek(ctx context.Context, name string) (atr icc.ATR, present bool) {
-	s := &slot{line: d.lines[0]}
+	s := &slot{client: d.clients[0]}
 	s.name.Store(&name)
 	if s.refresh(ctx) != nil || !s.state().Present {
 		return nil, false
@@ -93,44 +93,44 @@ func (d *Driver) Peek(ctx context.Context, name string) (atr icc.ATR, present bo
 
 // Close ends the connection.
 func (d *Driver) Close() {
-	for _, l := range d.lines {
-		if l.session != nil {
-			l.session.end()
+	for _, c := range d.clients {
+		if c.session != nil {
+			c.session.end()
 		}
 	}
 }
 
-// line is a session, and the next when that has ended.
-type line struct {
+// client has one session with the service at a time, and starts a new one when that has ended.
+type client struct {
 	api     api
 	workers pool
 	session *session
 }
 
-func (l *line) isOpen() bool { return l.session != nil && !l.session.ended.Load() }
+func (c *client) isOpen() bool { return c.session != nil && !c.session.ended.Load() }
 
-func (l *line) current() *session {
-	if !l.isOpen() {
-		l.session = &session{api: l.api, worker: l.workers.take(), answered: l.workers.newBell()}
+func (c *client) current() *session {
+	if !c.isOpen() {
+		c.session = &session{api: c.api, worker: c.workers.take(), answered: c.workers.newNotifier()}
 	}
-	return l.session
+	return c.session
 }
 
 // ask makes calls that need no card. If the service has restarted or the
 // context may be broken, it makes them once more on a new context.
-func (l *line) ask(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
-	used := l.isOpen()
-	err := l.current().within(ctx, patience, calls)
+func (c *client) ask(ctx context.Context, timeout time.Duration, calls func(context handle) error) error {
+	used := c.isOpen()
+	err := c.current().within(ctx, timeout, calls)
 	if used && isStale(err) || contextMayBeBroken(err) {
-		return l.current().within(ctx, patience, calls)
+		return c.current().within(ctx, timeout, calls)
 	}
 	return err
 }
 
-func (l *line) readers(ctx context.Context) ([]string, error) {
+func (c *client) readers(ctx context.Context) ([]string, error) {
 	var names []string
-	err := l.ask(ctx, statusPatience, func(context handle) (err error) {
-		names, err = l.api.readers(context)
+	err := c.ask(ctx, statusTimeout, func(context handle) (err error) {
+		names, err = c.api.readers(context)
 		return withoutCard(err)
 	})
 	if errors.Is(err, errNoReaders) {

@@ -43,38 +43,38 @@ var (
 	serviceEnded = phrase.Of("the PC/SC service has ended; %s", remedyNoService)
 )
 
-type meaning struct {
-	kind  error
-	words phrase.Text
-	stale bool // the context is of no more use
+type codeInfo struct {
+	kind    error
+	message phrase.Text
+	stale   bool // the context is of no more use
 }
 
-var meanings = map[code]meaning{
-	errInvalidHandle:        {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errWindowsInvalidHandle: {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errSystemCancelled:      {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errCommunication:        {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errShutdown:             {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errServiceStopped:       {kind: icc.ErrReaderLost, words: serviceEnded, stale: true},
-	errNoService:            {kind: icc.ErrReaderLost, words: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
-	errNoReaders:            {kind: icc.ErrReaderLost, words: unplugged, stale: true},
-	errSecurityViolation:    {kind: icc.ErrReaderLost, words: serviceEnded, stale: true}, // see mayBeDenied
-	errUnknownReader:        {kind: icc.ErrReaderLost, words: unplugged},
-	errReaderUnavailable:    {kind: icc.ErrReaderLost, words: unplugged},
-	errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, words: unplugged},
-	errInvalidValue:         {kind: icc.ErrReaderLost, words: unplugged}, // pcscd has dropped the handle with its reader
-	errSharingViolation:     {kind: icc.ErrBusy, words: phrase.Of("another program holds the card; close that program")},
-	errRemovedCard:          {kind: icc.ErrNoCard, words: phrase.Of("it was removed")},
-	errNoSmartCard:          {kind: icc.ErrCardLost, words: phrase.Of("it was pulled")},
-	errResetCard:            {kind: icc.ErrCardLost, words: phrase.Of("another program reset it")},
-	errInsufficientBuffer:   {kind: icc.ErrCardLost, words: phrase.Of("its answer is longer than the command allows")},
-	errUnsupportedCard:      {kind: icc.ErrCardLost, words: muteCard},
-	errUnresponsiveCard:     {kind: icc.ErrCardLost, words: muteCard},
-	errUnpoweredCard:        {kind: icc.ErrCardLost, words: muteCard},
+var codeInfos = map[code]codeInfo{
+	errInvalidHandle:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errWindowsInvalidHandle: {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errSystemCancelled:      {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errCommunication:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errShutdown:             {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errServiceStopped:       {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+	errNoService:            {kind: icc.ErrReaderLost, message: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
+	errNoReaders:            {kind: icc.ErrReaderLost, message: unplugged, stale: true},
+	errSecurityViolation:    {kind: icc.ErrReaderLost, message: serviceEnded, stale: true}, // see mayBeDenied
+	errUnknownReader:        {kind: icc.ErrReaderLost, message: unplugged},
+	errReaderUnavailable:    {kind: icc.ErrReaderLost, message: unplugged},
+	errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, message: unplugged},
+	errInvalidValue:         {kind: icc.ErrReaderLost, message: unplugged}, // pcscd has dropped the handle with its reader
+	errSharingViolation:     {kind: icc.ErrBusy, message: phrase.Of("another program holds the card; close that program")},
+	errRemovedCard:          {kind: icc.ErrNoCard, message: phrase.Of("it was removed")},
+	errNoSmartCard:          {kind: icc.ErrCardLost, message: phrase.Of("it was pulled")},
+	errResetCard:            {kind: icc.ErrCardLost, message: phrase.Of("another program reset it")},
+	errInsufficientBuffer:   {kind: icc.ErrCardLost, message: phrase.Of("its answer is longer than the command allows")},
+	errUnsupportedCard:      {kind: icc.ErrCardLost, message: muteCard},
+	errUnresponsiveCard:     {kind: icc.ErrCardLost, message: muteCard},
+	errUnpoweredCard:        {kind: icc.ErrCardLost, message: muteCard},
 }
 
 // failedExchange is what every other code means in a call with a card. Drivers have many for it.
-var failedExchange = meaning{kind: icc.ErrCardLost, words: phrase.Of("the exchange failed; insert the card again")}
+var failedExchange = codeInfo{kind: icc.ErrCardLost, message: phrase.Of("the exchange failed; insert the card again")}
 
 // errServiceFault is what every other code means in a call without a card.
 var errServiceFault = phrase.Errorf("%w: the PC/SC service has failed; replug the reader, restart the service or reconnect the remote session",
@@ -84,11 +84,11 @@ func (c code) Error() string { return c.Unwrap().Error() }
 
 // Unwrap gives the message, which wraps the kind of fault.
 func (c code) Unwrap() error {
-	m, known := meanings[c]
+	m, known := codeInfos[c]
 	if !known {
 		m = failedExchange
 	}
-	return phrase.Errorf("%w: %s (PC/SC error %08X)", m.kind, m.words, uint32(c))
+	return phrase.Errorf("%w: %s (PC/SC error %08X)", m.kind, m.message, uint32(c))
 }
 
 // withoutCard corrects the error of a call that involves no card, and so cannot have lost one.
@@ -111,7 +111,7 @@ func mayBeDenied(err error) error {
 
 func unknownCode(err error) (code, bool) {
 	c, isCode := errors.AsType[code](err)
-	_, known := meanings[c]
+	_, known := codeInfos[c]
 	return c, isCode && !known
 }
 
@@ -126,5 +126,5 @@ func isStale(err error) bool {
 		return false
 	}
 	c, _ := errors.AsType[code](err)
-	return meanings[c].stale || contextMayBeBroken(err)
+	return codeInfos[c].stale || contextMayBeBroken(err)
 }

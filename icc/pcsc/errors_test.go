@@ -50,11 +50,11 @@ func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
 		},
 	} {
 		service := &remoteService{broken: 1}
-		if err := call(&Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}); err != nil || service.established != 2 || service.released != 1 {
+		if err := call(&Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}); err != nil || service.established != 2 || service.released != 1 {
 			t.Errorf("%s, one broken context: %v, %+v", name, err, service)
 		}
 		service = &remoteService{broken: 99}
-		err := call(&Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}})
+		err := call(&Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}})
 		if !errors.Is(err, icc.ErrReaderLost) || errors.Is(err, icc.ErrCardLost) || !strings.Contains(err.Error(), "0000006D") || service.established != 2 {
 			t.Errorf("%s, all broken: %v, %+v", name, err, service)
 		}

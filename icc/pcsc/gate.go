@@ -71,7 +71,7 @@ func (g *gate) endChange(number uint64) {
 	}
 }
 
-// awaitChanges stays well within the callers' patience, however many slow changes follow each other.
+// awaitChanges stays well within the callers' time limits, however many slow changes follow each other.
 func (g *gate) awaitChanges() {
 	for limit := time.Now().Add(2 * changeTime); ; {
 		left := min(time.Until(g.changeUntil), time.Until(limit))

@@ -41,9 +41,9 @@ type padInfo struct {
 type control func(code dword, in []byte) ([]byte, error)
 
 // withControl uses the active card's connection, or else a brief one.
-func (s *slot) withControl(ctx context.Context, patience time.Duration, use func(control) error) error {
+func (s *slot) withControl(ctx context.Context, timeout time.Duration, use func(control) error) error {
 	if c := s.active; c != nil {
-		return c.session.within(ctx, patience, func(context handle) error {
+		return c.session.within(ctx, timeout, func(context handle) error {
 			if c.inTransaction() {
 				if err := c.stillThere(context); err != nil {
 					return err
@@ -56,11 +56,11 @@ func (s *slot) withControl(ctx context.Context, patience time.Duration, use func
 		return err
 	}
 	return s.retryBusy(ctx, time.Time{}, func(connecting time.Duration) error {
-		c := &connection{slot: s, session: s.line.current(), reader: s.Name()}
+		c := &connection{slot: s, session: s.client.current(), reader: s.Name()}
 		if err := s.contend(ctx, c.session, connecting, c.connectToReader); err != nil {
 			return err
 		}
-		return s.contend(ctx, c.session, patience, func(handle) error {
+		return s.contend(ctx, c.session, timeout, func(handle) error {
 			defer c.disconnect(leaveCard)
 			return use(c.control)
 		})
@@ -103,15 +103,15 @@ func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 
 func (s *slot) askForPad(ctx context.Context) (*padInfo, error) {
 	pad := &padInfo{codes: map[byte]dword{}}
-	if err := s.withControl(ctx, statusPatience, pad.query); err != nil || !pad.refused {
+	if err := s.withControl(ctx, statusTimeout, pad.query); err != nil || !pad.refused {
 		return pad, err
 	}
 	// A driver's refusal and a broken service can have the same code. Only the service fails a second call too.
 	if c := s.active; c != nil {
-		return pad, c.session.within(ctx, statusPatience, c.stillThere)
+		return pad, c.session.within(ctx, statusTimeout, c.stillThere)
 	}
-	session := s.line.current()
-	return pad, session.within(ctx, statusPatience, func(context handle) error {
+	session := s.client.current()
+	return pad, session.within(ctx, statusTimeout, func(context handle) error {
 		_, _, err := look(session.api, context, s.Name())
 		return err
 	})
@@ -179,14 +179,14 @@ func readerFault(err error) error {
 	return err
 }
 
-func (s *slot) useFeature(ctx context.Context, patience time.Duration, feature byte, in func(secure.Pad) []byte) ([]byte, error) {
+func (s *slot) useFeature(ctx context.Context, timeout time.Duration, feature byte, in func(secure.Pad) []byte) ([]byte, error) {
 	pad, err := s.padInfo(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var out []byte
 	structure := in(pad.Pad)
-	err = s.withControl(ctx, patience, func(send control) (err error) {
+	err = s.withControl(ctx, timeout, func(send control) (err error) {
 		out, err = send(pad.codes[feature], structure)
 		return err
 	})
@@ -197,7 +197,7 @@ func (s *slot) useFeature(ctx context.Context, patience time.Duration, feature b
 }
 
 func (s *slot) Show(ctx context.Context, row int, text string) error {
-	_, err := s.useFeature(ctx, statusPatience, featureWriteDisplay, func(secure.Pad) []byte {
+	_, err := s.useFeature(ctx, statusTimeout, featureWriteDisplay, func(secure.Pad) []byte {
 		// wDisplayTime (until replaced), bPosX, bPosY, wLangId (German), bStringLength
 		return append([]byte{0, 0, 0, byte(row), 0x07, 0x04, byte(len(text))}, text...)
 	})
@@ -205,7 +205,7 @@ func (s *slot) Show(ctx context.Context, row int, text string) error {
 }
 
 func (s *slot) ReadKey(ctx context.Context, wait time.Duration, echo icc.Echo, row, column int) (icc.Key, error) {
-	key, err := s.useFeature(ctx, wait+connectPatience, featureGetKey, func(secure.Pad) []byte {
+	key, err := s.useFeature(ctx, wait+connectTimeout, featureGetKey, func(secure.Pad) []byte {
 		// wWaitTime, bMode, bPosX, bPosY
 		return []byte{byte(wait / time.Second), 0, byte(echo), byte(column), byte(row)}
 	})
@@ -220,7 +220,7 @@ func (c processorCard) EnterPIN(ctx context.Context, entry icc.PINEntry) (icc.St
 	if entry.Modifies() {
 		feature = featureModifyPIN
 	}
-	answer, err := c.slot.useFeature(ctx, secure.Patience(entry), feature, func(pad secure.Pad) []byte {
+	answer, err := c.slot.useFeature(ctx, secure.Timeout(entry), feature, func(pad secure.Pad) []byte {
 		return secure.Part10(entry, pad)
 	})
 	if err != nil {

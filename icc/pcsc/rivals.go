@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	busyPatience      = 3 * time.Second // Windows itself holds each new card for a moment
+	busyTimeout       = 3 * time.Second // Windows itself holds each new card for a moment
 	busyPause         = 50 * time.Millisecond
-	attemptPatience   = time.Second // for an attempt that starts just before the deadline
+	attemptTimeout    = time.Second // for an attempt that starts just before the deadline
 	keepAliveInterval = 2 * time.Second
 )
 
@@ -32,25 +32,25 @@ func (s *slot) inUse() bool { return s.event&stateInUse != 0 }
 
 // retryBusy repeats an attempt while another program holds the card, until
 // the deadline and for at least a few seconds. It tells the attempt how long it may block.
-func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(patience time.Duration) error) error {
-	if earliest := time.Now().Add(busyPatience); deadline.Before(earliest) {
+func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(timeout time.Duration) error) error {
+	if earliest := time.Now().Add(busyTimeout); deadline.Before(earliest) {
 		deadline = earliest
 	}
 	for {
 		var err error
 		switch {
 		case s.isUnseen(): // whether a transaction or the reader is in the way shows only after the shorter limit
-			if err = attempt(busyPatience); errors.Is(err, errNoAnswer) && !s.isUnseen() {
-				err = attempt(connectPatience - busyPatience)
+			if err = attempt(busyTimeout); errors.Is(err, errNoAnswer) && !s.isUnseen() {
+				err = attempt(connectTimeout - busyTimeout)
 			}
 		case s.event&stateExclusive != 0:
 			err = errSharingViolation
 		case !s.inUse():
-			err = attempt(connectPatience)
+			err = attempt(connectTimeout)
 		case s.isQueued():
 			err = errTransaction
 		default:
-			err = attempt(max(time.Until(deadline), attemptPatience))
+			err = attempt(max(time.Until(deadline), attemptTimeout))
 		}
 		if !errors.Is(err, icc.ErrBusy) || time.Now().After(deadline) {
 			return err
@@ -74,9 +74,9 @@ func (s *slot) isQueued() bool {
 	return found && !isClosed(returned)
 }
 
-// contend is session.within for calls that wait, without a word, for another program's transaction.
-func (s *slot) contend(ctx context.Context, session *session, patience time.Duration, calls func(context handle) error) error {
-	err := session.within(ctx, patience, calls)
+// contend is session.within for calls that block during another program's transaction. It tells that from a frozen service.
+func (s *slot) contend(ctx context.Context, session *session, timeout time.Duration, calls func(context handle) error) error {
+	err := session.within(ctx, timeout, calls)
 	if session.stuck == nil {
 		if err != nil && errors.Is(err, ctx.Err()) { // the calls may have left a handle that nobody knows of
 			session.end()

@@ -60,7 +60,7 @@ func withService(t *testing.T, name string, q quirks, test func(*testing.T, *not
 				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1, commands: 5,
 				answer: func([]byte) []byte { return model.Hex("9000") }, cancelled: make(chan struct{}),
 			}
-			driver := &Driver{lines: []*line{{api: service, workers: pool{newBell: newChannelBell}}}}
+			driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
 			opened, _ := driver.Open(t.Context(), reader, memcard.OMNIKEY)
 			s := opened.(*slot)
 			s.quirks = q
@@ -153,7 +153,7 @@ func (n *notedService) statusChange(_ handle, reader string, known dword, wait t
 	return n.event, n.atr, err
 }
 
-func (n *notedService) agreed(protocols dword) dword {
+func (n *notedService) negotiated(protocols dword) dword {
 	if protocols == 0 || protocols == protocolRaw {
 		return protocols
 	}
@@ -161,11 +161,11 @@ func (n *notedService) agreed(protocols dword) dword {
 }
 
 func (n *notedService) connect(_ handle, _ string, share, protocols dword) (handle, dword, error) {
-	return 2, n.agreed(protocols), n.call("connect " + shareWords[share] + protocolWords[protocols])
+	return 2, n.negotiated(protocols), n.call("connect " + shareWords[share] + protocolWords[protocols])
 }
 
 func (n *notedService) reconnect(_ handle, share, protocols, initialization dword) (dword, error) {
-	return n.agreed(protocols), n.call(dispositionWords[initialization] + " and reconnect " + shareWords[share] + protocolWords[protocols])
+	return n.negotiated(protocols), n.call(dispositionWords[initialization] + " and reconnect " + shareWords[share] + protocolWords[protocols])
 }
 
 func (n *notedService) disconnect(_ handle, disposition dword) {

@@ -13,10 +13,10 @@ import (
 
 // PC/SC calls have no time-outs of their own, and some retry without limit.
 const (
-	statusPatience  = 5 * time.Second
-	connectPatience = 10 * time.Second
-	cancelPatience  = 250 * time.Millisecond
-	cancelInterval  = 10 * time.Millisecond
+	statusTimeout  = 5 * time.Second
+	connectTimeout = 10 * time.Second
+	cancelTimeout  = 250 * time.Millisecond
+	cancelInterval = 10 * time.Millisecond
 )
 
 var (
@@ -29,7 +29,7 @@ var (
 type session struct {
 	api      api
 	worker   *worker
-	answered bell           // rung by the worker after each job
+	answered notifier       // notified by the worker after each job
 	context  atomic.Uintptr // 0 until established
 	calling  sync.Mutex     // held by whoever uses a context
 	second   handle         // see lookOnSecondContext
@@ -37,17 +37,17 @@ type session struct {
 	stuck    <-chan struct{} // set if a call was given up, and closed when that has returned
 }
 
-// within runs calls on the worker, and gives up on them after patience
+// within runs calls on the worker, and gives up on them after timeout
 // or when ctx is cancelled. After an error they may still be running, so the
 // caller must not look at what they write.
-func (s *session) within(ctx context.Context, patience time.Duration, calls func(context handle) error) error {
+func (s *session) within(ctx context.Context, timeout time.Duration, calls func(context handle) error) error {
 	if s.ended.Load() {
 		return errSessionEnded
 	}
 	var err error
 	done := s.worker.start(job{run: func() { err = s.run(calls) }, answered: s.answered})
 	switch {
-	case await(ctx, done, s.answered, patience):
+	case await(ctx, done, s.answered, timeout):
 		return s.observe(err)
 	case ctx.Err() != nil:
 		s.interrupt(done)
@@ -130,7 +130,7 @@ func (s *session) interrupt(done <-chan struct{}) {
 	})
 	select {
 	case <-returned:
-	case <-time.After(cancelPatience):
+	case <-time.After(cancelTimeout):
 		s.stuck = s.retire(returned)
 	}
 }
@@ -150,7 +150,7 @@ func (s *session) retire(pending <-chan struct{}) <-chan struct{} {
 // end retires a session that has no call running, and waits for that.
 func (s *session) end() {
 	if !s.ended.Load() {
-		await(context.Background(), s.retire(nil), s.answered, statusPatience)
+		await(context.Background(), s.retire(nil), s.answered, statusTimeout)
 	}
 }
 

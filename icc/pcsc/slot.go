@@ -18,22 +18,22 @@ const (
 	uncountedWaitSlice = 2 * time.Second
 )
 
-// sighting is what SCardGetStatusChange reports.
-type sighting struct {
+// readerStatus is what SCardGetStatusChange reports.
+type readerStatus struct {
 	event dword // with the event counter in its upper half
 	atr   icc.ATR
 }
 
 type slot struct {
 	driver  *Driver
-	line    *line
+	client  *client
 	quirks  quirks
 	dialect memcard.Dialect
 	name    atomic.Pointer[string]
 	others  []string // readers that were attached beside this one, and so are not it
 
-	sighting        // the last
-	outages  uint32 // the counter starts anew after each
+	readerStatus        // the last
+	outages      uint32 // the counter starts anew after each
 
 	active     *connection
 	activating bool
@@ -67,7 +67,7 @@ func (s *slot) State(ctx context.Context) (icc.State, error) {
 
 // findAgain looks for the reader under the number that replugging gave it.
 func (s *slot) findAgain(ctx context.Context) bool {
-	names, _ := s.line.readers(ctx)
+	names, _ := s.client.readers(ctx)
 	for _, name := range names {
 		if withoutIndex(name) == withoutIndex(s.Name()) && !slices.Contains(s.others, name) && s.driver.rename(s, name) {
 			return true
@@ -109,10 +109,10 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 
 // refresh notes the reader's state.
 func (s *slot) refresh(ctx context.Context) error {
-	var seen sighting
+	var seen readerStatus
 	var err error
 	if c := s.active; c != nil && !c.session.ended.Load() {
-		err = c.session.within(ctx, statusPatience, func(context handle) (err error) {
+		err = c.session.within(ctx, statusTimeout, func(context handle) (err error) {
 			seen.event, seen.atr, err = c.look(context)
 			return err
 		})
@@ -121,8 +121,8 @@ func (s *slot) refresh(ctx context.Context) error {
 		}
 	}
 	name := s.Name()
-	err = s.line.ask(ctx, statusPatience, func(context handle) (err error) {
-		seen.event, seen.atr, err = look(s.line.api, context, name)
+	err = s.client.ask(ctx, statusTimeout, func(context handle) (err error) {
+		seen.event, seen.atr, err = look(s.client.api, context, name)
 		return err
 	})
 	return s.note(&seen, err)
@@ -130,14 +130,14 @@ func (s *slot) refresh(ctx context.Context) error {
 
 // watch notes the reader's state once it has changed, or leaves it as it is after wait.
 func (s *slot) watch(ctx context.Context, wait time.Duration) error {
-	seen, name := s.sighting, s.Name()
-	err := s.line.ask(ctx, wait+statusPatience, func(context handle) error {
-		event, atr, err := s.line.api.statusChange(context, name, seen.event&^stateChanged, wait)
+	seen, name := s.readerStatus, s.Name()
+	err := s.client.ask(ctx, wait+statusTimeout, func(context handle) error {
+		event, atr, err := s.client.api.statusChange(context, name, seen.event&^stateChanged, wait)
 		if errors.Is(err, errTimeout) { // not every service fills the state in then
 			return nil
 		}
 		if err = readerFailure(event, err); err == nil {
-			seen = sighting{event, atr}
+			seen = readerStatus{event, atr}
 		}
 		return err
 	})
@@ -145,14 +145,14 @@ func (s *slot) watch(ctx context.Context, wait time.Duration) error {
 }
 
 // note takes seen by pointer, since after an error a call may still be writing to it.
-func (s *slot) note(seen *sighting, err error) error {
+func (s *slot) note(seen *readerStatus, err error) error {
 	if err != nil {
 		s.outages++
 		s.pad = nil
 		carriesExtended.Delete(s.Name())
 		return err
 	}
-	s.sighting = *seen
+	s.readerStatus = *seen
 	return nil
 }
 

@@ -36,8 +36,8 @@ func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time)
 
 func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
 	var c *connection
-	attempt := func(patience time.Duration) (err error) {
-		c, err = s.take(ctx, rule, patience)
+	attempt := func(timeout time.Duration) (err error) {
+		c, err = s.take(ctx, rule, timeout)
 		return err
 	}
 	err := s.retryBusy(ctx, deadline, attempt)
@@ -70,12 +70,12 @@ func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.
 //  2. Any other is taken exclusively, or else shared and held in a transaction.
 //  3. It is then reset.
 //
-// The first two can wait for another program, and have the given patience.
-func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration) (*connection, error) {
-	c := &connection{slot: s, session: s.line.current(), reader: s.Name()}
+// The first two can wait for another program, and have the given timeout.
+func (s *slot) take(ctx context.Context, rule resetRule, timeout time.Duration) (*connection, error) {
+	c := &connection{slot: s, session: s.client.current(), reader: s.Name()}
 	mayBeUnused := rule == resetIfUsed && s.quirks.has(connectsOnlyIfUnused|directIsExclusive) && !s.inUse() && (len(s.atr) > 0 || s.isUnseen())
 	unused := false
-	err := s.contend(ctx, c.session, patience, func(context handle) error {
+	err := s.contend(ctx, c.session, timeout, func(context handle) error {
 		if mayBeUnused {
 			err := c.connectUnused(context)
 			if unused = err == nil; unused {
@@ -93,7 +93,7 @@ func (s *slot) take(ctx context.Context, rule resetRule, patience time.Duration)
 	if unused {
 		return c, nil
 	}
-	err = s.contend(ctx, c.session, connectPatience, func(context handle) error {
+	err = s.contend(ctx, c.session, connectTimeout, func(context handle) error {
 		if err := c.reset(context, rule); err != nil {
 			return c.dropAfter(err)
 		}

@@ -10,30 +10,30 @@ import (
 // worker is a goroutine that makes calls for another, which can therefore stop waiting for them.
 type worker struct {
 	jobs   chan job // has room for a job that is stuck before it starts, and for the last
-	called bell
+	called notifier
 }
 
 type job struct {
 	run      func() // must not panic
 	last     bool   // the worker then goes back to its pool
 	done     chan struct{}
-	answered bell // rung when done is closed
+	answered notifier // notified when done is closed
 }
 
 // pool keeps a worker for the next session, since many hosts open a terminal for each card.
 type pool struct {
-	newBell func() bell
-	spare   chan *worker
+	newNotifier func() notifier
+	spare       chan *worker
 }
 
-var systemWorkers = pool{newBell: newSystemBell, spare: make(chan *worker, 1)}
+var systemWorkers = pool{newNotifier: newSystemNotifier, spare: make(chan *worker, 1)}
 
 func (p pool) take() *worker {
 	select {
 	case w := <-p.spare:
 		return w
 	default:
-		w := &worker{jobs: make(chan job, 2), called: p.newBell()}
+		w := &worker{jobs: make(chan job, 2), called: p.newNotifier()}
 		panics.Go(func() { p.serve(w) })
 		return w
 	}
@@ -56,7 +56,7 @@ func (p pool) serve(w *worker) {
 			j.run()
 			needed = !j.last || p.keep(w)
 			close(j.done)
-			j.answered.ring()
+			j.answered.notify()
 		default:
 			w.called.wait(time.Hour)
 		}
@@ -67,21 +67,21 @@ func (p pool) serve(w *worker) {
 func (w *worker) start(j job) (done <-chan struct{}) {
 	j.done = make(chan struct{})
 	w.jobs <- j
-	w.called.ring()
+	w.called.notify()
 	return j.done
 }
 
-// await reports false if patience runs out or ctx ends before a job is done.
-func await(ctx context.Context, done <-chan struct{}, answered bell, patience time.Duration) bool {
+// await reports false if timeout runs out or ctx ends before a job is done.
+func await(ctx context.Context, done <-chan struct{}, answered notifier, timeout time.Duration) bool {
 	const usualJob = 10 * time.Millisecond // a job that is done by then spares the watch on ctx
-	deadline := time.Now().Add(patience)
+	deadline := time.Now().Add(timeout)
 	if ctx.Err() == nil {
-		answered.wait(min(usualJob, patience))
+		answered.wait(min(usualJob, timeout))
 	}
 	if isClosed(done) {
 		return true
 	}
-	defer context.AfterFunc(ctx, answered.ring)()
+	defer context.AfterFunc(ctx, answered.notify)()
 	for !isClosed(done) {
 		left := time.Until(deadline)
 		if left <= 0 || ctx.Err() != nil {

@@ -7,10 +7,10 @@ import (
 	"time"
 )
 
-// A lost ring would leave one side asleep for an hour.
-func TestNoRingIsLost(t *testing.T) {
-	for name, newBell := range map[string]func() bell{"system": newSystemBell, "channel": newChannelBell} {
-		w, answered, count := pool{newBell: newBell}.take(), newBell(), 0
+// A lost notification would leave one side asleep for an hour.
+func TestNoNotificationIsLost(t *testing.T) {
+	for name, newNotifier := range map[string]func() notifier{"system": newSystemNotifier, "channel": newChannelNotifier} {
+		w, answered, count := pool{newNotifier: newNotifier}.take(), newNotifier(), 0
 		for range 20000 {
 			await(t.Context(), w.start(job{run: func() { count++ }, answered: answered}), answered, time.Hour)
 		}
@@ -36,8 +36,8 @@ func TestWorkerGoesBackOnceItsSessionIsReleased(t *testing.T) {
 	for name, stuckFor := range map[string]script{"closed": {}, "a stuck call": {"list": {time.Minute}}, "a stuck release": {"release": {time.Minute}}} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				service, workers := &notedService{script: stuckFor}, pool{newBell: newChannelBell, spare: make(chan *worker, 1)}
-				driver := &Driver{lines: []*line{{api: service, workers: workers}}}
+				service, workers := &notedService{script: stuckFor}, pool{newNotifier: newChannelNotifier, spare: make(chan *worker, 1)}
+				driver := &Driver{clients: []*client{{api: service, workers: workers}}}
 				_, _ = driver.Slots(t.Context())
 				driver.Close()
 				if isBack := len(workers.spare) == 1; isBack != (name == "closed") {
@@ -47,7 +47,7 @@ func TestWorkerGoesBackOnceItsSessionIsReleased(t *testing.T) {
 				service.expect(t, "establish, list, release")
 				w := <-workers.spare
 				workers.spare <- nil // so that it ends
-				<-w.start(job{run: func() {}, last: true, answered: newChannelBell()})
+				<-w.start(job{run: func() {}, last: true, answered: newChannelNotifier()})
 			})
 		})
 	}

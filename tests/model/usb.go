@@ -24,9 +24,9 @@ const (
 // USB is a CCID reader as its endpoints show it. Set its fields before use.
 type USB struct {
 	Profile
-	// Stale and Patience put that many old answers and time extensions before each answer.
-	Stale, Patience int
-	WTX             int
+	// Stale and TimeExtensions put that many old answers and time extensions before each answer.
+	Stale, TimeExtensions int
+	WTX                   int
 	// Noise stands between reader and card under T=1. It returns the card's block, or nil for none.
 	Noise func(block []byte, card func([]byte) []byte) []byte
 	// CardRefuses lists the values of FiDi whose PPS the card leaves unanswered.
@@ -123,8 +123,8 @@ func (u *USB) claimed(port byte) <-chan struct{} {
 	return u.released
 }
 
-// driverPatience stands for a real driver's time-out when the reader is silent.
-const driverPatience = time.Second
+// driverTimeout stands for a real driver's time-out when the reader is silent.
+const driverTimeout = time.Second
 
 // Read is the bulk-in endpoint.
 func (u *USB) Read(ctx context.Context, port byte, room int) ([]byte, int) {
@@ -135,7 +135,7 @@ func (u *USB) Read(ctx context.Context, port byte, room int) ([]byte, int) {
 	select {
 	case answer := <-u.answers:
 		if answer == nil { // a real driver would wait for minutes
-			time.Sleep(driverPatience)
+			time.Sleep(driverTimeout)
 			return nil, USBTimeout
 		}
 		if len(answer) > room {
@@ -254,7 +254,7 @@ func (u *USB) work(port byte, message []byte) {
 		old[6]--
 		u.answers <- old
 	}
-	for range u.Patience {
+	for range u.TimeExtensions {
 		u.answers <- reply{kind: r.kind, code: 1}.encode(message, 0x80)
 	}
 	u.answers <- answer

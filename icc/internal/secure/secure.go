@@ -66,8 +66,8 @@ func (p Pad) appendIndexes(s []byte) []byte {
 	return append(s, 1, 2)
 }
 
-// Patience is how long an entry may take. A pad may start its time anew with each key.
-func Patience(e icc.PINEntry) time.Duration {
+// Timeout is how long an entry may take. A pad may start its time anew with each key.
+func Timeout(e icc.PINEntry) time.Duration {
 	const typing = 90 * time.Second
 	return (e.Timeout + typing) * time.Duration(pins(e))
 }

@@ -37,7 +37,7 @@ func TestFieldsOfEachEncoding(t *testing.T) {
 			t.Errorf("got %X, want %s", c.got, want)
 		}
 	}
-	if one, three := Patience(bcd), Patience(modify); one != 110*time.Second || three != 3*one {
-		t.Errorf("patience of %v for one PIN and %v for three", one, three)
+	if one, three := Timeout(bcd), Timeout(modify); one != 110*time.Second || three != 3*one {
+		t.Errorf("timeout of %v for one PIN and %v for three", one, three)
 	}
 }

@@ -1,3 +1,0 @@
-package pcsc
-
-func newSystemBell() bell { return newChannelBell() }

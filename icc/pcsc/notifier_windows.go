@@ -1,0 +1,3 @@
+package pcsc
+
+func newSystemNotifier() notifier { return newChannelNotifier() }
