@@ -2,6 +2,7 @@ package pcsc
 
 import (
 	"errors"
+	"sync"
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
@@ -49,29 +50,32 @@ type codeInfo struct {
 	stale   bool // the context is of no more use
 }
 
-var codeInfos = map[code]codeInfo{
-	errInvalidHandle:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errWindowsInvalidHandle: {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errSystemCancelled:      {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errCommunication:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errShutdown:             {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errServiceStopped:       {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
-	errNoService:            {kind: icc.ErrReaderLost, message: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
-	errNoReaders:            {kind: icc.ErrReaderLost, message: unplugged, stale: true},
-	errSecurityViolation:    {kind: icc.ErrReaderLost, message: serviceEnded, stale: true}, // see mayBeDenied
-	errUnknownReader:        {kind: icc.ErrReaderLost, message: unplugged},
-	errReaderUnavailable:    {kind: icc.ErrReaderLost, message: unplugged},
-	errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, message: unplugged},
-	errInvalidValue:         {kind: icc.ErrReaderLost, message: unplugged}, // pcscd has dropped the handle with its reader
-	errSharingViolation:     {kind: icc.ErrBusy, message: phrase.Of("another program holds the card; close that program")},
-	errRemovedCard:          {kind: icc.ErrNoCard, message: phrase.Of("it was removed")},
-	errNoSmartCard:          {kind: icc.ErrCardLost, message: phrase.Of("it was pulled")},
-	errResetCard:            {kind: icc.ErrCardLost, message: phrase.Of("another program reset it")},
-	errInsufficientBuffer:   {kind: icc.ErrCardLost, message: phrase.Of("its answer is longer than the command allows")},
-	errUnsupportedCard:      {kind: icc.ErrCardLost, message: muteCard},
-	errUnresponsiveCard:     {kind: icc.ErrCardLost, message: muteCard},
-	errUnpoweredCard:        {kind: icc.ErrCardLost, message: muteCard},
-}
+// codeInfos is built at the first error, since that would delay every start.
+var codeInfos = sync.OnceValue(func() map[code]codeInfo {
+	return map[code]codeInfo{
+		errInvalidHandle:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errWindowsInvalidHandle: {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errSystemCancelled:      {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errCommunication:        {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errShutdown:             {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errServiceStopped:       {kind: icc.ErrReaderLost, message: serviceEnded, stale: true},
+		errNoService:            {kind: icc.ErrReaderLost, message: phrase.Of("the PC/SC service is not running; %s", remedyNoService), stale: true},
+		errNoReaders:            {kind: icc.ErrReaderLost, message: unplugged, stale: true},
+		errSecurityViolation:    {kind: icc.ErrReaderLost, message: serviceEnded, stale: true}, // see mayBeDenied
+		errUnknownReader:        {kind: icc.ErrReaderLost, message: unplugged},
+		errReaderUnavailable:    {kind: icc.ErrReaderLost, message: unplugged},
+		errWindowsDeviceRemoved: {kind: icc.ErrReaderLost, message: unplugged},
+		errInvalidValue:         {kind: icc.ErrReaderLost, message: unplugged}, // pcscd has dropped the handle with its reader
+		errSharingViolation:     {kind: icc.ErrBusy, message: phrase.Of("another program holds the card; close that program")},
+		errRemovedCard:          {kind: icc.ErrNoCard, message: phrase.Of("it was removed")},
+		errNoSmartCard:          {kind: icc.ErrCardLost, message: phrase.Of("it was pulled")},
+		errResetCard:            {kind: icc.ErrCardLost, message: phrase.Of("another program reset it")},
+		errInsufficientBuffer:   {kind: icc.ErrCardLost, message: phrase.Of("its answer is longer than the command allows")},
+		errUnsupportedCard:      {kind: icc.ErrCardLost, message: muteCard},
+		errUnresponsiveCard:     {kind: icc.ErrCardLost, message: muteCard},
+		errUnpoweredCard:        {kind: icc.ErrCardLost, message: muteCard},
+	}
+})
 
 // failedExchange is what every other code means in a call with a card. Drivers have many for it.
 var failedExchange = codeInfo{kind: icc.ErrCardLost, message: phrase.Of("the exchange failed; insert the card again")}
@@ -84,7 +88,7 @@ func (c code) Error() string { return c.Unwrap().Error() }
 
 // Unwrap gives the message, which wraps the kind of fault.
 func (c code) Unwrap() error {
-	m, known := codeInfos[c]
+	m, known := codeInfos()[c]
 	if !known {
 		m = failedExchange
 	}
@@ -111,7 +115,7 @@ func mayBeDenied(err error) error {
 
 func unknownCode(err error) (code, bool) {
 	c, isCode := errors.AsType[code](err)
-	_, known := codeInfos[c]
+	_, known := codeInfos()[c]
 	return c, isCode && !known
 }
 
@@ -126,5 +130,5 @@ func isStale(err error) bool {
 		return false
 	}
 	c, _ := errors.AsType[code](err)
-	return codeInfos[c].stale || contextMayBeBroken(err)
+	return codeInfos()[c].stale || contextMayBeBroken(err)
 }
