@@ -24,6 +24,8 @@ func MisplacedCard(ctx context.Context, emptySlot string) error {
 		switch atr, present := driver.Peek(ctx, other.Name); {
 		case atr.ContactlessEGK():
 			return phrase.Errorf("%s: %w", other.Name, icc.ErrContactless)
+		case present && !hasContacts(emptySlot):
+			return phrase.Errorf("%s holds a card, but this port reads %s, which is contactless; set `reader`", other.Name, emptySlot)
 		case present:
 			return phrase.Errorf("%s holds a card, but this port reads %s; move the card there, or set `reader`", other.Name, emptySlot)
 		}

@@ -38,6 +38,10 @@ var germanAnyReader = []translation{
 		detail: "Abschnitt [port %[1]d] mit `reader`",
 	},
 	{
+		en: "%s holds a card, but this port reads %s, which is contactless; set `reader`",
+		de: "Im Leser „%s“ ist eine Karte, verwendet wird aber der kontaktlose Leser „%s“. Wählen Sie den Leser in der Konfiguration mit `reader`.",
+	},
+	{
 		en: "%s holds a card, but this port reads %s; move the card there, or set `reader`",
 		de: "Im Leser „%s“ ist eine Karte, verwendet wird aber „%s“. Stecken Sie die Karte um, oder wählen Sie den Leser in der Konfiguration mit `reader`.",
 	},
