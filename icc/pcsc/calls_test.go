@@ -56,6 +56,10 @@ func TestCallsOfAnActivation(t *testing.T) {
 			quirks: exclusiveReconnectHangs, script: script{"connect exclusive unused": {errProtocolMismatch}},
 			calls: "connect exclusive T, unpower and disconnect, connect exclusive unused, look, connect shared T, begin, unpower and reconnect shared T, look",
 		},
+		"a remote desktop refuses pcsc-lite's protocol": {
+			quirks: exclusiveReconnectHangs, script: script{"connect exclusive unused": {errInvalidValue}},
+			calls: "connect exclusive T, unpower and disconnect, connect exclusive unused, look, connect shared T, begin, unpower and reconnect shared T, look",
+		},
 		"mute at the new connection": {
 			quirks: exclusiveReconnectHangs, script: script{"connect exclusive unused": {errUnresponsiveCard}},
 			calls: "connect exclusive T, unpower and disconnect, connect exclusive unused", want: icc.ErrCardLost,

@@ -221,7 +221,8 @@ func (c *connection) connectAnew(context handle, protocols dword) error {
 		protocols = protocolAnyOld
 	}
 	err := c.connect(context, shareExclusive, protocols)
-	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errSharingViolation) || errors.Is(err, errUnpoweredCard) {
+	_, refused := unknownCode(err) // a mismatch, or a remote desktop that does not pass this protocol on
+	if refused || errors.Is(err, errInvalidValue) || errors.Is(err, errSharingViolation) || errors.Is(err, errUnpoweredCard) {
 		c.slot.mustShare = true
 		return errInterleaved
 	}
