@@ -3,6 +3,7 @@
 package lab
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -46,11 +47,12 @@ type Session struct {
 	server *TerminalServer
 	port   int
 
-	mu      sync.Mutex
-	client  *exec.Cmd
-	socket  string
-	latency time.Duration
-	calls   []string
+	mu        sync.Mutex
+	client    *exec.Cmd
+	socket    string
+	latency   time.Duration
+	disguised bool
+	calls     []string
 }
 
 // Connect starts a session from a thin client, on which FreeRDP's WinPR passes the calls to the daemon.
@@ -114,6 +116,19 @@ func (s *Session) SetLatency(latency time.Duration) {
 	s.latency = latency
 }
 
+// Disguise hides that the thin client has pcsc-lite, by another ending for the name of its first reader.
+func (s *Session) Disguise() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.disguised = true
+}
+
+// rename replaces the end of a name in UTF-16 by one of the same length.
+func rename(data []byte, from, to string) []byte {
+	wide := func(text string) []byte { return []byte(strings.Join(strings.Split(text+"\x00", ""), "\x00")) }
+	return bytes.ReplaceAll(data, wide(from), wide(to))
+}
+
 // Calls returns the names of the PC/SC functions that were called since it was last asked, without "SCard".
 func (s *Session) Calls() []string {
 	s.mu.Lock()
@@ -125,7 +140,7 @@ func (s *Session) Calls() []string {
 
 // carry takes one call of tests/c/standins/redirect.h to the thin client, and its answer back.
 func (s *Session) carry(host net.Conn) {
-	const nameSize, headSize = 20, 48
+	const nameSize, headSize, ending = 20, 48, " 00 00"
 	defer host.Close()
 	head := make([]byte, headSize)
 	if _, err := io.ReadFull(host, head); err != nil {
@@ -133,7 +148,10 @@ func (s *Session) carry(host net.Conn) {
 	}
 	s.mu.Lock()
 	s.calls = append(s.calls, strings.TrimRight(string(head[:nameSize]), "\x00"))
-	socket, latency := s.socket, s.latency
+	socket, latency, shown := s.socket, s.latency, ending
+	if s.disguised {
+		shown = " USB 0"
+	}
 	s.mu.Unlock()
 	time.Sleep(latency)
 	client, err := net.Dial("unix", socket)
@@ -141,10 +159,11 @@ func (s *Session) carry(host net.Conn) {
 		return
 	}
 	defer client.Close()
-	_, _ = client.Write(head)
-	_, _ = io.CopyN(client, host, int64(binary.LittleEndian.Uint32(head[nameSize:])))
+	data := make([]byte, binary.LittleEndian.Uint32(head[nameSize:]))
+	_, _ = io.ReadFull(host, data)
+	_, _ = client.Write(append(head, rename(data, shown, ending)...))
 	answer, _ := io.ReadAll(client)
-	_, _ = host.Write(answer)
+	_, _ = host.Write(rename(answer, ending, shown))
 }
 
 // Command prepares a Windows program to run in the session, with a configuration.

@@ -3,6 +3,7 @@
 package system
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"testing"
@@ -47,16 +48,29 @@ func TestRemoteSession(t *testing.T) {
 			}
 		})
 	}
-	for name, test := range rivalCases {
-		parallel(t, "rival/"+name, func(t *testing.T) {
+	besideRival := func(name string, disguised bool) {
+		parallel(t, fmt.Sprint("rival/disguised=", disguised, "/", name), func(t *testing.T) {
 			r, card := backends["pcsc"](t, plainACS(t)), model.Load(t, "demo:egk")
 			session := inSession(t, server, r)
+			if disguised {
+				session.Disguise()
+			}
 			r.insert(card)
 			r.Do("init 1 = 0")
-			test(t, r, card, startRival(t, r))
+			if name := r.Do("send 01 20 13 00 46").Data; bytes.HasSuffix(name, []byte(" 00 00")) == disguised {
+				t.Fatalf("the reader is %q", name)
+			}
+			rivalCases[name](t, r, card, startRival(t, r))
 			r.Do("close")
 			lab.Await(t, "every transaction to be ended", endsEachTransaction(session))
 		})
+	}
+	for name := range rivalCases {
+		besideRival(name, false)
+	}
+	// What is done for Windows' own service must be safe under any other.
+	for _, name := range []string{"idle", "busy", "its selection is gone", "in a transaction, gives -8"} {
+		besideRival(name, true)
 	}
 	for name, test := range map[string]func(*testing.T, *lab.TerminalServer){
 		"round trips": roundTrips, "PIN pad": remotePINPad,
@@ -89,13 +103,14 @@ func roundTrips(t *testing.T, server *lab.TerminalServer) {
 		}
 	}
 	wholeRead := func() {
-		r.Do("init 1 = 0\n" + resetCT + " = 90 00\n" + requestICC + " = 90 01")
+		atOnce(r.Host, "init 1 = 0\n"+resetCT+" = 90 00\n"+requestICC+" = 90 01")
 		r.Expect(selectHCA, nil, "9000")
 		r.Expect("00 B0 8C 00 00", card.Files[virtual.FileStatusVD], "9000")
 		r.Expect(readPD, card.Files[virtual.FilePD], "9000")
 		r.Expect(readVD, card.Files[virtual.FileVD], "9000")
 		r.Do(ejectICC + " = 90 00\nclose = 0")
 	}
+	// Each is one less if RESET CT follows CT_init within 2 ms.
 	r.insert(card)
 	wholeRead()
 	expect("the first read, which asks whether the reader carries extended lengths,", 13)
