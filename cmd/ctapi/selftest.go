@@ -77,9 +77,10 @@ func (a *app) selftest(ctx context.Context, f selftestFlags) error {
 }
 
 func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
-	options := selftest.Options{Port: f.port, PortIsGuess: !f.portGiven, Location: config.ForProgram(a.configFile), Progress: &selftestProgress{app: a}}
+	guide := &selftestGuide{app: a}
+	options := selftest.Options{Port: f.port, PortIsGuess: !f.portGiven, Location: config.ForProgram(a.configFile), Progress: guide}
 	if !f.yes {
-		options.Ask = a.askToMoveCard
+		options.Ask = guide.ask
 	}
 	if f.library == "" {
 		return options, nil
@@ -96,17 +97,24 @@ func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
 	return options, nil
 }
 
-// askToMoveCard takes the word for skipping in either language.
-func (a *app) askToMoveCard(request phrase.Text, slip error) error {
+// selftestGuide leads the user through the steps, on standard error.
+type selftestGuide struct {
+	*app
+	counter string // on the screen, until it is wiped
+}
+
+// ask takes the word for skipping in either language.
+func (g *selftestGuide) ask(request phrase.Text, slip error) error {
+	g.wipeCounter()
 	if slip != nil {
-		a.tell(phrase.Of("Once more, please: %v", slip))
+		g.tell(phrase.Of("Once more, please: %v", slip))
 	}
-	a.tell(request)
+	g.tell(request)
 	for {
-		fmt.Fprint(a.messages, fit("", a.say("Then press Enter, or type s to skip this step:"), widthOf(a.messages)), " ")
-		answer, err := a.readLine()
+		fmt.Fprint(g.messages, fit("", g.say("Then press Enter, or type s to skip this step:"), widthOf(g.messages)), " ")
+		answer, err := g.readLine()
 		if err != nil {
-			fmt.Fprintln(a.messages)
+			fmt.Fprintln(g.messages)
 		}
 		switch {
 		case errors.Is(err, io.EOF):
@@ -119,35 +127,33 @@ func (a *app) askToMoveCard(request phrase.Text, slip error) error {
 	}
 }
 
-// selftestProgress tells of each step on standard error.
-type selftestProgress struct {
-	*app
-	counter string // on the screen, until it is wiped
+func (g *selftestGuide) Begin(step *report.Step, number, of int) {
+	g.tell(phrase.Of("Step %d of %d: %v", number, of, step.Title))
 }
 
-func (p *selftestProgress) Begin(step *report.Step, number, of int) {
-	p.tell(phrase.Of("Step %d of %d: %v", number, of, step.Title))
-}
-
-func (p *selftestProgress) Read(number, of int) {
-	if isTerminal(p.messages) {
-		p.counter = p.language.Say(phrase.Of("Read %d of %d ...", number, of))
-		fmt.Fprint(p.messages, p.counter, "\r")
+func (g *selftestGuide) Read(number, of int) {
+	if isTerminal(g.messages) {
+		g.counter = g.language.Say(phrase.Of("Read %d of %d ...", number, of))
+		fmt.Fprint(g.messages, g.counter, "\r")
 	}
 }
 
-func (p *selftestProgress) End(step *report.Step) {
-	if p.counter != "" {
-		fmt.Fprint(p.messages, strings.Repeat(" ", utf8.RuneCountInString(p.counter)), "\r")
-		p.counter = ""
+func (g *selftestGuide) wipeCounter() {
+	if g.counter != "" {
+		fmt.Fprint(g.messages, strings.Repeat(" ", utf8.RuneCountInString(g.counter)), "\r")
+		g.counter = ""
 	}
+}
+
+func (g *selftestGuide) End(step *report.Step) {
+	g.wipeCounter()
 	s := new(sheet)
 	s.entry(step.Outcome.Text(), step.Reason)
 	for _, check := range step.Checks {
 		s.entry(check.Outcome.Text(), phrase.Join(". ", check.Title, check.Detail))
 	}
 	s.text(phrase.Text{})
-	_ = s.print(p.messages, p.language) // the outcome is printed again
+	_ = s.print(g.messages, g.language) // the outcome is printed again
 }
 
 // selftestSheet has the whole cause of each failure, with the names and paths that the report leaves out.
@@ -161,7 +167,8 @@ func selftestSheet(r *report.Report) *sheet {
 	for _, step := range r.Steps {
 		for _, check := range step.Checks {
 			if check.Outcome == report.Failed {
-				s.heading(phrase.Of("Failed: %v (%v)", check.Title, step.Title))
+				s.heading(phrase.Of("Failed: %v", step.Title))
+				s.row("Expected", check.Title)
 				s.row("Cause", phrase.Of("%v", hinted(check.Err())))
 				s.row("Remedy", check.Remedy)
 			}

@@ -122,6 +122,12 @@ func (s *scriptedReader) receive(sent []byte) []byte {
 	return nil
 }
 
+func (s *scriptedReader) hasDiffered() bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return s.difference != ""
+}
+
 // next takes the cues of the next call, and returns how the last one has differed.
 func (s *scriptedReader) next(cues []cue) string {
 	s.mutex.Lock()
@@ -378,7 +384,7 @@ func (c *inventedCard) compare(call *report.Call, got lab.Answer) string {
 	switch {
 	case status != icc.Success && status != icc.EndOfFile && status != ctbcs.ProcessorCardReady:
 		return ""
-	case isRequest(call):
+	case isRequest(call) && call.ATR != nil:
 		want = call.ATR
 	case !toCard(call):
 		return ""

@@ -39,7 +39,9 @@ func usbStage(t *testing.T, recording report.Recording, script *scriptedReader, 
 		unnumbered := slices.Clone(message)
 		unnumbered[ccidSequence] = 0
 		answer := script.receive(unnumbered)
-		if answer == nil {
+		if answer == nil && script.hasDiffered() { // which spares the wait for a silent reader
+			answer = []byte{0x81, 0, 0, 0, 0, 0, 0, ccidFailed, 0, 0}
+		} else if answer == nil {
 			return nil
 		}
 		// The model answers GetSlotStatus, and so must know of the card's power.

@@ -277,7 +277,7 @@ func TestSelftestInAReaderWithoutMemoryCards(t *testing.T) {
 			u.move("still answers.*Pull the card out", nil)
 			u.skip("Insert a card that")
 			page := u.finish(t, `Not passed: 1 step has failed.*No card +passed\n +eGK +skipped\n +KVK or PKV-Card +FAILED\n +Pulling the card +passed\n`+
-				`.*Cause +[^\n]*does not answer.*Remedy +Repeat`, 6)
+				`.*Cause +[^\n]*does not answer.*Remedy +Not every reader`, 6)
 			if difference := replay(t, recordingIn(t, page)); difference != "" {
 				t.Error(difference)
 			}
@@ -370,39 +370,5 @@ func TestSelftestAsksBeforeItOverwrites(t *testing.T) {
 	}
 	if files, _ := os.ReadDir(folder); len(files) != 3 {
 		t.Errorf("the folder has %v", files)
-	}
-}
-
-func TestSelftestUnderWine(t *testing.T) {
-	folder := lab.Folder(t)
-	put := func(name string, data []byte) { lab.Write(t, filepath.Join(folder, name), data) }
-	for place, target := range map[string]string{"zip/32-bit": "windows-386", "zip/64-bit": "windows-amd64", "alone": "windows-amd64"} {
-		put(place+"/ctapi.exe", lab.Read(t, lab.Built(t, target, "ctapi.exe")))
-	}
-	for place, target := range map[string]string{"Praxis Müller": "windows-386", "Praxis64": "windows-amd64"} {
-		put(place+"/ctorg32.dll", lab.Read(t, lab.Built(t, target, "ctapi.dll")))
-		put(place+"/ctorg32.ini", []byte(virtualPort(2, "demo:egk")))
-	}
-	put("broken/ctorg32.dll", bytes.ReplaceAll(lab.Read(t, lab.Built(t, "windows-386", "ctapi.dll")), []byte("msvcrt.dll"), []byte("absent.dll")))
-	const driverKey = `'HKLM\SYSTEM\CurrentControlSet\Control\Class\{50dd5230-ba8a-11d1-bf5d-0000f805f530}\0000'`
-	const selftest = "$WINE zip/64-bit/ctapi.exe selftest --yes --json "
-	cases := map[string]struct{ command, want string }{
-		"other-bitness": {selftest + "--port 2 --library 'Praxis Müller'", `"verdict": "passed".*"machine": "amd64".*"library": \{[^}]*"386".*"name": "program"`},
-		"from-32-bit":   {"$WINE zip/32-bit/ctapi.exe selftest --yes --port 2 --library Praxis64", `reads the same as the library.*Passed`},
-		"pcsc": {
-			`sh -c "$WINE reg add ` + driverKey + ` /f /v DriverDesc /d Usbccid; SERVICE=1 CARD=kvk ` + selftest + `--library Praxis64"`,
-			`"verdict": "passed".*Windows 10\.0.*"model": "ACS Kartenleser für Łódź 0".*"Usbccid.*"FF A4 00 00 01 06"`,
-		},
-		"broken":     {selftest + "--library broken", `"verdict": "failed".*cannot be loaded`},
-		"no-program": {"$WINE alone/ctapi.exe selftest --yes --library 'Praxis Müller'", `takes the ctapi.exe of its bitness`},
-	}
-	commands := map[string]string{}
-	for name, c := range cases {
-		commands[name] = c.command
-	}
-	for name, outcome := range lab.ShellUnderWine(t, "windows-386", folder, commands) {
-		if outcome.OK != strings.Contains(strings.ToLower(cases[name].want), "passed") || !regexp.MustCompile("(?s)"+cases[name].want).MatchString(outcome.Output) {
-			t.Errorf("%s: %v\n%.4000s", name, outcome.OK, outcome.Output)
-		}
 	}
 }

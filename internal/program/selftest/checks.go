@@ -2,6 +2,7 @@ package selftest
 
 import (
 	"errors"
+	"slices"
 
 	"ctapi/client"
 	"ctapi/icc"
@@ -20,6 +21,7 @@ const (
 	remedySetUp    phrase.Label = "`ctapi doctor` shows what this PC has, and what is missing."
 	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, send us the report."
 	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, send us the report."
+	remedyMemory   phrase.Label = "Not every reader reads these cards. Try another one of them. If that fails too, use a reader of ACS, OMNIKEY or REINER SCT, and send us the report."
 	remedyContacts phrase.Label = "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and send us the report."
 	remedyMixUp    phrase.Label = "If you did as you were asked, do not use this reader for patients, and send us the report."
 	remedySlow     phrase.Label = "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection."
@@ -50,7 +52,7 @@ func (r *run) noteWith(c check, measured phrase.Text, err error) bool {
 		r.step.Reason = phrase.Of("You have skipped this step.")
 		return false
 	case errors.Is(err, loader.ErrBroken):
-		r.stopped = phrase.Of("The library does not work.")
+		r.stopped, r.tested.isOpen = phrase.Of("The library does not work."), false
 	}
 	if err != nil {
 		noted.Detail = phrase.Text{}
@@ -73,26 +75,21 @@ func (r *run) askAndTry(request phrase.Label, try func() error) error {
 		return err
 	}
 	first := try()
-	if !isSlip(first) {
+	if !isAny(first, slips...) {
 		return first
 	}
 	err := r.ask(request, first)
 	switch {
 	case err == nil:
 		return try()
-	case errors.Is(err, ErrSkip) && (errors.Is(first, icc.ErrMute) || errors.Is(first, errStillAnswers)):
+	case errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers):
 		return first // the user had a card, and has seen it fail
 	}
 	return err
 }
 
-func isSlip(err error) bool {
-	for _, slip := range slips {
-		if errors.Is(err, slip) {
-			return true
-		}
-	}
-	return false
+func isAny(err error, kinds ...error) bool {
+	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
 }
 
 func (r *run) ask(request phrase.Label, slip error) error {

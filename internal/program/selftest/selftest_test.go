@@ -30,7 +30,6 @@ type desk struct {
 	card    string
 	moves   int
 	request string // the last one
-	asked   []string
 	// blind has the reader miss the moves that follow this request, and idle has the user ignore it.
 	blind, idle string
 	seen        string
@@ -52,7 +51,6 @@ func (d *desk) Load() (virtual.Contents, error) {
 
 func (d *desk) ask(request phrase.Text, _ error) error {
 	d.request = request.String()
-	d.asked = append(d.asked, d.request)
 	if d.idle != "" && strings.Contains(d.request, d.idle) {
 		return nil
 	}
@@ -225,9 +223,14 @@ func TestTheProgramReadsBesideTheLibrary(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		library := nth(1, readPD, func(*icc.Response) error { return loader.Code(-128) })
 		got := failures(t, library.test(t, &desk{card: "demo:egk", seen: "in"}))
-		want := map[string]string{"egk/sequence": "code -128", "egk/program": "the library does not", "memory-card/program": "for a processor card"}
+		want := map[string]string{"egk/sequence": "the library does not (the library fails with code -128", "memory-card/program": "for a processor card"}
 		if !maps.EqualFunc(got, want, strings.Contains) {
 			t.Errorf("%q", got)
+		}
+		library = nth(1, readKVK, func(answer *icc.Response) error { answer.Status = icc.MemoryFailure; return nil })
+		got = failures(t, library.test(t, &desk{card: "demo:kvk", seen: "in", damage: func(c *virtual.Contents) { c.Memory[40] ^= 1 }}))
+		if !strings.Contains(got["memory-card/sequence"], "rule checksum") {
+			t.Errorf("the cause is not the program's: %q", got)
 		}
 		got = failures(t, new(desk).test(t, &desk{card: "demo:pkv", seen: "in"}))
 		if !strings.Contains(got["memory-card/program"], "different bytes") {

@@ -119,9 +119,7 @@ func (s *session) request(ctx context.Context) (kind, []byte, error) {
 	if err != nil {
 		return anyCard, nil, err
 	}
-	if len(response.Data) <= report.MaxATR {
-		call.ATR = response.Data
-	}
+	call.ATR = report.ATRIn(response)
 	switch {
 	case response.Status == ctbcs.MemoryCardReady:
 		return memoryCard, call.ATR, nil

@@ -9,6 +9,7 @@ import (
 
 	"ctapi/client"
 	"ctapi/ctbcs"
+	"ctapi/icc"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/selftest/report"
 	"ctapi/port/config"
@@ -21,8 +22,6 @@ const (
 	// waitLimit is for a REQUEST ICC that is to wait 1 s.
 	waitLimit = 5 * time.Second
 )
-
-var errSameCard = phrase.Errorf("the second card gave the data of the first")
 
 // asks reports whether the user moves cards. In a mobile terminal there are none to move.
 func (r *run) asks() bool { return r.Ask != nil && !r.tested.mobile }
@@ -65,7 +64,7 @@ func (r *run) connect(ctx context.Context) error {
 	_ = r.own.disconnect(ctx) // it cannot fail
 	errLibrary := r.tested.reset(ctx)
 	if errLibrary != nil && err != nil {
-		return phrase.Errorf("%w; the program finds this: %w", errLibrary, err)
+		return bothFail(errLibrary, err)
 	}
 	return errLibrary
 }
@@ -85,13 +84,9 @@ func (r *run) findCard(ctx context.Context) {
 	if r.inReader, _, err = r.tested.request(ctx); err == nil {
 		err = r.tested.eject(ctx)
 	}
-	if r.note(checkInserted, err) {
-		return
+	if !r.note(checkInserted, r.explain(ctx, anyCard, err)) && r.stopped.IsZero() {
+		r.stopped = phrase.Of("There is no card to test.")
 	}
-	if !errors.Is(err, client.ErrNoCard) {
-		r.compareWithProgram(ctx, anyCard, nil)
-	}
-	r.stopped = phrase.Of("There is no card to test.")
 }
 
 func (r *run) testEmptySlot(ctx context.Context) {
@@ -144,13 +139,14 @@ func (r *run) testCard(ctx context.Context, k kind) {
 		r.needsHands()
 		return
 	}
-	if errors.Is(err, ErrSkip) || r.abort != nil {
-		r.note(checkSequence, err)
-		return
+	if !errors.Is(err, ErrSkip) {
+		r.step.ATR = first.atr
 	}
-	r.step.ATR = first.atr
-	if !r.note(checkSequence, err) {
-		r.compareWithProgram(ctx, k, nil)
+	sequence := checkSequence
+	if k == memoryCard && errors.Is(err, icc.ErrMute) {
+		sequence.remedy = remedyMemory
+	}
+	if !r.note(sequence, r.explain(ctx, k, err)) {
 		return
 	}
 	r.checkData(first)
@@ -160,7 +156,7 @@ func (r *run) testCard(ctx context.Context, k kind) {
 		r.checkShortReads(ctx, first)
 	}
 	r.checkTimes(times)
-	r.compareWithProgram(ctx, k, &first)
+	r.compareWithProgram(ctx, first)
 }
 
 func (r *run) checkData(first reading) {
@@ -220,86 +216,4 @@ func (r *run) checkTimes(times []time.Duration) {
 		err = phrase.Errorf("a read took %d ms, and the limit is %d ms", milliseconds(slowest), milliseconds(readLimit))
 	}
 	r.noteWith(checkTime, phrase.Of("A read takes %d ms, at most %d ms.", milliseconds(usual), milliseconds(slowest)), err)
-}
-
-// compareWithProgram reads the card once more without the library. That gives the report an exchange
-// with the reader, and a failure its cause. ofLibrary is nil if the library could not read the card.
-func (r *run) compareWithProgram(ctx context.Context, k kind, ofLibrary *reading) {
-	if !r.tested.library || !r.stopped.IsZero() {
-		return
-	}
-	r.recorder.Begin(r.step.Name, false)
-	if err := r.tested.disconnect(ctx); err != nil {
-		r.note(checkClose, err)
-		return
-	}
-	if r.own.connect(ctx) != nil { // a libusb of the other bitness, for example
-		r.skip(checkProgram, "The program cannot open the port itself.")
-		return
-	}
-	own, err := r.own.read(ctx, k, longReads)
-	_ = r.own.disconnect(ctx) // it cannot fail
-	switch {
-	case err != nil:
-	case ofLibrary == nil:
-		err = phrase.Errorf("the program reads the card, and the library does not; `ctapi replace` renews the library")
-	case !own.sameAs(*ofLibrary):
-		err = phrase.Mark(client.ErrUnreadable, phrase.Errorf("the program and the library read different bytes"))
-	}
-	r.note(checkProgram, err)
-}
-
-// holdCard reads a card and leaves it active. It asks for one only if the reader has none that can be read.
-func (r *run) holdCard(ctx context.Context) (held reading, err error) {
-	hold := func() error {
-		err := r.tested.reset(ctx)
-		if err == nil {
-			held, err = r.tested.activateAndRead(ctx, anyCard, longReads)
-		}
-		return err
-	}
-	if present, _ := r.tested.present(ctx); present && hold() == nil { // a fault shows again after the question
-		return held, nil
-	}
-	err = r.askAndTry("Insert a card that this reader can read.", hold)
-	return held, err
-}
-
-// withHeldCard is a step in which the user moves a card that is active.
-func (r *run) withHeldCard(ctx context.Context, c check, request phrase.Label, try func(held reading) error) {
-	if !r.needsHands() {
-		return
-	}
-	held, err := r.holdCard(ctx)
-	if err != nil {
-		r.note(checkInserted, err)
-		return
-	}
-	err = r.askAndTry(request, func() error { return try(held) })
-	if r.abort == nil {
-		_ = r.tested.eject(ctx) // a terminal may refuse this for an empty slot
-	}
-	r.note(c, err)
-}
-
-func (r *run) testPull(ctx context.Context) {
-	r.withHeldCard(ctx, checkPull, "Pull the card out.", func(held reading) error {
-		if err := r.tested.expectNoAnswer(ctx, held); err != nil {
-			return err
-		}
-		return r.tested.expectEmpty(ctx)
-	})
-}
-
-func (r *run) testSwap(ctx context.Context) {
-	r.withHeldCard(ctx, checkSwap, "Take the card out, and insert another person's card in its place.", func(held reading) error {
-		if err := r.tested.expectNoAnswer(ctx, held); err != nil {
-			return err
-		}
-		next, err := r.tested.activateAndRead(ctx, anyCard, longReads)
-		if err == nil && next.sameAs(held) {
-			return errSameCard
-		}
-		return err
-	})
 }

@@ -6,10 +6,10 @@ var germanSelftest = []translation{
 	{en: "Test this workplace with your own cards", de: "Diesen Arbeitsplatz mit eigenen Karten testen"},
 	{
 		en: "Test the reader step by step with an eGK and a KVK or PKV-Card, as practice software uses it. This takes about two minutes, and only reads. The report names nobody.",
-		de: "Testet das Lesegerät Schritt für Schritt mit einer eGK und einer KVK oder PKV-Card, so wie die Praxissoftware es verwendet. Das dauert etwa zwei Minuten. Es wird nur gelesen, und der Bericht enthält keine persönlichen Daten.",
+		de: "Testet den Leser Schritt für Schritt mit einer eGK und einer KVK oder PKV-Card, so wie die Praxissoftware ihn verwendet. Das dauert etwa zwei Minuten. Es wird nur gelesen, und der Bericht enthält keine persönlichen Daten.",
 	},
 	{en: "Self-test with your own cards", de: "Selbsttest mit eigenen Karten"},
-	{en: "ask nothing, and test the card that is in the reader", de: "nichts fragen und die Karte testen, die im Lesegerät steckt"},
+	{en: "ask nothing, and test the card that is in the reader", de: "nichts fragen und die Karte testen, die im Leser steckt"},
 	{en: "write the report as a web page to this `FILE`", de: "den Bericht als Webseite in diese `DATEI` schreiben"},
 	{
 		en: "test through the copy of ctapi at `PATH`, or the one in that folder",
@@ -17,7 +17,7 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "there is no terminal on which to ask; add --yes to test the card that is in the reader",
-		de: "Hier sind keine Rückfragen möglich. Mit --yes wird die Karte getestet, die im Lesegerät steckt.",
+		de: "Hier sind keine Rückfragen möglich. Mit --yes wird die Karte getestet, die im Leser steckt.",
 	},
 	{en: "%w; `ctapi replace` puts ctapi in the place of %s", de: "%w Mit `ctapi replace` ersetzen Sie %s durch ctapi."},
 	{en: "Test it now with your own cards? That takes about two minutes.", de: "Jetzt mit eigenen Karten testen? Das dauert etwa zwei Minuten."},
@@ -27,7 +27,8 @@ var germanSelftest = []translation{
 	{en: "Then press Enter, or type s to skip this step:", de: "Danach Eingabetaste drücken (ü überspringt den Schritt):"},
 	{en: "Once more, please: %v", de: "%v Bitte noch einmal:"},
 	{en: "the step was skipped", de: "Der Schritt wurde übersprungen."},
-	{en: "Failed: %v (%v)", de: "Nicht bestanden: %v (%v)"},
+	{en: "Failed: %v", de: "Fehler im Schritt „%v“"},
+	{en: "Expected", de: "Erwartet"},
 	{en: "Remedy", de: "Abhilfe"},
 	{en: "Save a report that you can print or send?", de: "Einen Bericht zum Drucken oder Weitergeben speichern?"},
 	{en: "The report is in %s", de: "Der Bericht steht in %s"},
@@ -47,10 +48,10 @@ var germanSelftest = []translation{
 	{en: "KVK or PKV-Card", de: "KVK oder PKV-Card"},
 	{en: "Pulling the card", de: "Karte ziehen"},
 	{en: "Another card in its place", de: "Karte wechseln"},
-	{en: "Take any card out of the reader.", de: "Nehmen Sie die Karte aus dem Lesegerät, falls eine steckt."},
+	{en: "Take any card out of the reader.", de: "Nehmen Sie die Karte aus dem Leser, falls eine steckt."},
 	{en: "Insert an eGK.", de: "Stecken Sie eine eGK (Gesundheitskarte)."},
 	{en: "Insert a KVK or a PKV-Card (the card of a private patient).", de: "Stecken Sie eine KVK oder eine PKV-Card (Karte eines Privatpatienten)."},
-	{en: "Insert a card that this reader can read.", de: "Stecken Sie eine Karte, die dieses Lesegerät lesen kann."},
+	{en: "Insert a card that this reader can read.", de: "Stecken Sie eine Karte, die dieser Leser lesen kann."},
 	{en: "Pull the card out.", de: "Ziehen Sie die Karte heraus."},
 	{
 		en: "Take the card out, and insert another person's card in its place.",
@@ -58,10 +59,10 @@ var germanSelftest = []translation{
 	},
 
 	// The checks, and how they end.
-	{en: "The port opens, and the terminal answers", de: "Das Lesegerät antwortet"},
-	{en: "A card is in the reader", de: "Im Lesegerät steckt eine lesbare Karte"},
-	{en: "The port closes", de: "Das Lesegerät wird freigegeben"},
-	{en: "An empty slot is reported as empty", de: "Das leere Lesegerät wird als leer erkannt"},
+	{en: "The port opens, and the terminal answers", de: "Der Leser antwortet"},
+	{en: "A card is in the reader", de: "Im Leser steckt eine lesbare Karte"},
+	{en: "The port closes", de: "Der Leser wird freigegeben"},
+	{en: "An empty slot is reported as empty", de: "Der leere Leser wird als leer erkannt"},
 	{en: "The usual commands are answered", de: "Die üblichen Befehle werden beantwortet"},
 	{en: "The data are whole", de: "Die Daten sind vollständig"},
 	{en: "Ten reads are equal", de: "Zehn Lesevorgänge ergeben dasselbe"},
@@ -77,7 +78,7 @@ var germanSelftest = []translation{
 	{en: "A read takes %d ms, at most %d ms.", de: "Einmal Lesen dauert %d ms, höchstens %d ms."},
 	{en: "A wait of 1 s took %d ms.", de: "1 s Warten hat %d ms gedauert."},
 	{en: "You have skipped this step.", de: "Sie haben diesen Schritt übersprungen."},
-	{en: "Only the card in the reader was tested.", de: "Getestet wurde nur die Karte im Lesegerät."},
+	{en: "Only the card in the reader was tested.", de: "Getestet wurde nur die Karte im Leser."},
 	{en: "There is no card to test.", de: "Es gibt keine Karte zum Testen."},
 	{en: "There is no connection.", de: "Es besteht keine Verbindung."},
 	{en: "The library does not work.", de: "Die Bibliothek funktioniert nicht."},
@@ -91,7 +92,7 @@ var germanSelftest = []translation{
 	{en: "Passed: this workplace reads the cards.", de: "Bestanden: Dieser Arbeitsplatz liest die Karten."},
 	{en: "Passed, with 1 step skipped.", de: "Bestanden. 1 Schritt wurde übersprungen."},
 	{en: "Passed, with %d steps skipped.", de: "Bestanden. %d Schritte wurden übersprungen."},
-	{en: "Passed, but with test cards and without a reader.", de: "Bestanden, aber mit Testkarten und ohne Lesegerät."},
+	{en: "Passed, but with test cards and without a reader.", de: "Bestanden, aber mit Testkarten und ohne Leser."},
 	{en: "Nothing has failed, but no card was tested.", de: "Es gab keinen Fehler, aber es wurde keine Karte getestet."},
 	{en: "Not passed: 1 step has failed.", de: "Nicht bestanden: In 1 Schritt gab es Fehler."},
 	{en: "Not passed: %d steps have failed.", de: "Nicht bestanden: In %d Schritten gab es Fehler."},
@@ -100,29 +101,29 @@ var germanSelftest = []translation{
 	{en: "%v was answered with %v", de: "Ein Befehl wurde nicht wie erwartet beantwortet.", detail: "%v: %v"},
 	{en: "%w (the terminal answers %v)", de: "%w", detail: "Statuswort %v"},
 	{en: "%w; the program finds this: %w", de: "%w %w"},
-	{en: "the reader finds no card; push the card in all the way", de: "Das Lesegerät findet keine Karte. Schieben Sie die Karte ganz hinein."},
+	{en: "the reader finds no card; push the card in all the way", de: "Der Leser findet keine Karte. Schieben Sie die Karte ganz hinein."},
 	{
 		en: "the mobile terminal offers no card; store one in it, or unlock it",
 		de: "Das mobile Terminal bietet keine Karte an. Speichern Sie eine darin, oder entsperren Sie es.",
 	},
-	{en: "the reader still reports a card", de: "Das Lesegerät meldet noch eine Karte."},
+	{en: "the reader still reports a card", de: "Der Leser meldet noch eine Karte."},
 	{
 		en: "the card does not answer; insert it the right way round, and clean its contacts",
 		de: "Die Karte antwortet nicht. Stecken Sie sie richtig herum, und reinigen Sie die Kontakte.",
 	},
-	{en: "the reader takes this card for a memory card, and not for an eGK", de: "Das Lesegerät hält diese Karte nicht für eine eGK.", detail: "Speicherkarte"},
+	{en: "the reader takes this card for a memory card, and not for an eGK", de: "Der Leser hält diese Karte nicht für eine eGK.", detail: "Speicherkarte"},
 	{
 		en:     "the reader takes this card for a processor card, and not for a KVK or a PKV-Card",
-		de:     "Das Lesegerät hält diese Karte nicht für eine KVK oder PKV-Card.",
+		de:     "Der Leser hält diese Karte nicht für eine KVK oder PKV-Card.",
 		detail: "Prozessorkarte",
 	},
 	{en: "this memory card is no KVK or PKV-Card, or a damaged one", de: "Sie ist keine KVK oder PKV-Card, oder sie ist beschädigt."},
 	{
 		en:     "GET STATUS calls the slot empty, though a card is active in it",
-		de:     "Das Lesegerät meldet sich als leer, obwohl es gerade eine Karte liest.",
+		de:     "Der Leser meldet sich als leer, obwohl er gerade eine Karte liest.",
 		detail: "GET STATUS",
 	},
-	{en: "an answer was cut short, and has no status word", de: "Eine Antwort des Lesegeräts war unvollständig.", detail: "kein Statuswort"},
+	{en: "an answer was cut short, and has no status word", de: "Eine Antwort des Lesers war unvollständig.", detail: "kein Statuswort"},
 	{en: "READ BINARY was refused for its length", de: "Ein Lesebefehl wurde abgelehnt.", detail: "READ BINARY: 6700"},
 	{en: "READ BINARY was refused for its offset", de: "Ein Lesebefehl wurde abgelehnt.", detail: "READ BINARY: 6B00"},
 	{en: "read %d of %d failed: %w", de: "Lesevorgang %d von %d ist fehlgeschlagen. %w"},
@@ -142,15 +143,19 @@ var germanSelftest = []translation{
 	{en: "the second card gave the data of the first", de: "Die zweite Karte hat die Daten der ersten geliefert."},
 	{en: "the program and the library read different bytes", de: "Das Programm und die Bibliothek haben verschiedene Daten gelesen."},
 	{
-		en: "the program reads the card, and the library does not; `ctapi replace` renews the library",
-		de: "Das Programm liest die Karte, die Bibliothek aber nicht. Erneuern Sie die Bibliothek mit `ctapi replace`.",
+		en: "the program reads the card, and the library does not (%w); `ctapi replace` renews the library",
+		de: "%w Das Programm liest die Karte, die Bibliothek aber nicht. Erneuern Sie die Bibliothek mit `ctapi replace`.",
 	},
 
 	// Remedies.
+	{
+		en: "Not every reader reads these cards. Try another one of them. If that fails too, use a reader of ACS, OMNIKEY or REINER SCT, and send us the report.",
+		de: "Nicht jeder Leser kann solche Karten lesen. Versuchen Sie eine andere KVK oder PKV-Card. Bleibt der Fehler, verwenden Sie einen Leser von ACS, OMNIKEY oder REINER SCT, und schicken Sie uns den Bericht.",
+	},
 	{en: "`ctapi doctor` shows what this PC has, and what is missing.", de: "`ctapi doctor` zeigt, was auf diesem PC vorhanden ist und was fehlt."},
 	{
 		en: "Replug the reader, and repeat the test. If the fault stays, send us the report.",
-		de: "Stecken Sie das Lesegerät neu an, und wiederholen Sie den Test. Bleibt der Fehler, schicken Sie uns den Bericht.",
+		de: "Stecken Sie den Leser neu an, und wiederholen Sie den Test. Bleibt der Fehler, schicken Sie uns den Bericht.",
 	},
 	{
 		en: "Repeat the test with another card. If that fails too, send us the report.",
@@ -158,22 +163,22 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and send us the report.",
-		de: "Reinigen Sie die Kontakte der Karte, schließen Sie das Lesegerät ohne USB-Verteiler an, und wiederholen Sie den Test. Bleibt der Fehler, verwenden Sie dieses Lesegerät nicht, und schicken Sie uns den Bericht.",
+		de: "Reinigen Sie die Kontakte der Karte, schließen Sie den Leser ohne USB-Verteiler an, und wiederholen Sie den Test. Bleibt der Fehler, verwenden Sie diesen Leser nicht, und schicken Sie uns den Bericht.",
 	},
 	{
 		en: "If you did as you were asked, do not use this reader for patients, and send us the report.",
-		de: "Wenn Sie der Anweisung gefolgt sind, verwenden Sie dieses Lesegerät nicht für Patienten, und schicken Sie uns den Bericht.",
+		de: "Wenn Sie der Anweisung gefolgt sind, verwenden Sie diesen Leser nicht für Patienten, und schicken Sie uns den Bericht.",
 	},
 	{
 		en: "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection.",
-		de: "Beenden Sie andere Programme, die das Lesegerät verwenden. Ein serielles Terminal braucht vielleicht eine höhere Baudrate, eine Fernsitzung eine schnellere Verbindung.",
+		de: "Beenden Sie andere Programme, die den Leser verwenden. Ein serielles Terminal braucht vielleicht eine höhere Baudrate, eine Fernsitzung eine schnellere Verbindung.",
 	},
 
 	// The report's page.
 	{en: "ctapi self-test", de: "Selbsttest von ctapi"},
 	{en: "Workplace", de: "Arbeitsplatz"},
 	{en: "Steps", de: "Schritte"},
-	{en: "Exchange with the reader", de: "Datenverkehr mit dem Lesegerät"},
+	{en: "Exchange with the reader", de: "Datenverkehr mit dem Leser"},
 	{en: "Date", de: "Datum"},
 	{en: "System", de: "System"},
 	{en: "Program", de: "Programm"},
@@ -199,7 +204,11 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "Bold lines are calls of CT-API, with their time. The lines beneath them went to the reader, with the time since the call began.",
-		de: "Fette Zeilen sind Aufrufe der CT-API mit ihrer Dauer. Die Zeilen darunter gingen an das Lesegerät; ihre Zeit zählt ab dem Beginn des Aufrufs.",
+		de: "Fette Zeilen sind Aufrufe der CT-API mit ihrer Dauer. Die Zeilen darunter gingen an den Leser; ihre Zeit zählt ab dem Beginn des Aufrufs.",
+	},
+	{
+		en: "Calls with * went through the library, whose exchange with the reader cannot be watched.",
+		de: "Aufrufe mit * gingen durch die Bibliothek. Deren Datenverkehr mit dem Leser lässt sich nicht mitlesen.",
 	},
 	{en: "The same commands and answers came once more.", de: "Dieselben Befehle und Antworten kamen noch einmal."},
 	{en: "The same commands and answers came %d more times.", de: "Dieselben Befehle und Antworten kamen noch %d-mal."},
@@ -228,7 +237,7 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "%w: %s has not answered within %d s; replug the reader, and if the fault stays, copy the library anew",
-		de: "%.0wDie Bibliothek %s hat %d s lang nicht geantwortet. Stecken Sie das Lesegerät neu an. Bleibt der Fehler, kopieren Sie die Bibliothek neu.",
+		de: "%.0wDie Bibliothek %s hat %d s lang nicht geantwortet. Stecken Sie den Leser neu an. Bleibt der Fehler, kopieren Sie die Bibliothek neu.",
 	},
 	{
 		en: "%w: %s has crashed; copy it anew, and see that no virus scanner blocks it",
@@ -236,15 +245,15 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "the library finds the reader in use (code %d); close the practice software",
-		de: "Die Bibliothek findet das Lesegerät belegt. Beenden Sie die Praxissoftware.", detail: "Code %d",
+		de: "Die Bibliothek findet den Leser belegt. Beenden Sie die Praxissoftware.", detail: "Code %d",
 	},
 	{
 		en: "the library has lost the reader (code %d); plug it in again",
-		de: "Die Bibliothek erreicht das Lesegerät nicht mehr. Stecken Sie es neu an.", detail: "Code %d",
+		de: "Die Bibliothek erreicht den Leser nicht mehr. Stecken Sie ihn neu an.", detail: "Code %d",
 	},
 	{
 		en: "the library cannot open the port (code %d); check the reader and the configuration beside the library",
-		de: "Die Bibliothek kann den Port nicht öffnen. Prüfen Sie das Lesegerät und die Konfiguration im Ordner der Bibliothek.", detail: "Code %d",
+		de: "Die Bibliothek kann den Port nicht öffnen. Prüfen Sie den Leser und die Konfiguration im Ordner der Bibliothek.", detail: "Code %d",
 	},
 	{
 		en: "the library fails with code %d; turn on its log to learn why",

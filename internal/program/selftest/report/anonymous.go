@@ -10,6 +10,7 @@ import (
 	"syscall"
 	"time"
 
+	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/icc/memcard"
 	"ctapi/internal/phrase"
@@ -102,9 +103,22 @@ func ModelOfTerminal(data []byte) Model {
 	return Model(textfile.Printable(strings.Join(words, " ")))
 }
 
-// Status returns the status word of an answer of this length, or 0 if it has none.
+// maxATR is from ISO 7816-3, 8.2.1.
+const maxATR = 33
+
+// ATRIn returns the data of an answer to REQUEST ICC if it has the shape of an ATR. A terminal that is out of step could give a file's.
+func ATRIn(answer icc.Response) Hex {
+	const memoryCardHeader = 4
+	n := len(answer.Data)
+	if answer.Status == ctbcs.ProcessorCardReady && n <= maxATR || answer.Status == ctbcs.MemoryCardReady && n == memoryCardHeader {
+		return answer.Data
+	}
+	return nil
+}
+
+// statusWord returns the status word of an answer of this length, or 0 if it has none.
 // A broken reader can cut an answer short, and the last two bytes are then the card's content.
-func Status(length int, last icc.StatusWord) icc.StatusWord {
+func statusWord(length int, last icc.StatusWord) icc.StatusWord {
 	const statusLength = 2
 	switch {
 	case length == statusLength && (last>>12 == 0x6 || last>>12 == 0x9):
@@ -113,7 +127,7 @@ func Status(length int, last icc.StatusWord) icc.StatusWord {
 		return 0
 	}
 	switch last {
-	case icc.Success, icc.EndOfFile, icc.DataCorrupt, 0x9001, 0x6201: // the last two follow an ATR
+	case icc.Success, icc.EndOfFile, icc.DataCorrupt, ctbcs.ProcessorCardReady, ctbcs.AlreadyActive: // the last two follow an ATR
 		return last
 	default:
 		return 0

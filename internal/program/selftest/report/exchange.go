@@ -69,7 +69,7 @@ type Answered struct {
 // SetAnswer keeps the length of an answer, and its last two bytes if they are a status word.
 func (a *Answered) SetAnswer(length int, last icc.StatusWord) {
 	a.Length = length
-	if status := Status(length, last); status != 0 {
+	if status := statusWord(length, last); status != 0 {
 		a.Status = icc.Response{Status: status}.Append(nil)
 	}
 }
@@ -137,12 +137,10 @@ func (r *Recorder) note(traced trace.Event) {
 const (
 	MessageHeader  = 4
 	DeviceIdentity = 7
-	// MaxATR is from ISO 7816-3, 8.2.1.
-	MaxATR = 33
 )
 
 func publicPart(event trace.Event) []byte {
-	limit := MaxATR
+	limit := maxATR
 	switch event.Call {
 	case trace.Descriptor:
 		return slices.Concat(event.Public[:DeviceIdentity], classDescriptor(event.Public[DeviceIdentity:]))

@@ -33,6 +33,7 @@ var pageWords = map[string]phrase.Label{
 	"answer":    "Answer",
 	"privacy":   "This report holds no content of a card, no card or serial number, and no name of a user or a PC. You can pass it on.",
 	"legend":    "Bold lines are calls of CT-API, with their time. The lines beneath them went to the reader, with the time since the call began.",
+	"library":   "Calls with * went through the library, whose exchange with the reader cannot be watched.",
 }
 
 type page struct {
@@ -189,7 +190,7 @@ func rowsOf(call *Call) []row {
 		outer.Call = instructionNames[call.Sent[1]]
 	}
 	if call.Library {
-		outer.Call += " (DLL)"
+		outer.Call += " *"
 	}
 	answer := []string{call.ATR.String(), call.Status.String()}
 	switch {
@@ -213,7 +214,8 @@ func rowsOf(call *Call) []row {
 }
 
 func rowOf(event Event) row {
-	r := row{Sent: event.Sent.String(), Length: event.Length, Milliseconds: event.Milliseconds, Bad: event.Code != 0}
+	const timeIsUp = 0x8010000A // the usual end of a wait
+	r := row{Sent: event.Sent.String(), Length: event.Length, Milliseconds: event.Milliseconds, Bad: event.Code != 0 && event.Code != timeIsUp}
 	r.Answer = event.Public.String() + event.Status.String()
 	switch event.Call {
 	case trace.Command:

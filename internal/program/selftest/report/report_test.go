@@ -54,6 +54,14 @@ func TestAModelHasNoSerialNumber(t *testing.T) {
 	}
 }
 
+func TestAFileIsNoATR(t *testing.T) {
+	for _, status := range []icc.StatusWord{icc.Success, icc.EndOfFile} {
+		if atr := ATRIn(icc.Response{Data: []byte("Meier"), Status: status}); atr != nil {
+			t.Errorf("%v gives %v", status, atr)
+		}
+	}
+}
+
 func recorded(events func()) []*Part {
 	var r Recorder
 	r.Begin("egk", false)

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/registry"
@@ -54,5 +55,5 @@ func driverAt(class registry.Key, name string) string {
 	}
 	maker, _, _ := key.GetStringValue("ProviderName")
 	version, _, _ := key.GetStringValue("DriverVersion")
-	return fmt.Sprintf("%s (%s %s)", description, maker, version)
+	return strings.Join(strings.Fields(description+" "+maker+" "+version), " ")
 }
