@@ -32,7 +32,10 @@ func newWorkplace(t *testing.T, log string) workplace {
 		lab.Write(t, filepath.Join(folder, filepath.Base(file)), lab.Read(t, file))
 	}
 	settings := virtualPort(1, "demo:kvk") + "[log]\nlevel = debug\nfile = " + log
-	return workplace{t: t, folder: folder, env: []string{"CTAPI_CONFIG=" + lab.Write(t, filepath.Join(folder, "ctapi.ini"), []byte(settings))}}
+	return workplace{t: t, folder: folder, env: []string{
+		"CTAPI_CONFIG=" + lab.Write(t, filepath.Join(folder, "ctapi.ini"), []byte(settings)),
+		"PCSCLITE_CSOCK_NAME=" + filepath.Join(folder, "no-service"), // doctor must not ask this machine's readers
+	}}
 }
 
 func (w workplace) asRoot(command ...string) string {

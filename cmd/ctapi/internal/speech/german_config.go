@@ -15,7 +15,7 @@ var germanConfig = []translation{
 	},
 	{
 		en: "this is neither `key = value`, a [section] nor a comment that starts with ; or #",
-		de: "Die Zeile ist keine Einstellung. Schreiben Sie sie als „Name = Wert“, oder machen Sie sie mit einem Semikolon am Anfang zum Kommentar.",
+		de: "Die Zeile ist keine Einstellung. Schreiben Sie sie als `Name = Wert`, oder machen Sie sie mit einem Semikolon am Anfang zum Kommentar.",
 	},
 	{
 		en: "section [%s] is repeated; join it with the one in line %d",
@@ -39,11 +39,11 @@ var germanConfig = []translation{
 	},
 
 	// Its values.
-	{en: "backend %s needs the key %q in this section", de: "Zu „backend = %s“ fehlt die Einstellung %q. Ergänzen Sie sie in diesem Abschnitt."},
-	{en: "backend %s ignores the key %q", de: "Bei „backend = %s“ hat die Einstellung %q keine Wirkung. Sie können die Zeile löschen."},
+	{en: "backend %s needs the key %q in this section", de: "Zu `backend = %s` fehlt die Einstellung %q. Ergänzen Sie sie in diesem Abschnitt."},
+	{en: "backend %s ignores the key %q", de: "Bei `backend = %s` hat die Einstellung %q keine Wirkung. Sie können die Zeile löschen."},
 	{
 		en: "PC/SC blocks the commands of dialect alcor; set `backend = usb`",
-		de: "„dialect = alcor“ funktioniert nur, wenn der Kartenleser direkt über USB angesprochen wird. Tragen Sie „backend = usb“ ein.",
+		de: "`dialect = alcor` funktioniert nur, wenn der Kartenleser direkt über USB angesprochen wird. Tragen Sie `backend = usb` ein.",
 	},
 	{en: "slots are numbered without gaps; did you mean %q?", de: "Die Nummern der Kartenschächte haben eine Lücke. Meinten Sie %q?"},
 	{
@@ -56,7 +56,7 @@ var germanConfig = []translation{
 	},
 	{
 		en: "baud is auto, 9600, 19200, 38400, 57600 or 115200; take the rate from the terminal's menu",
-		de: "Diese Geschwindigkeit gibt es nicht. Tragen Sie „baud = auto“ ein oder den Wert aus dem Menü des Terminals: 9600, 19200, 38400, 57600 oder 115200.",
+		de: "Diese Geschwindigkeit gibt es nicht. Tragen Sie `baud = auto` ein oder den Wert aus dem Menü des Terminals: 9600, 19200, 38400, 57600 oder 115200.",
 	},
 	{
 		en: "~ stands for the home folder, and this account has none; write the path out",
