@@ -22,8 +22,8 @@ var terminals table
 
 func main() {}
 
-// failSafe catches what the table's own recovery, which can log, does not cover.
-func failSafe(code *C.int) {
+// recoverAsCode catches what the table's own recovery, which can log, does not cover.
+func recoverAsCode(code *C.int) {
 	if recover() != nil {
 		*code = C.int(codeInternal)
 	}
@@ -44,14 +44,14 @@ func ctapiGoGrowHeap() {
 
 //export ctapiGoInit
 func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {
-	defer failSafe(&code)
+	defer recoverAsCode(&code)
 	location := config.Location{Named: C.GoString(named), Module: C.GoString(module)}
 	return C.int(terminals.open(uint16(ctn), uint16(pn), location))
 }
 
 //export ctapiGoData
 func ctapiGoData(ctn C.uint16_t, dad, sad *C.uint8_t, lenc C.uint16_t, command *C.uint8_t, lenr *C.uint16_t, response *C.uint8_t) (code C.int) {
-	defer failSafe(&code)
+	defer recoverAsCode(&code)
 	call := dataCall{ctn: uint16(ctn)}
 	call.complete = dad != nil && sad != nil && command != nil && lenr != nil && response != nil
 	if call.complete {
@@ -68,13 +68,13 @@ func ctapiGoData(ctn C.uint16_t, dad, sad *C.uint8_t, lenc C.uint16_t, command *
 
 //export ctapiGoClose
 func ctapiGoClose(ctn C.uint16_t) (code C.int) {
-	defer failSafe(&code)
+	defer recoverAsCode(&code)
 	return C.int(terminals.close(uint16(ctn)))
 }
 
 //export ctapiGoSetBaud
 func ctapiGoSetBaud(ctn C.uint16_t, baud C.int) (code C.int) {
-	defer failSafe(&code)
+	defer recoverAsCode(&code)
 	terminals.setBaud(uint16(ctn), int(baud))
 	return C.int(codeOK)
 }

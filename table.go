@@ -17,13 +17,14 @@ import (
 
 // table holds a process's open terminals by their number (ctn). The zero value is ready.
 type table struct {
-	mu      sync.Mutex
-	entries map[uint16]*entry
-	bauds   map[uint16]int // from CT_setbaud; they outlast CT_close
-	log     *slog.Logger   // of the last CT_init, for calls with an unknown ctn
+	mu        sync.Mutex
+	terminals map[uint16]*terminal
+	bauds     map[uint16]int // from CT_setbaud; they outlast CT_close
+	log       *slog.Logger   // of the last CT_init, for calls with an unknown ctn
 }
 
-type entry struct {
+// terminal is what a ctn stands for, from the start of its CT_init.
+type terminal struct {
 	log     *slog.Logger
 	cancel  context.CancelFunc
 	opened  chan struct{} // closed when CT_init is through
@@ -35,18 +36,18 @@ type entry struct {
 // FreeLibrary, so a host that skipped CT_close must still get a clean start.
 func (t *table) open(ctn, number uint16, location config.Location) returnCode {
 	c, log := port.Configure(location)
-	line := port.StartLine(log, "CT_init")
-	line.Number("ctn", int(ctn))
-	line.Number("pn", int(number))
+	logEntry := port.StartLine(log, "CT_init")
+	logEntry.Number("ctn", int(ctn))
+	logEntry.Number("pn", int(number))
 	ctx, cancel := context.WithCancel(context.Background())
-	e := &entry{log: log, cancel: cancel, opened: make(chan struct{})}
+	term := &terminal{log: log, cancel: cancel, opened: make(chan struct{})}
 	request := port.Request{Port: c.Port(number), Ports: c.Ports, Number: number, Module: location.Module, Log: log, Baud: t.baud(ctn)}
-	err := t.enter(ctx, ctn, e, c, request)
+	err := t.register(ctx, ctn, term, c, request)
 	code := codeHost
-	if err == nil || errors.Is(err, errHeld) || errors.Is(err, panics.ErrPanic) {
+	if err == nil || errors.Is(err, errReserved) || errors.Is(err, panics.ErrPanic) {
 		code = codeOf(err)
 	}
-	return finish(line, code, err)
+	return finish(logEntry, code, err)
 }
 
 // setBaud notes the rate for each later CT_init of ctn.
@@ -65,33 +66,33 @@ func (t *table) baud(ctn uint16) int {
 	return t.bauds[ctn]
 }
 
-// finish ends a call's line in the log with its return code.
-func finish(line *port.LogLine, code returnCode, err error) returnCode {
-	line.Number("code", int(code))
-	line.End(err)
+// finish ends a call's entry in the log with its return code.
+func finish(logEntry *port.LogLine, code returnCode, err error) returnCode {
+	logEntry.Number("code", int(code))
+	logEntry.End(err)
 	return code
 }
 
 var (
 	errConfiguration = phrase.Errorf("the configuration is faulty")
-	errHeld          = phrase.Errorf("%w under another ctn; close that one first", icc.ErrBusy)
+	errReserved      = phrase.Errorf("%w under another ctn; close that one first", icc.ErrBusy)
 )
 
-func (t *table) enter(ctx context.Context, ctn uint16, e *entry, c *config.Config, request port.Request) (err error) {
-	defer close(e.opened)
+func (t *table) register(ctx context.Context, ctn uint16, term *terminal, c *config.Config, request port.Request) (err error) {
+	defer close(term.opened)
 	defer func() {
 		if err != nil {
-			e.cancel()
-			t.remove(ctn, e)
+			term.cancel()
+			t.remove(ctn, term)
 		}
 	}()
 	defer panics.Recover(&err)
 	t.mu.Lock()
-	if t.entries == nil {
-		t.entries = map[uint16]*entry{}
+	if t.terminals == nil {
+		t.terminals = map[uint16]*terminal{}
 	}
-	previous := t.entries[ctn]
-	t.entries[ctn], t.log = e, e.log
+	previous := t.terminals[ctn]
+	t.terminals[ctn], t.log = term, term.log
 	t.mu.Unlock()
 	if previous != nil {
 		previous.close()
@@ -99,53 +100,53 @@ func (t *table) enter(ctx context.Context, ctn uint16, e *entry, c *config.Confi
 	if len(c.Faults) > 0 {
 		return errConfiguration
 	}
-	request.Reserve = func(readers []string) error { return t.reserve(e, readers) }
+	request.Reserve = func(readers []string) error { return t.reserve(term, readers) }
 	opened, err := port.Open(ctx, request)
 	if err != nil {
 		return err
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	e.port = opened
+	term.port = opened
 	return nil
 }
 
-func (t *table) reserve(e *entry, readers []string) error {
+func (t *table) reserve(term *terminal, readers []string) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, other := range t.entries {
-		if other != e && slices.ContainsFunc(readers, func(reader string) bool { return slices.Contains(other.readers, reader) }) {
-			return errHeld
+	for _, other := range t.terminals {
+		if other != term && slices.ContainsFunc(readers, func(reader string) bool { return slices.Contains(other.readers, reader) }) {
+			return errReserved
 		}
 	}
-	e.readers = readers
+	term.readers = readers
 	return nil
 }
 
-func (t *table) remove(ctn uint16, e *entry) {
+func (t *table) remove(ctn uint16, term *terminal) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.entries[ctn] == e {
-		delete(t.entries, ctn)
+	if t.terminals[ctn] == term {
+		delete(t.terminals, ctn)
 	}
 }
 
-func (e *entry) close() {
-	e.cancel()
-	<-e.opened
-	if e.port != nil {
-		e.port.Close()
+func (term *terminal) close() {
+	term.cancel()
+	<-term.opened
+	if term.port != nil {
+		term.port.Close()
 	}
 }
 
 var silent = slog.New(slog.DiscardHandler)
 
-func (t *table) find(ctn uint16) (*entry, *port.Port, *slog.Logger) {
+func (t *table) find(ctn uint16) (*terminal, *port.Port, *slog.Logger) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	switch e := t.entries[ctn]; {
-	case e != nil:
-		return e, e.port, e.log
+	switch term := t.terminals[ctn]; {
+	case term != nil:
+		return term, term.port, term.log
 	case t.log != nil:
 		return nil, nil, t.log
 	default:
@@ -156,29 +157,29 @@ func (t *table) find(ctn uint16) (*entry, *port.Port, *slog.Logger) {
 // data carries out one command. Unless the code is OK, the buffer is untouched.
 func (t *table) data(call dataCall) (ctbcs.Result, returnCode) {
 	_, opened, log := t.find(call.ctn)
-	line := port.StartLine(log, "CT_data")
-	line.Number("ctn", int(call.ctn))
-	line.Command(call.to, call.command)
+	logEntry := port.StartLine(log, "CT_data")
+	logEntry.Number("ctn", int(call.ctn))
+	logEntry.Command(call.to, call.command)
 	result, err := call.run(opened)
 	if err == nil {
-		line.Answer(result)
+		logEntry.Answer(result)
 	}
-	return result, finish(line, codeOf(err), err)
+	return result, finish(logEntry, codeOf(err), err)
 }
 
 // close closes a terminal, and ends a wait that another thread has on it.
 func (t *table) close(ctn uint16) returnCode {
-	e, _, log := t.find(ctn)
-	line := port.StartLine(log, "CT_close")
-	line.Number("ctn", int(ctn))
+	term, _, log := t.find(ctn)
+	logEntry := port.StartLine(log, "CT_close")
+	logEntry.Number("ctn", int(ctn))
 	err := errUnknownCTN
-	if e != nil {
+	if term != nil {
 		err = func() (err error) {
-			defer t.remove(ctn, e) // last, so that its readers stay reserved until they are free
+			defer t.remove(ctn, term) // last, so that its readers stay reserved until they are free
 			defer panics.Recover(&err)
-			e.close()
+			term.close()
 			return nil
 		}()
 	}
-	return finish(line, codeOf(err), err)
+	return finish(logEntry, codeOf(err), err)
 }

@@ -59,13 +59,13 @@ func (panickingSlot) State(context.Context) (icc.State, error) { panic("Musterma
 func TestPanicBecomesACodeAndTheTerminalStaysUsable(t *testing.T) {
 	var terminals table
 	terminals.open(1, 1, virtualPorts(t))
-	terminals.entries[1].port.Terminal = ctbcs.New([]icc.Slot{panickingSlot{}}, ctbcs.Options{})
+	terminals.terminals[1].port.Terminal = ctbcs.New([]icc.Slot{panickingSlot{}}, ctbcs.Options{})
 	for range 2 {
 		if _, code := terminals.data(request(1)); code != codeInternal {
 			t.Errorf("code %d", code)
 		}
 	}
-	if _, err := request(1).run(terminals.entries[1].port); strings.Contains(err.Error(), "Mustermann") || terminals.close(1) != codeOK {
+	if _, err := request(1).run(terminals.terminals[1].port); strings.Contains(err.Error(), "Mustermann") || terminals.close(1) != codeOK {
 		t.Error(err)
 	}
 }

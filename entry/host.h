@@ -7,7 +7,7 @@
 enum { OK = 0, ERR_INVALID = -1, ERR_HOST = -127, ERR_HTSI = -128 };
 
 /*
- * Go's passage and the system's card libraries run on the caller's stack.
+ * The call into Go and the system's card libraries run on the caller's stack.
  * With fewer bytes left than this, a call moves to a thread of the library.
  */
 enum { STACK_NEEDED = 128 << 10 };

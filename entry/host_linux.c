@@ -51,7 +51,7 @@ static bool is_forked_child(void)
     return forked;
 }
 
-static bool has_plain_handler(void)
+static bool has_handler_without_signal_stack(void)
 {
     struct sigaction action;
     int number;
@@ -67,11 +67,11 @@ static bool has_plain_handler(void)
 
 /*
  * A handler without SA_ONSTACK runs on the stack that it finds, and would overrun a goroutine's.
- * Asking for every handler takes longer than a card command, so all but CT_init rely on an answer for a moment.
+ * Asking for every handler takes longer than a card command, so all but CT_init reuse a recent answer.
  */
 static bool signals_endanger_go(const struct call *call)
 {
-    const int64_t moment = 100000000;
+    const int64_t cache_nanoseconds = 100000000;
     static _Atomic int64_t valid_until;
     static atomic_bool endanger;
     struct timespec clock;
@@ -80,9 +80,9 @@ static bool signals_endanger_go(const struct call *call)
     clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
     now = clock.tv_sec * INT64_C(1000000000) + clock.tv_nsec;
     if (!endanger && (call->function == INIT || now >= valid_until)) {
-        if (has_plain_handler())
+        if (has_handler_without_signal_stack())
             endanger = true;
-        valid_until = now + moment;
+        valid_until = now + cache_nanoseconds;
     }
     return endanger;
 }

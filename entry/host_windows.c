@@ -15,7 +15,7 @@ __attribute__((constructor)) static void on_load(void)
                        (LPCWSTR)&self, &self);
 }
 
-static void narrow(const WCHAR *wide, DWORD length, char *text)
+static void to_utf8(const WCHAR *wide, DWORD length, char *text)
 {
     if (length >= LONGEST_PATH)
         length = 0;
@@ -33,8 +33,8 @@ int host_init(uint16_t ctn, uint16_t pn)
 
     if (!paths)
         return ERR_HTSI;
-    narrow(paths->wide, GetEnvironmentVariableW(L"CTAPI_CONFIG", paths->wide, LONGEST_PATH), paths->named);
-    narrow(paths->wide, GetModuleFileNameW(self, paths->wide, LONGEST_PATH), paths->module);
+    to_utf8(paths->wide, GetEnvironmentVariableW(L"CTAPI_CONFIG", paths->wide, LONGEST_PATH), paths->named);
+    to_utf8(paths->wide, GetModuleFileNameW(self, paths->wide, LONGEST_PATH), paths->module);
     result = ctapiGoInit(ctn, pn, paths->named, paths->module);
     free(paths);
     return result;

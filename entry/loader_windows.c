@@ -2,7 +2,7 @@
  * Calls from a DLL's initialization and clean-up, which run under the loader's lock.
  *
  * No thread can start while that lock is held, and Go may need a new one at any
- * moment. So Go is never entered there. CT_init and CT_close are noted and carried
+ * moment. So Go is never entered there. CT_init and CT_close are deferred and carried
  * out by another thread, and CT_data is refused.
  */
 #include <windows.h>
@@ -19,10 +19,10 @@ BYTE *WINAPI RtlGetCurrentPeb(void);
 enum { CLOSED = 0, OPEN = 1 << 16, TO_CLOSE = 1 << 17, TO_OPEN = 1 << 18 };
 static atomic_int states[UINT16_MAX + 1];
 
-/* Held while notes are carried out. A thread that has the loader's lock never waits for it. */
-static SRWLOCK catching_up = SRWLOCK_INIT;
+/* Held while deferred calls are carried out. A thread that has the loader's lock never waits for it. */
+static SRWLOCK deferred_calls = SRWLOCK_INIT;
 
-static atomic_uint closes_noted, closes_done;
+static atomic_uint closes_deferred, closes_done;
 static atomic_bool ever_opened;
 
 static bool holds_loader_lock(void)
@@ -40,18 +40,18 @@ static bool change_state(uint16_t ctn, int from, int to)
 
 static void carry_out_closes(void)
 {
-    unsigned noted, ctn;
+    unsigned deferred, ctn;
 
-    if (closes_done == closes_noted)
+    if (closes_done == closes_deferred)
         return;
-    AcquireSRWLockExclusive(&catching_up);
-    noted = closes_noted;
+    AcquireSRWLockExclusive(&deferred_calls);
+    deferred = closes_deferred;
     for (ctn = 0; ctn <= UINT16_MAX; ctn++) {
         if (states[ctn] == TO_CLOSE && change_state(ctn, TO_CLOSE, CLOSED))
             host_call_unlocked(&(struct call){.function = CLOSE, .ctn = ctn});
     }
-    closes_done = noted;
-    ReleaseSRWLockExclusive(&catching_up);
+    closes_done = deferred;
+    ReleaseSRWLockExclusive(&deferred_calls);
 }
 
 static DWORD WINAPI closer(void *unused)
@@ -82,7 +82,7 @@ static int open_terminal(const struct call *call)
     return result;
 }
 
-static int note(const struct call *call)
+static int defer_call(const struct call *call)
 {
     if (call->function == INIT) {
         states[call->ctn] = TO_OPEN | call->pn;
@@ -97,65 +97,65 @@ static int note(const struct call *call)
         return OK;
     }
     states[call->ctn] = TO_CLOSE;
-    closes_noted++;
+    closes_deferred++;
     start_closer();
     return OK;
 }
 
-/* The host was told that the terminal is open. So after a failure the note stays, and each CT_data tries again. */
+/* The host was told that the terminal is open. So after a failure it stays deferred, and each CT_data tries again. */
 static int carry_out_open(uint16_t ctn)
 {
     int state, result = OK;
 
     if (!(states[ctn] & TO_OPEN))
         return OK;
-    AcquireSRWLockExclusive(&catching_up);
+    AcquireSRWLockExclusive(&deferred_calls);
     state = states[ctn];
     if (state & TO_OPEN) {
         result = open_terminal(&(struct call){.function = INIT, .ctn = ctn, .pn = (uint16_t)state});
         if (result == OK)
             change_state(ctn, state, OPEN);
     }
-    ReleaseSRWLockExclusive(&catching_up);
+    ReleaseSRWLockExclusive(&deferred_calls);
     return result;
 }
 
-/* Marks the ctn as closed, and reports whether that has dropped a noted CT_init. */
-static bool forget(uint16_t ctn)
+/* Marks the ctn as closed, and reports whether that has dropped a deferred CT_init. */
+static bool mark_closed(uint16_t ctn)
 {
-    const bool noted = states[ctn] & TO_OPEN;
+    const bool deferred = states[ctn] & TO_OPEN;
 
-    if (noted)
-        AcquireSRWLockExclusive(&catching_up); /* another thread may be opening it */
+    if (deferred)
+        AcquireSRWLockExclusive(&deferred_calls); /* another thread may be opening it */
     states[ctn] = CLOSED;
-    if (noted)
-        ReleaseSRWLockExclusive(&catching_up);
-    return noted;
+    if (deferred)
+        ReleaseSRWLockExclusive(&deferred_calls);
+    return deferred;
 }
 
 int host_call(const struct call *call)
 {
-    bool was_noted;
+    bool was_deferred;
     int result;
 
     /* Go's threads are dead by now. The system frees the readers as the process ends. */
     if (RtlDllShutdownInProgress())
         return call->function == CLOSE ? OK : ERR_HOST;
     if (holds_loader_lock())
-        return note(call);
+        return defer_call(call);
 
     carry_out_closes();
     switch (call->function) {
     case INIT:
-        forget(call->ctn);
+        mark_closed(call->ctn);
         result = open_terminal(call);
         if (result == OK)
             change_state(call->ctn, CLOSED, OPEN);
         return result;
     case CLOSE:
-        was_noted = forget(call->ctn);
+        was_deferred = mark_closed(call->ctn);
         result = host_call_unlocked(call);
-        return was_noted ? OK : result;
+        return was_deferred ? OK : result;
     default:
         result = carry_out_open(call->ctn);
         return result == OK ? host_call_unlocked(call) : result;

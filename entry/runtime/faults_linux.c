@@ -10,7 +10,7 @@
 
 #include "runtime.h"
 
-static struct sigaction hosts_action[NSIG], gos_action[NSIG];
+static struct sigaction host_action[NSIG], go_action[NSIG];
 
 static bool is_function(const struct sigaction *action)
 {
@@ -34,11 +34,11 @@ static bool arose_in_go(const siginfo_t *info, const ucontext_t *context)
 /* Does what the kernel would have done without the library. */
 static void pass_to_host(int number, siginfo_t *info, void *context)
 {
-    const struct sigaction action = hosts_action[number];
+    const struct sigaction action = host_action[number];
 
     if (is_function(&action)) {
         if (action.sa_flags & SA_RESETHAND)
-            hosts_action[number].sa_handler = SIG_DFL;
+            host_action[number].sa_handler = SIG_DFL;
         if (action.sa_flags & SA_SIGINFO)
             action.sa_sigaction(number, info, context);
         else
@@ -58,8 +58,8 @@ static void on_fault(int number, siginfo_t *info, void *context)
         pass_to_host(number, info, context);
         return;
     }
-    pthread_sigmask(SIG_BLOCK, &gos_action[number].sa_mask, &mask);
-    gos_action[number].sa_sigaction(number, info, context);
+    pthread_sigmask(SIG_BLOCK, &go_action[number].sa_mask, &mask);
+    go_action[number].sa_sigaction(number, info, context);
     pthread_sigmask(SIG_SETMASK, &mask, NULL);
 }
 
@@ -68,12 +68,12 @@ int go_sigaction(int number, const struct sigaction *action, struct sigaction *o
 {
     struct sigaction ours = {.sa_sigaction = on_fault};
 
-    if ((number != SIGSEGV && number != SIGBUS) || !action || !is_function(action) || is_function(&gos_action[number]))
+    if ((number != SIGSEGV && number != SIGBUS) || !action || !is_function(action) || is_function(&go_action[number]))
         return sigaction(number, action, old);
-    gos_action[number] = *action;
-    sigaction(number, NULL, &hosts_action[number]);
+    go_action[number] = *action;
+    sigaction(number, NULL, &host_action[number]);
     /* With these, the kernel itself sets the mask that the host's handler expects. */
-    ours.sa_mask = hosts_action[number].sa_mask;
-    ours.sa_flags = SA_SIGINFO | SA_ONSTACK | (hosts_action[number].sa_flags & (SA_NODEFER | SA_RESTART));
+    ours.sa_mask = host_action[number].sa_mask;
+    ours.sa_flags = SA_SIGINFO | SA_ONSTACK | (host_action[number].sa_flags & (SA_NODEFER | SA_RESTART));
     return sigaction(number, &ours, old);
 }

@@ -188,7 +188,7 @@ func (c *Config) port(from section) Port {
 		kind := strings.TrimRight(e.key, "0123456789")
 		common := kind == "backend" || slices.Contains(commonKeys, kind) && p.Backend != Serial // a real terminal has its own defaults
 		if s.entries[e.key] == e && !common && !slices.Contains(keysOf[p.Backend], kind) {
-			c.Unused = append(c.Unused, c.at(e.line, phrase.Of("backend %s ignores the key %q", p.Backend, e.key)))
+			c.Unused = append(c.Unused, c.errorAt(e.line, phrase.Of("backend %s ignores the key %q", p.Backend, e.key)))
 		}
 	}
 	return p

@@ -47,7 +47,7 @@ func (s settings) expandVariables(e entry, system string) string {
 		if value, isSet := os.LookupEnv(strings.Trim(reference, start+"{}")); isSet {
 			return value
 		}
-		s.Unused = append(s.Unused, s.at(e.line, phrase.Of("the variable %s is not set, so it stays in the path as it is", reference)))
+		s.Unused = append(s.Unused, s.errorAt(e.line, phrase.Of("the variable %s is not set, so it stays in the path as it is", reference)))
 		return reference
 	})
 }

@@ -29,13 +29,13 @@ type entry struct {
 // maxFaults keeps a file that is no configuration at all from flooding the log.
 const maxFaults = 20
 
-func (c *Config) at(line int, message phrase.Text) error {
+func (c *Config) errorAt(line int, message phrase.Text) error {
 	return phrase.Errorf("%s, line %d: %v", c.Path, line, message)
 }
 
 func (c *Config) fault(line int, message phrase.Text) {
 	if len(c.Faults) < maxFaults {
-		c.Faults = append(c.Faults, c.at(line, message))
+		c.Faults = append(c.Faults, c.errorAt(line, message))
 	}
 }
 
@@ -53,7 +53,7 @@ func (c *Config) sections(text string) (sections []section) {
 			if !closed || rest != "" && !isComment(rest) {
 				c.fault(number, phrase.Of("a section's name stands alone in brackets, as in [port 1]"))
 			}
-			sections = append(sections, section{name: normal(name), line: number})
+			sections = append(sections, section{name: normalize(name), line: number})
 		case !isEntry:
 			c.fault(number, phrase.Of("this is neither `key = value`, a [section] nor a comment that starts with ; or #"))
 		default:
@@ -61,7 +61,7 @@ func (c *Config) sections(text string) (sections []section) {
 				sections = append(sections, section{name: "default", line: number, implied: true})
 			}
 			last := &sections[len(sections)-1]
-			last.entries = append(last.entries, entry{key: normal(key), value: unquote(strings.TrimSpace(value)), line: number})
+			last.entries = append(last.entries, entry{key: normalize(key), value: unquote(strings.TrimSpace(value)), line: number})
 		}
 	}
 	return sections
@@ -84,7 +84,7 @@ func joinDefaults(sections []section) []section {
 
 func isComment(text string) bool { return text[0] == ';' || text[0] == '#' }
 
-func normal(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
+func normalize(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
 
 var quotes = [][2]string{{`"`, `"`}, {`'`, `'`}, {"„", "“"}, {"“", "”"}}
 

@@ -17,7 +17,7 @@ func TestHostsThatCatchTheirOwnFaults(t *testing.T) {
 	host := lab.Compile(t, "gcc", "host-faults", "host_linux_faults.c", "-ldl", "-pthread")
 	runLinuxHosts(t, host, withDemoCards, map[string][]mutation{
 		"caught":        withGosFaultHandler,
-		"caught_mask":   replacing(faultsLinux, "ours.sa_mask = hosts_action[number].sa_mask;", ""),
+		"caught_mask":   replacing(faultsLinux, "ours.sa_mask = host_action[number].sa_mask;", ""),
 		"caught_flags":  replacing(faultsLinux, "SA_NODEFER | ", ""),
 		"division":      replacing(runtimeLinux, "number != SIGBUS && ", "number != SIGBUS && number != SIGFPE && "),
 		"uncaught":      replacing(faultsLinux, "raise(number);", ";"),

@@ -72,7 +72,7 @@ var windowsHosts = []windowsHost{
 	{program: "limits", name: "thread-context", mutations: replacing(runtimeHeader, "asyncpreemptoff=1", "asyncpreemptoff=0")},
 
 	{program: "loader", name: "first-init", mutations: withoutLoaderLock},
-	{program: "loader", name: "freed-plugin", mutations: replacing(loaderWindows, "closes_noted++;", "")},
+	{program: "loader", name: "freed-plugin", mutations: replacing(loaderWindows, "closes_deferred++;", "")},
 	{program: "loader", name: "last-close", mutations: replacing(loaderWindows, "    start_closer();", "")},
 	{program: "loader", name: "process-exit", mutations: replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)")},
 
