@@ -57,7 +57,6 @@ static void address_space(const char *library)
         read_both();
     added = megabytes_taken() - before;
     printf("# %.1f MB of address space, %.1f MB resident\n", added, megabytes_resident() - resident);
-    if(1){MEMORY_BASIC_INFORMATION r;const BYTE*a=0;char n[300];void*b=0;double z=0;for(;VirtualQuery(a,&r,sizeof r);a+=r.RegionSize){if(r.AllocationBase!=b){n[0]=0;if(b){GetModuleFileNameA(b,n,300);if(z>.26&&z<20)printf("%p %.2f %s\n",b,z,n);}z=0;b=r.AllocationBase;}z+=r.RegionSize/1048576.;}}//DUMP
     CHECK(added < 48);
 }
 
@@ -124,7 +123,19 @@ static void huge_stack(const char *library)
     run_thread(read_on_thread, 256 * MEGABYTE);
 }
 
-static __attribute__((noinline)) void with_little_left(SIZE_T left)
+static void reset(void)
+{
+    CHECK(transfer(&api, 1, 1, RESET_CT, 4, &answer) == 0x9000);
+}
+
+static void open_and_reset(void)
+{
+    CHECK(api.init(1, 1) == 0);
+    reset();
+    CHECK(api.close(1) == 0);
+}
+
+static __attribute__((noinline)) void with_little_left(SIZE_T left, void (*calls)(void))
 {
     ULONG_PTR low, high;
     volatile char *used;
@@ -132,7 +143,8 @@ static __attribute__((noinline)) void with_little_left(SIZE_T left)
     GetCurrentThreadStackLimits(&low, &high);
     used = alloca((ULONG_PTR)__builtin_frame_address(0) - low - left);
     *used = 0;
-    CHECK(api.init(1, 1) == 0 && transfer(&api, 1, 1, RESET_CT, 4, &answer) == 0x9000 && api.close(1) == 0);
+    calls();
+    *used = 0; /* or the compiler would free the stack first */
 }
 
 /* Wine makes no stack below 1 MB, so the host uses its own up. The last 12 KB are guard pages. */
@@ -142,7 +154,7 @@ static DWORD WINAPI spend_stack(void *unused)
 
     (void)unused;
     for (left = 16 << 10; left < 200 << 10; left += 16 << 10)
-        with_little_left(left);
+        with_little_left(left, open_and_reset);
     return 0;
 }
 
@@ -152,7 +164,7 @@ static void spent_stack(const char *library)
     run_thread(spend_stack, MEGABYTE);
 }
 
-/* After CT_init, the host takes all that is free, again and again. Then the library needs a thread and more heap. */
+/* After CT_init, the host takes all that is free, again and again. The library then needs a thread, and more heap for a large configuration. */
 static void filled_later(const char *library)
 {
     static char text[1000000] = "[default]\nbackend = virtual\ncard = demo:egk\n;";
@@ -161,14 +173,17 @@ static void filled_later(const char *library)
     memset(text + strlen(text), 'x', sizeof text - 1 - strlen(text));
     api = load(library);
     CHECK(api.init(1, 2) == 0);
+    with_little_left(64 << 10, reset); /* Wine loads a library of its own when the first thread ends */
     configure("large.ini", text);
     for (round = 0; round < 30; round++) {
         fill_with_heap();
         read_card(&api, 1, &answer);
     }
-    with_little_left(64 << 10);
-    for (round = 0; round < 3; round++)
+    with_little_left(64 << 10, reset);
+    for (round = 0; round < 3; round++) {
+        fill_with_heap();
         read_both();
+    }
 }
 
 enum { OWN_EXCEPTION = 0x60C7A910 };
