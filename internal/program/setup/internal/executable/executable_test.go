@@ -40,7 +40,7 @@ func TestEveryCutIsNoticed(t *testing.T) {
 	if file, err := parse(sourceOf(sample)); err != nil || file.CutShort || !slices.Equal(file.Numbers[3], []string{"CT_close"}) {
 		t.Fatalf("%+v, %v", file, err)
 	}
-	for length := range len(sample) {
+	for length := range sample {
 		if file, err := parse(sourceOf(sample[:length])); err == nil && !file.CutShort {
 			t.Fatalf("%d of %d bytes pass for the whole", length, len(sample))
 		}

@@ -60,7 +60,7 @@ func copySecurity(from, to string, parts windows.SECURITY_INFORMATION, access ui
 	if err != nil {
 		return err
 	}
-	defer windows.CloseHandle(file)
+	defer func() { _ = windows.CloseHandle(file) }()
 	return windows.SetKernelObjectSecurity(file, parts, want)
 }
 
