@@ -63,7 +63,7 @@ func billingOfKVK(i Insurance) Billing {
 	if i.StatusAddition == "" {
 		return b
 	}
-	if addition := i.StatusAddition[:1]; strings.Contains("4678", addition) {
+	if addition := i.StatusAddition[:1]; strings.ContainsAny(addition, "4678") {
 		b.SpecialGroup = "0" + addition
 	} else if programme, _ := codes.ProgrammeOfAddition(addition[0]); programme != "" {
 		b.Programme = "0" + programme

@@ -27,7 +27,7 @@ func (a *app) addPlaceFlags(command *cobra.Command, place *client.StorePlace) {
 type keyUse int
 
 const (
-	keyUnused   keyUse = iota
+	keyUnused      keyUse = iota
 	keyIfAvailable        // the configured one, if it opens the store
 	keyRequired
 )
