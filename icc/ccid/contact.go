@@ -135,7 +135,7 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 			return c.readAlcor(ctx)
 		}
 		return nil, phrase.Errorf("%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
-			icc.ErrMute, err.Error())
+			icc.ErrMute, phrase.Of("%v", err))
 	}
 	if err != nil {
 		return nil, err
