@@ -44,7 +44,7 @@ func TestSelftestUnderWine(t *testing.T) {
 		},
 		"windows-amd64": {
 			"pcsc": {
-				command: `sh -c "$WINE reg add ` + driverKey + ` /f /v DriverDesc /d Usbccid; SERVICE=1 CARD=kvk ` + selftest + `--library Praxis64"`,
+				command: `sh -c "$WINE reg add ` + driverKey + ` /f /v DriverDesc /d Usbccid; SERVICE=1 CARD=kvk ` + selftest + `--library Praxis64 --output report.html"`,
 				want:    `Windows 10\.0.*"model": "ACS Kartenleser für Łódź 0".*"Usbccid".*"FF A4 00 00 01 06"`,
 			},
 			"broken":     {command: selftest + "--library broken", want: `"verdict": "failed".*cannot be loaded`, fails: true},
@@ -56,10 +56,18 @@ func TestSelftestUnderWine(t *testing.T) {
 			for name, r := range runs {
 				commands[name] = r.command
 			}
-			for name, outcome := range lab.ShellUnderWine(t, target, selftestFolder(t), commands) {
+			folder := selftestFolder(t)
+			for name, outcome := range lab.ShellUnderWine(t, target, folder, commands) {
 				if outcome.OK == runs[name].fails || !regexp.MustCompile("(?s)"+runs[name].want).MatchString(outcome.Output) {
 					t.Errorf("%s: %v\n%.4000s", name, outcome.OK, outcome.Output)
 				}
+			}
+			if commands["pcsc"] == "" {
+				return
+			}
+			// Most reports will come from Windows, whose calls of PC/SC are not those of the replay.
+			if difference := replay(t, recordingIn(t, lab.Read(t, filepath.Join(folder, "report.html")))); difference != "" {
+				t.Error(difference)
 			}
 		})
 	}

@@ -11,7 +11,7 @@ import (
 	"ctapi/internal/dynlib"
 )
 
-// Argument, with a library's path after it, makes the program the child, which calls Serve.
+// Argument makes the program the child, which calls Serve. The path of a library follows it.
 const Argument = "__load-library"
 
 // protocol changes with request and reply, since the program of the other bitness may be of another release.
