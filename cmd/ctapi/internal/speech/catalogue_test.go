@@ -21,7 +21,10 @@ import (
 	"testing"
 )
 
-const phrasePackage = "ctapi/internal/phrase"
+const (
+	program       = "ctapi/cmd/ctapi"
+	phrasePackage = "ctapi/internal/phrase"
+)
 
 var (
 	verb = regexp.MustCompile(`%(?:\[(\d+)\])?([-+# 0]*\d*(?:\.\d+)?)(?:\[(\d+)\])?([a-zA-Z%])`)
@@ -47,7 +50,7 @@ func verbsOf(format string) map[int]string {
 }
 
 func TestEveryMessageHasItsGerman(t *testing.T) {
-	messages := collectMessages(t)
+	messages := collectMessages(t, program)
 	if len(messages) < 300 {
 		t.Fatalf("only %d messages were found", len(messages))
 	}
@@ -62,7 +65,7 @@ func TestEveryMessageHasItsGerman(t *testing.T) {
 		translation, found := german[english]
 		switch {
 		case !found:
-			t.Errorf("%s: no German for %q", messages[english], english)
+			t.Errorf("%s: no German for %q", messages[english].place, english)
 		case !maps.Equal(verbsOf(english), verbsOf(translation)):
 			t.Errorf("%q and %q do not take the same arguments", english, translation)
 		}
@@ -74,13 +77,40 @@ func TestEveryMessageHasItsGerman(t *testing.T) {
 	}
 }
 
+// A message of a package that client imports can reach any Go program, which has none of our commands and flags.
+func TestOnlyTheProgramNamesItsCommands(t *testing.T) {
+	command := regexp.MustCompile("`ctapi |(^| )--[a-z]")
+	for message, found := range collectMessages(t, "ctapi/client") {
+		if command.MatchString(message) {
+			t.Errorf("%s: %q names a command or a flag; move that to hints.go", found.place, message)
+		}
+	}
+}
+
+func TestTheGermanOfAnErrorIsWholeSentences(t *testing.T) {
+	omitted := regexp.MustCompile(`%\.0(\[\d+\])?[wvs]`)
+	sentences := regexp.MustCompile(`^[\p{Lu}%„](?s:.*)([.?]|[wv]|%(\[\d+\])?s)$|^%[wvs]$`)
+	for english, found := range collectMessages(t, program) {
+		german := omitted.ReplaceAllString(inGerman(english).de, "")
+		if found.isError && (!sentences.MatchString(german) || strings.Contains(german, "; ")) {
+			t.Errorf("%s: %q is not whole sentences", found.place, german)
+		}
+	}
+}
+
+// origin is where a message is made.
+type origin struct {
+	place   string
+	isError bool
+}
+
 type listedPackage struct {
 	ImportPath, Dir, Export string
 }
 
-// collectMessages returns the place of each format and label with a word in it, on both systems.
-func collectMessages(t *testing.T) map[string]string {
-	listing, err := exec.Command("go", "list", "-export", "-deps", "-json=ImportPath,Dir,Export", "ctapi/cmd/ctapi").Output()
+// collectMessages returns each format and label with a word in it, of a package and those beneath it, on both systems.
+func collectMessages(t *testing.T, root string) map[string]origin {
+	listing, err := exec.Command("go", "list", "-export", "-deps", "-json=ImportPath,Dir,Export", root).Output()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +122,7 @@ func collectMessages(t *testing.T) map[string]string {
 		}
 		packages[listed.ImportPath] = listed
 	}
-	c := collector{t: t, positions: token.NewFileSet(), messages: map[string]string{}}
+	c := collector{t: t, positions: token.NewFileSet(), messages: map[string]origin{}}
 	c.importer = importer.ForCompiler(c.positions, "gc", func(path string) (io.ReadCloser, error) { return os.Open(packages[path].Export) })
 	for _, path := range slices.Sorted(maps.Keys(packages)) {
 		if strings.HasPrefix(path, "ctapi/") && path != phrasePackage && !strings.HasSuffix(path, "/speech") {
@@ -107,7 +137,7 @@ type collector struct {
 	t         *testing.T
 	positions *token.FileSet
 	importer  types.Importer
-	messages  map[string]string
+	messages  map[string]origin
 }
 
 func (c collector) read(listed listedPackage, system string) {
@@ -140,7 +170,7 @@ func (c collector) visit(node ast.Node, info *types.Info) bool {
 		return true
 	}
 	if typed := info.Types[expression]; typed.Value != nil && typed.Type.String() == phrasePackage+".Label" {
-		c.add(expression, typed.Value)
+		c.add(expression, typed.Value, false)
 		return false
 	}
 	if literal, isLiteral := expression.(*ast.BasicLit); isLiteral && prose.MatchString(strings.Trim(literal.Value, "`\"")) {
@@ -161,7 +191,7 @@ func (c collector) visit(node ast.Node, info *types.Info) bool {
 		if format := info.Types[call.Args[0]].Value; format == nil {
 			c.t.Errorf("%s: the format is no constant", place)
 		} else {
-			c.add(call, format)
+			c.add(call, format, function == "phrase.Errorf")
 		}
 		for _, argument := range call.Args[1:] {
 			ast.Inspect(argument, func(node ast.Node) bool { return c.visit(node, info) })
@@ -175,9 +205,9 @@ func (c collector) visit(node ast.Node, info *types.Info) bool {
 // notForPeople are the functions and fields whose text has no language: the log, patterns and command lines.
 var notForPeople = []string{"Debug", "Info", "Warn", "MustCompile", "panic", "pattern", "Example"}
 
-func (c collector) add(at ast.Node, value constant.Value) {
+func (c collector) add(at ast.Node, value constant.Value, isError bool) {
 	message := constant.StringVal(value)
 	if _, known := c.messages[message]; !known && word.MatchString(verb.ReplaceAllString(message, " ")) {
-		c.messages[message] = c.positions.Position(at.Pos()).String()
+		c.messages[message] = origin{place: c.positions.Position(at.Pos()).String(), isError: isError}
 	}
 }

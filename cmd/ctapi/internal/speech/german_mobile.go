@@ -49,7 +49,7 @@ var germanMobile = []translation{
 	{en: "--format takes json or csv", de: "Dieses Format gibt es nicht. Geben Sie hinter --format json oder csv an."},
 	{
 		en: "--json and --format csv cannot both be printed; leave out one, or add --output",
-		de: "--json und --format csv lassen sich nicht zugleich ausgeben. Lassen Sie eines davon weg, oder ergänzen Sie --output.",
+		de: "Die Optionen --json und --format csv lassen sich nicht zugleich ausgeben. Lassen Sie eines davon weg, oder ergänzen Sie --output.",
 	},
 	{en: "Wrote %v to %s. The file is not encrypted.", de: "Die Datei %[2]s enthält jetzt %[1]v. Sie ist nicht verschlüsselt."},
 	{en: "1 record", de: "1 Datensatz"},
