@@ -10,9 +10,8 @@ import (
 	"ctapi/port/config"
 )
 
-// The parts of a report, and of a replacement.
+//nolint:revive // the types are described where they now stand
 type (
-	//revive:disable:exported
 	Configuration = setup.Configuration
 	Driver        = setup.Driver
 	Library       = setup.Library
@@ -24,7 +23,6 @@ type (
 	Report        = setup.Report
 	Support       = setup.Support
 	Terminal      = setup.Terminal
-	//revive:enable:exported
 )
 
 // The values of Support.

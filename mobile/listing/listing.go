@@ -10,16 +10,14 @@ import (
 	"ctapi/mobile"
 )
 
-// The parts of a listing, and of an export.
+//nolint:revive // the types are described where they now stand
 type (
-	//revive:disable:exported
 	Export         = listing.Export
 	ExportedRecord = listing.ExportedRecord
 	Format         = listing.Format
 	Item           = listing.Item
 	Listing        = listing.Listing
 	Options        = listing.Options
-	//revive:enable:exported
 )
 
 // The formats of an export.
