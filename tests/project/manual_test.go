@@ -23,11 +23,11 @@ const (
 var unshown = map[string]string{
 	`ctapi doctor`:                                "...ACR39U...No faults found.|...ACR39U...Keine Fehler gefunden.",
 	`ctapi read`:                                  "KVK...Jürgen Testpatient...",
-	`ctapi replace C:\Praxis`:                     "...ctorg32.dll...[y/N] y\nDone....|...ctorg32.dll...[j/N] j\nFertig....",
+	`ctapi replace C:\Praxis`:                     "...ctorg32.dll...[y/N] y\nDone...[y/N] n...|...ctorg32.dll...[j/N] j\nFertig...[j/N] n...",
 	`ctapi doctor --library C:\Praxis`:            libraryPath + "No faults found.|" + libraryPath + "Keine Fehler gefunden.",
 	`ctapi replace C:\Praxis --undo`:              "...[j/N] j\nFertig....",
 	`ctapi mobile init` + houseCalls:              `...E:\Hausbesuche...C:\Praxis\praxis.key...`,
-	`ctapi mobile capture --store E:\Hausbesuche`: "...Datensatz 1 ist die KVK von Dr. Jürgen Testpatient, geboren 29.02.1964.",
+	`ctapi mobile capture --store E:\Hausbesuche`: "...Gespeichert: Nr. 1...Dr. Jürgen Testpatient...29.02.1964...",
 	`ctapi mobile list` + houseCalls:              "1 Datensatz...Jürgen Testpatient...",
 	`ctapi mobile show 1` + houseCalls:            "KVK...Jürgen Testpatient...",
 	`ctapi mobile remove 1` + houseCalls:          "...[j/N] j\nDatensatz 1 wurde gelöscht.",

@@ -16,7 +16,7 @@ import (
 var underWine = flag.String("wine", "./...", "the `PACKAGES` whose tests TestGoTestsUnderWine runs, with blanks between them")
 
 // needGo names the tests that look at the source with the go command. They do the same on every system.
-const needGo = "^(TestWhatWasReleasedStays|TestEveryMessageHasItsGerman)$"
+const needGo = "^(TestWhatWasReleasedStays|TestEveryMessageHasItsGerman|TestOnlyTheProgramNamesItsCommands|TestTheGermanOfAnErrorIsWholeSentences)$"
 
 // oldDeletion is added to each package's tests. os.RemoveAll tries a way to delete that Wine 8 lacks, and does
 // not know Wine's answer to that. This has it go on to the older way, as it does on FAT.
