@@ -1,6 +1,7 @@
 package mobile
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/rand"
 	"errors"
@@ -99,7 +100,8 @@ func (s *Store) Recover() (recovered int, err error) {
 	return recovered, nil
 }
 
-// recoverPart copies a whole part, since a rename that is cut short could lose it.
+// recoverPart copies a whole part, since a rename that is cut short could lose it. The copy takes the place of any
+// that an interrupted recovery has left. Keeping that one would not do: on FAT it may share the part's clusters.
 func (s *Store) recoverPart(part fs.DirEntry) (stored bool, err error) {
 	path := s.path(workFolder, part.Name())
 	info, errInfo := os.Lstat(path)
@@ -116,16 +118,29 @@ func (s *Store) recoverPart(part fs.DirEntry) (stored bool, err error) {
 		return false, nil
 	}
 	named, _ := parseEntry(part.Name())
+	earlier := s.copiesOf(sealed)
 	entry, err := s.writeRecord(sealed, named.Kind)
 	if err != nil {
 		return false, err
 	}
-	if err := private.Remove(path); err != nil {
+	if _, err = s.RemoveAll(earlier); err == nil {
+		err = private.Remove(path)
+	}
+	if err != nil {
 		_ = s.Remove(entry) // or each recovery would store it once more
 		return false, err
 	}
 	s.removeEmptyRecord(info.ModTime())
-	return true, private.SyncFolder(s.path(workFolder))
+	return len(earlier) == 0, private.SyncFolder(s.path(workFolder))
+}
+
+// copiesOf finds the records with these very bytes. Two readings of one card never have the same.
+func (s *Store) copiesOf(sealed []byte) []Entry {
+	entries, _ := s.List() // writeRecord reports what is wrong
+	return slices.DeleteFunc(entries, func(entry Entry) bool {
+		other, _ := textfile.Read(s.path(recordsFolder, entry.Name))
+		return !bytes.Equal(other, sealed)
+	})
 }
 
 // removeEmptyRecord removes the file of 0 bytes that FAT has kept of the rename of a part that was written at this time.

@@ -93,3 +93,31 @@ func TestRemoveAllRemovesNoneIfOneIsTaken(t *testing.T) {
 	}
 	p.expectCounts(0, 0)
 }
+
+func TestARecoveryThatWasCutShortStoresNothingTwice(t *testing.T) {
+	for stage, copies := range map[string][]string{
+		"before the rename":       {"work/NEW.part"},
+		"before the part is gone": {"records/0000000002-a.age"},
+		"twice":                   {"records/0000000002-a.age", "records/0000000003-b.age", "work/NEW.part"},
+	} {
+		t.Run(stage, func(t *testing.T) {
+			p := newPractice(t, kvkRecord())
+			p.interrupt("OLD")
+			sealed, err := os.ReadFile(p.path(workFolder, "OLD"+partSuffix))
+			must(t, err)
+			for _, name := range copies {
+				must(t, os.WriteFile(p.path(name), sealed, 0o600))
+			}
+			p.readWholeKVK()
+			p.play(erase, "9000", eject, "9000", request, "6200")
+			p.expectCounts(0, 0)
+		})
+	}
+}
+
+func TestRecoveryTakesNoOtherVisitForACopy(t *testing.T) {
+	p := newPractice(t, kvkRecord(), kvkRecord())
+	p.interrupt("OLD")
+	p.expectRecovered(1)
+	p.expectCounts(2, 0)
+}
