@@ -1,6 +1,7 @@
 package custom
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strings"
@@ -15,6 +16,9 @@ var (
 	germanDay   = regexp.MustCompile(`^(\d\d?)\. ?(\d\d?)\. ?(\d\d|\d{4})$`)
 	germanMonth = regexp.MustCompile(`^(\d\d?) ?[./] ?(\d\d|\d{4})$`)
 )
+
+// unknownDate gives a card the digits 00000000.
+const unknownDate insured.Date = "0000"
 
 // inISO rewrites 12.08.1964, 08.1964 and 12/30, and leaves anything else alone.
 // Only an end of validity may have a two-digit year: a patient born in 24 may be a child or a hundred years old.
@@ -36,7 +40,7 @@ func inISO(date insured.Date, isEnd bool) insured.Date {
 	if len(year) != 4 {
 		return date
 	}
-	iso := egk.ParseDate(fmt.Sprintf("%s%02s%02s", year, month, day))
+	iso := cmp.Or(egk.ParseDate(fmt.Sprintf("%s%02s%02s", year, month, day)), unknownDate)
 	if _, isDate := iso.Digits(); !isDate {
 		return date
 	}

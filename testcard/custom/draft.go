@@ -24,6 +24,8 @@ type draft struct {
 	insured.Data
 	// XML is there after `read --xml --json`, and is not used.
 	XML json.RawMessage `json:"xml"`
+	// Expired is in all that read prints, and so tells that from a part that was written by hand.
+	Expired *bool `json:"expired"`
 
 	notes []phrase.Text
 }
@@ -39,6 +41,9 @@ func (d *draft) decode(data []byte) error {
 	}
 	if decoder.More() {
 		return phrase.Errorf("--from has more after the card; give it one card")
+	}
+	if d.Expired != nil { // read leaves out a birth date that is unknown
+		d.Patient.BirthDate = cmp.Or(d.Patient.BirthDate, unknownDate)
 	}
 	d.Type = insured.Type(strings.ToLower(strings.TrimSpace(string(d.Type))))
 	if d.Type != "" && d.Type.Name() == "" {

@@ -1,6 +1,7 @@
 package custom
 
 import (
+	"encoding/json"
 	"errors"
 	"strings"
 	"testing"
@@ -150,5 +151,21 @@ func TestAPaddedEGKHoldsTheSamePatient(t *testing.T) {
 func TestTheBrokenRuleIsReportedAsRulesSpellsIt(t *testing.T) {
 	if card, err := New(Recipe{Break: "CheckSum"}); err != nil || card.Broken != "checksum" {
 		t.Errorf("%q, %v", card.Broken, err)
+	}
+}
+
+func TestAnUnknownBirthDateStaysUnknown(t *testing.T) {
+	for _, kind := range []insured.Type{insured.KVK, insured.PKV, insured.EGK} {
+		original := read(t, Recipe{Type: kind, Fields: map[Field]string{BirthDate: "00.00.0000"}})
+		printed, _ := json.Marshal(original)
+		if difference := cmp.Diff(original, read(t, Recipe{From: printed})); difference != "" {
+			t.Errorf("%s: %s", kind, difference)
+		}
+		if born := read(t, Recipe{Type: insured.KVK, From: printed}).Patient.BirthDate; born != "" {
+			t.Errorf("a KVK from the %s has %s", kind, born)
+		}
+	}
+	if read(t, Recipe{Type: insured.KVK, From: []byte(`{"type": "egk", "patient": {"last_name": "Meier"}}`)}).Patient.BirthDate == "" {
+		t.Error("a part of the JSON gets no birth date")
 	}
 }
