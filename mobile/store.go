@@ -74,7 +74,7 @@ func (s *Store) subfolder(name string) (string, error) {
 	return s.path(name), err
 }
 
-// Add checks a record and returns when it is on disk, encrypted. After an error the records are as they were.
+// Add checks a record and returns when it is on disk, encrypted. After an error it is not listed, though Recover may still find it.
 func (s *Store) Add(record Record) (Entry, error) {
 	if err := record.check(); err != nil {
 		return Entry{}, err

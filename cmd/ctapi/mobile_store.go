@@ -72,7 +72,8 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 func (a *app) recoverRecords(store *mobile.Store) {
 	count, err := store.Recover()
 	if count > 0 {
-		a.tell(phrase.Of("Recovered %v from an interrupted write, with a new number.", phrase.Count(count, "1 record", "%d records")))
+		a.tell(phrase.Of("Recovered %v from an interrupted write, with a new number. If a card was read again since, `ctapi mobile list` with the key marks the repeat; remove it before the import.",
+			phrase.Count(count, "1 record", "%d records")))
 	}
 	if err != nil {
 		a.warn(err)

@@ -260,7 +260,10 @@ var germanMobile = []translation{
 	},
 	{en: "generation 1, no longer valid", de: "Generation 1, nicht mehr gültig"},
 	{en: "%s, birth date unknown", de: "%s, Geburtsdatum unbekannt"},
-	{en: "Recovered %v from an interrupted write, with a new number.", de: "Nach einem unterbrochenen Speichern gerettet und neu nummeriert: %v."},
+	{
+		en: "Recovered %v from an interrupted write, with a new number. If a card was read again since, `ctapi mobile list` with the key marks the repeat; remove it before the import.",
+		de: "Nach einem unterbrochenen Speichern gerettet und neu nummeriert: %v. Wurde eine Karte seither erneut eingelesen, zeigt `ctapi mobile list` mit dem Schlüssel sie als doppelt. Löschen Sie den doppelten Datensatz vor der Übernahme.",
+	},
 	{
 		en: "%s may hold a record that could not be recovered: %w",
 		de: "Im Ordner %s liegt vielleicht ein Datensatz, der sich nicht retten ließ. %w",
