@@ -14,7 +14,8 @@ func BenchmarkRemoteSession(b *testing.B) {
 	reader, daemon, _ := oneReader(b, "demo:egk")
 	session := lab.StartTerminalServer(b).Connect(b, daemon)
 	session.SetLatency(20 * time.Millisecond)
-	program := lab.CompileFor(b, "windows-amd64", "bench_remote.exe", "bench_remote.c", "-lwinscard")
+	// It gets a folder of its own, since Windows prefers a winscard.dll beside the program.
+	program := lab.CompileFor(b, "windows-amd64", "remote/bench.exe", "bench_remote.c", "-lwinscard")
 	host := lab.Attach(b, session.Command("", program, session.DLL()))
 	read := func(side string) (milliseconds, calls float64) {
 		start := time.Now()
