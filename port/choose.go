@@ -23,6 +23,9 @@ var ErrNoMatch = phrase.Errorf("no reader fits this port")
 // A reader without contacts gets none beside a single reader that has them.
 func Readers(attached []icc.SlotInfo) []string {
 	slots := slices.DeleteFunc(inOrder(attached), isToken)
+	if len(slots) == 1 { // as at most desks, and then spared the reading of its name
+		return []string{slots[0].Reader}
+	}
 	var readers, withContacts []string
 	for _, slot := range slots {
 		if sideOf(slot.Name) != sideOf(slots[0].Name) || slices.Contains(readers, slot.Reader) {
@@ -46,8 +49,10 @@ func inOrder(slots []icc.SlotInfo) []icc.SlotInfo {
 	})
 }
 
+// containsAny takes parts in lower case.
 func containsAny(name string, parts []string) bool {
-	return slices.ContainsFunc(parts, func(part string) bool { return contains(name, part) })
+	name = strings.ToLower(name)
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name, part) })
 }
 
 func contains(name, part string) bool {
