@@ -11,6 +11,7 @@ package main
 import "C"
 
 import (
+	"os"
 	"runtime"
 	"unsafe"
 
@@ -46,6 +47,9 @@ func ctapiGoGrowHeap() {
 func ctapiGoInit(ctn, pn C.uint16_t, named, module *C.char) (code C.int) {
 	defer recoverAsCode(&code)
 	location := config.Location{Named: C.GoString(named), Module: C.GoString(module)}
+	if runtime.GOOS == "windows" { // there Go asks the system, and so sees what the host has set
+		location.Named = os.Getenv(config.Variable)
+	}
 	return C.int(terminals.open(uint16(ctn), uint16(pn), location))
 }
 

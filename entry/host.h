@@ -27,7 +27,7 @@ int host_call(const struct call *call);
 /* Enters Go on this thread. The runtime must be up. */
 int go_call(const struct call *call);
 
-/* Calls ctapiGoInit with CTAPI_CONFIG and the library's own path, in UTF-8. */
+/* Calls ctapiGoInit with the library's own path in UTF-8, and on Linux with CTAPI_CONFIG. */
 int host_init(uint16_t ctn, uint16_t pn);
 
 #ifdef _WIN32

@@ -1,43 +1,28 @@
 #include <windows.h>
-#include <stdlib.h>
 
 #include "host.h"
 #include "runtime/runtime.h"
 
 enum { LONGEST_PATH = 32768 };
 
-static HMODULE self;
+static char module[3 * LONGEST_PATH];
 
 /* Hosts free the DLL after every card, which would unmap the code of running threads. */
 __attribute__((constructor)) static void on_load(void)
 {
-    GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN,
-                       (LPCWSTR)&self, &self);
+    static WCHAR path[LONGEST_PATH];
+    HMODULE self = NULL;
+    DWORD length;
+
+    GetModuleHandleExW(GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_PIN, path, &self);
+    length = GetModuleFileNameW(self, path, LONGEST_PATH);
+    if (length < LONGEST_PATH)
+        WideCharToMultiByte(CP_UTF8, 0, path, (int)length, module, sizeof module - 1, NULL, NULL);
 }
 
-static void to_utf8(const WCHAR *wide, DWORD length, char *text)
-{
-    if (length >= LONGEST_PATH)
-        length = 0;
-    text[WideCharToMultiByte(CP_UTF8, 0, wide, (int)length, text, 3 * LONGEST_PATH - 1, NULL, NULL)] = 0;
-}
-
-/* The variable comes from the system, since the host may use another C runtime. */
 int host_init(uint16_t ctn, uint16_t pn)
 {
-    struct {
-        WCHAR wide[LONGEST_PATH];
-        char named[3 * LONGEST_PATH], module[3 * LONGEST_PATH];
-    } *paths = go_malloc(sizeof *paths);
-    int result;
-
-    if (!paths)
-        return ERR_HTSI;
-    to_utf8(paths->wide, GetEnvironmentVariableW(L"CTAPI_CONFIG", paths->wide, LONGEST_PATH), paths->named);
-    to_utf8(paths->wide, GetModuleFileNameW(self, paths->wide, LONGEST_PATH), paths->module);
-    result = ctapiGoInit(ctn, pn, paths->named, paths->module);
-    free(paths);
-    return result;
+    return ctapiGoInit(ctn, pn, NULL, module);
 }
 
 /* A coroutine's stack may lie outside the thread's, and its size is then unknown. */

@@ -58,8 +58,6 @@ done
 
 # Up to Go 1.26, cgo's C files make the threads. The section .drectve asks the linker to export cgo's own names.
 import=__imp_$(symbol "${underscore}go_CreateThread" go.o | sed s/go_//)
-allocator=$(symbol "${underscore}malloc" 0*.o)
 for object in 0*.o; do
-    "${tools}objcopy" --remove-section .drectve --redefine-sym "$import=${underscore}go_import_CreateThread" \
-        --redefine-sym "$allocator=${underscore}go_malloc" "$object"
+    "${tools}objcopy" --remove-section .drectve --redefine-sym "$import=${underscore}go_import_CreateThread" "$object"
 done

@@ -1,7 +1,6 @@
 /* Go's share of a 32-bit host's address space. The build makes Go's runtime call each go_X here in place of X. */
 #include <windows.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 
 #include "../host.h"
 #include "runtime.h"
@@ -83,17 +82,6 @@ void *WINAPI go_VirtualAlloc(void *address, SIZE_T size, DWORD type, DWORD prote
     do
         block = VirtualAlloc(address, size, type, protection);
     while (!block && !address && make_room());
-    return block;
-}
-
-/* cgo's C files call it for each new thread. */
-void *go_malloc(size_t size)
-{
-    void *block;
-
-    do
-        block = malloc(size);
-    while (!block && free_piece());
     return block;
 }
 

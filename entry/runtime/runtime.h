@@ -63,9 +63,6 @@ void set_spare_aside(void);
 /* Frees a piece of that space if the last call has failed for want of it, and reports whether to try again. */
 bool make_room(void);
 
-/* Is malloc, and draws on that space. */
-void *go_malloc(size_t size);
-
 /* Is CreateThread, with a stack whose size does not depend on the host. */
 HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
                               void *argument, DWORD flags, DWORD *id);

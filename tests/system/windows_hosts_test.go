@@ -64,7 +64,6 @@ var windowsHosts = []windowsHost{
 	{program: "limits", name: "filled-later_heap", only32: true, mutations: replacing(memoryWindows, "ctapiGoGrowHeap();", "")},
 	{program: "limits", name: "filled-later_tables", only32: true, mutations: replacing(memoryWindows, "!address && make_room()", "0")},
 	{program: "limits", name: "filled-later_thread", only32: true, mutations: replacing(memoryWindows, "!thread && make_room()", "0")},
-	{program: "limits", name: "filled-later_malloc", only32: true, mutations: replacing(memoryWindows, "!block && free_piece()", "0")},
 	{program: "big", name: "huge-stack", mutations: replacing(runtimeWindows, "if (written && ", "if (0 && ")},
 	{program: "limits", name: "spent-stack", mutations: replacing(hostWindows, " || !has_stack_to_spare()", "")},
 	{program: "limits", name: "many-slots", mutations: onAnyThread},
