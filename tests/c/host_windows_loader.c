@@ -19,18 +19,28 @@ __declspec(dllexport) void under_lock(DWORD reason)
     }
 }
 
-/* Such a thread cannot run, so waiting for it is the deadlock. This fails at once instead. */
+static volatile int closing;
+
+/* A new thread cannot run under the lock. Only CT_close may leave one behind, to run afterwards. */
 static HANDLE WINAPI no_thread_under_lock(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
                                           void *argument, DWORD flags, DWORD *id)
 {
-    CHECK(GetCurrentThreadId() != locking_thread);
+    CHECK(GetCurrentThreadId() != locking_thread || closing);
     return CreateThread(security, stack, run, argument, flags, id);
+}
+
+/* Waiting for such a thread is the deadlock. This fails at once instead. */
+static DWORD WINAPI no_wait_under_lock(HANDLE object, DWORD milliseconds)
+{
+    CHECK(GetCurrentThreadId() != locking_thread);
+    return WaitForSingleObject(object, milliseconds);
 }
 
 static void load_watched(const char *library)
 {
     api = load(library);
     replace_import(api.handle, "CreateThread", (any_function)no_thread_under_lock);
+    replace_import(api.handle, "WaitForSingleObject", (any_function)no_wait_under_lock);
 }
 
 static HMODULE load_plugin(void (*attach)(void), void (*detach)(void))
@@ -73,7 +83,11 @@ static void open_port_1(void)
 
 static void eject_and_close(void)
 {
-    CHECK(to_terminal(1, EJECT_ICC) == -127 && api.close(1) == 0 && api.close(1) == -1);
+    CHECK(to_terminal(1, EJECT_ICC) == -127);
+    closing = 1;
+    CHECK(api.close(1) == 0);
+    closing = 0;
+    CHECK(api.close(1) == -1);
 }
 
 /* The plug-in is loaded for each card. In between, its reader is free for another ctn. */

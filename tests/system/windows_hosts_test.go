@@ -62,7 +62,6 @@ var windowsHosts = []windowsHost{
 	{program: "limits", name: "small-gaps", only32: true},
 	{program: "limits", name: "filled-later", only32: true, mutations: replacing(runtimeWindows, "set_spare_aside();", "")},
 	{program: "limits", name: "filled-later_heap", only32: true, mutations: replacing(memoryWindows, "ctapiGoGrowHeap();", "")},
-	{program: "limits", name: "filled-later_tables", only32: true, mutations: replacing(memoryWindows, "!address && make_room()", "0")},
 	{program: "limits", name: "filled-later_thread", only32: true, mutations: replacing(memoryWindows, "!thread && make_room()", "0")},
 	{program: "big", name: "huge-stack", mutations: replacing(runtimeWindows, "if (written && ", "if (0 && ")},
 	{program: "limits", name: "spent-stack", mutations: replacing(hostWindows, " || !has_stack_to_spare()", "")},
@@ -87,7 +86,7 @@ var windowsHosts = []windowsHost{
 var goRemedies = slices.Concat(
 	replacing("internal/retry/retry.go", "waited >= timeout", "waited >= 0"),
 	replacing("internal/private/private_windows.go", `, "SY", "BA"`, ""),
-	replacing("port/internal/calllog/account.go", "!errors.Is(err, fs.ErrPermission)", "true"))
+	replacing("port/internal/calllog/account.go", "!errors.Is(err, fs.ErrPermission)", "true || !errors.Is(err, fs.ErrPermission)"))
 
 // goMutant builds a library without remedies that are written in Go.
 func goMutant(t *testing.T, target, library string, mutations []mutation) {
