@@ -28,6 +28,9 @@ type file struct {
 	sfid byte
 }
 
+// isInEveryRecord is true for a KVK's file, EF.PD, EF.VD and EF.StatusVD. They are "not found" only while nothing is selected.
+func (f file) isInEveryRecord() bool { return f.sfid <= 0x02 || f.sfid == 0x0C }
+
 type byteRange struct{ from, to int }
 
 // failedReadsByDevice outlives a Terminal, since hosts meet an error with CT_close and CT_init.
@@ -87,6 +90,8 @@ func (r *failedReads) learn(to ctbcs.Address, command []byte, answer icc.Respons
 		r.add(f, byteRange{from: offset, to: offset + len(answer.Data)})
 	case !delivered:
 		r.add(f, byteRange{from: offset, to: offset + c.Ne})
+	case answer.Status == icc.FileNotFound && !f.isInEveryRecord(): // there was nothing to lose
+		delete(r.missing, f)
 	case c.INS == icc.InsReadBinary && (answer.Status == icc.Success || answer.Status == icc.EndOfFile):
 		r.remove(f, byteRange{from: offset, to: offset + len(answer.Data)}, len(answer.Data) < c.Ne || answer.Status == icc.EndOfFile)
 	}

@@ -148,6 +148,17 @@ func TestARecordThatIsGoneHoldsUpNoOther(t *testing.T) {
 	})
 }
 
+func TestAFileThatTheRecordLacksHoldsUpNoErase(t *testing.T) {
+	const readGVD = "00 00 B0 83 00 00 00 00"
+	synctest.Test(t, func(t *testing.T) {
+		h := newMobileHost(t, model.MobileORGA, model.Load(t, "demo:egk"))
+		h.run("no buffer", requestICC, selectHCA, readStatus, readPD, readVD, "!"+readGVD)
+		h.expectErase(false)
+		h.run("", readGVD)
+		h.expectErase(true)
+	})
+}
+
 // The host erases after every round of reads, whatever has become of them.
 func TestNoRecordIsErasedThatTheHostLacks(t *testing.T) {
 	cards := []*model.Card{model.Load(t, "demo:kvk"), model.Load(t, "demo:egk")}
