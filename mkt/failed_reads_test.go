@@ -159,6 +159,17 @@ func TestAFileThatTheRecordLacksHoldsUpNoErase(t *testing.T) {
 	})
 }
 
+func TestAStationaryTerminalsCardDecidesOnAnErase(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		h := newMobileHost(t, model.ORGA)
+		h.terminal.Insert(1, model.Load(t, "demo:egk"))
+		h.run("a short buffer", resetCT, requestICC, selectHCA, "!"+readPD)
+		if _, result, err := h.send(erase); err != nil || result.Cause != nil {
+			t.Errorf("ERASE BINARY gives %+v, %v", result, err)
+		}
+	})
+}
+
 // The host erases after every round of reads, whatever has become of them.
 func TestNoRecordIsErasedThatTheHostLacks(t *testing.T) {
 	cards := []*model.Card{model.Load(t, "demo:kvk"), model.Load(t, "demo:egk")}

@@ -57,7 +57,7 @@ func (f *commandFilter) check(to ctbcs.Address, command []byte) error {
 		return nil
 	case !erasesRecord:
 		return errWrite
-	case f.stationary && !f.mobile:
+	case !f.mayHoldRecords():
 		return errStationary
 	}
 	return nil
@@ -75,6 +75,9 @@ func (f *commandFilter) checkForTerminal(c icc.Command, bare bool) error {
 	}
 	return nil
 }
+
+// mayHoldRecords is true unless the terminal is known to be a stationary one.
+func (f *commandFilter) mayHoldRecords() bool { return f.mobile || !f.stationary }
 
 // forgetCards is called whenever a slot may have changed without a report.
 func (f *commandFilter) forgetCards() { clear(f.processor[:]) }

@@ -4,7 +4,6 @@
 package mkt
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -181,7 +180,10 @@ func (t *Terminal) transmit(to ctbcs.Address, command []byte) (answer icc.Respon
 }
 
 func (t *Terminal) refuse(to ctbcs.Address, command []byte) (icc.Response, bool) {
-	cause := cmp.Or(t.filter.check(to, command), t.failedReads.check(to, command))
+	cause := t.filter.check(to, command)
+	if cause == nil && t.filter.mayHoldRecords() {
+		cause = t.failedReads.check(to, command)
+	}
 	return icc.Response{Status: icc.NotAllowed, Cause: cause}, cause != nil
 }
 
