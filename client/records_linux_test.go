@@ -87,6 +87,18 @@ func TestFestformatIsNotBlamedOnTheCard(t *testing.T) {
 func TestTheFestformatThatWasMisread(t *testing.T) {
 	answer, err := os.ReadFile(filepath.Join(model.Reference(t, "CTAPI_TEST_INPUTS"), "kvk-fixed-format.bin"))
 	must(t, err)
+	expectAdviceOnTheFormat(t, answeringReadsWith(t, answer))
+}
+
+func TestFestformatInAnyCharacterSetAndPadding(t *testing.T) {
+	for _, name := range []string{model.Padded("Testkasse S\xFCd", 28, ' '), model.Padded("Testkasse S\x81d", 28, ' '), model.Padded("Testkasse", 28, 0)} {
+		answer := model.Load(t, "demo:kvk").FixedFormat()
+		copy(answer, name)
+		expectAdviceOnTheFormat(t, answeringReadsWith(t, answer))
+	}
+}
+
+func answeringReadsWith(t *testing.T, answer []byte) *model.Terminal {
 	terminal := model.NewTerminal(t, model.ORGA)
 	terminal.Run = func(_ byte, command []byte) []byte {
 		if command[1] == 0xB0 {
@@ -94,7 +106,7 @@ func TestTheFestformatThatWasMisread(t *testing.T) {
 		}
 		return model.Hex("90 00")
 	}
-	expectAdviceOnTheFormat(t, terminal)
+	return terminal
 }
 
 func TestAKVKIsReadDespiteADamagedStamp(t *testing.T) {

@@ -102,12 +102,13 @@ func (c *Card) readLongRecord(start icc.Response) (icc.Response, error) {
 	return start, err
 }
 
-// isFixedFormat knows the "Festformat" of an ORGA's menu: the fields as text, without tags. A template has
-// the tag 80 within its first bytes, which is no character.
+// isFixedFormat knows the "Festformat" of an ORGA's menu, whatever its padding and character set: the insurer's
+// name without the tag that a template has within its first bytes, and then the insurer's number.
 func isFixedFormat(data []byte) bool {
-	const insurerName = 28 // the first field's width
-	isControl := func(b byte) bool { return b < ' ' || b > '~' }
-	return len(data) > insurerName && !slices.ContainsFunc(data[:insurerName], isControl)
+	const nameWidth, numberWidth, tagName = 28, 7, 0x80
+	isNoDigit := func(b byte) bool { return b < '0' || b > '9' }
+	return len(data) > nameWidth+numberWidth && !slices.Contains(data[:nameWidth], tagName) &&
+		!slices.ContainsFunc(data[nameWidth:][:numberWidth], isNoDigit)
 }
 
 // awaitEmptySlot is for a terminal that ejects without waiting. The card would otherwise be read again and again.
