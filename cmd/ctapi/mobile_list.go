@@ -37,7 +37,7 @@ func (a *app) mobileListCommand() *cobra.Command {
 				return err
 			}
 			if err := store.CheckRecipient(); err != nil && options.Key == nil {
-				a.warn(hinted(err))
+				a.warn(err)
 			}
 			return show(a, newListReport(contents), listSheet(contents))
 		}),
