@@ -15,7 +15,7 @@ type Verdict struct {
 	Violations []vkmodul.Violation
 }
 
-var errNoMemoryCard = phrase.Errorf("%w: check is for a KVK or a PKV-Card in a reader", ErrWrongKind)
+var errNoMemoryCard = phrase.Errorf("%w: a check is for a KVK or a PKV-Card in a reader", ErrWrongKind)
 
 // Check examines a KVK or a PKV-Card, and releases it. It goes past the
 // terminal, which tells only of the first fault.

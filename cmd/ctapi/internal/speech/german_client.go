@@ -18,7 +18,7 @@ var germanClient = []translation{
 		detail: "Statuswort %v",
 	},
 	{
-		en: "%w: check is for a KVK or a PKV-Card in a reader",
+		en: "%w: a check is for a KVK or a PKV-Card in a reader",
 		de: "%.0wSo prüfen lässt sich nur eine KVK oder PKV-Card, die in einem Kartenleser steckt.",
 	},
 	{
