@@ -4,7 +4,7 @@ package main
 import "C"
 
 //export CT_init
-func CT_init(_, _ C.ushort) C.schar { return 0 }
+func CT_init(ctn, pn C.ushort) C.schar { return 0 }
 
 //export CT_data
 func CT_data() {}
