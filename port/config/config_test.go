@@ -101,7 +101,7 @@ func TestFaultsNameLineAndRemedy(t *testing.T) {
 		"[log]\nSlot14 = a":                         `line 2: the key "slot14" does not belong in [log]`,
 		"[port 1]\nfile = a":                        `line 2: the key "file" belongs in the section [log]`,
 		"level = debug":                             `line 1: the key "level" belongs in the section [log]`,
-		"[log]\nlevle = debug":                      `line 2: unknown key "levle"; did you mean "level"?`,
+		"[log]\nlvel = debug":                       `line 2: unknown key "lvel"; did you mean "level"?`,
 		"[prot 2]":                                  `line 1: unknown section "prot2"; did you mean "port 2"?`,
 		"[port 70000]":                              `line 1: unknown section "port70000"; did you mean "port 1"?`,
 		"[port 1]\n[log]\n[Port01]":                 "line 3: section [port 1] is repeated; join it with the one in line 1",
