@@ -31,6 +31,16 @@ func holdsOurSettings(c *config.Config) bool {
 	return len(c.Faults)+len(c.Unused) == 0 && (c.HasDefault || len(c.Ports) > 0)
 }
 
+// isWrittenForUs also knows our settings when they have a slip or only a log, by a section that the vendor's original lacks.
+func isWrittenForUs(path string) bool {
+	c := config.Load(config.Location{Named: path})
+	if holdsOurSettings(c) {
+		return true
+	}
+	original := config.Load(config.Location{Named: path + originalSuffix})
+	return swap.Exists(path+originalSuffix) && (c.HasDefault && !original.HasDefault || c.Log.File != "" && original.Log.File == "")
+}
+
 // planConfiguration sees to it that our library at path reads the right file, and says what it will read with it.
 func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string, isNew bool) {
 	location := config.Location{Named: r.Program.Named, Module: path}
@@ -73,7 +83,7 @@ func (p *Plan) setVendorsFileAside(library string, isNew bool) bool {
 	file := ownConfiguration(library)
 	c := config.Load(config.Location{Module: library})
 	isLeftOver := swap.Same(file, file+originalSuffix)
-	if !isLeftOver && (!isNew || c.Path != file || holdsOurSettings(c)) {
+	if !isLeftOver && (!isNew || c.Path != file || isWrittenForUs(file)) {
 		return false
 	}
 	p.step(phrase.Of("Set the vendor's %s aside, since ctapi would misread it.", file))

@@ -45,3 +45,31 @@ func TestReplacementTakesAnAttachedTerminal(t *testing.T) {
 		t.Errorf("beside a configuration that names a reader: %+v", p)
 	}
 }
+
+func TestOurSettingsNeverPassForTheVendors(t *testing.T) {
+	for name, settings := range map[string]string{
+		"only a log":    "[log]\nfile = ctapi.log\n",
+		"a slip":        "[default]\nraeder = Cherry\n",
+		"an unused key": "[default]\nbackend = pcsc\nbaud = 9600\n",
+	} {
+		inEachFormat(t, name, func(_ *testing.T, f *folder) {
+			f.write("ctorg32.ini", []byte(settings))
+			f.succeeds(f.undo("."))
+			f.expect("ctorg32.ini", vendorSettings)
+			f.expect("ctorg32.ini.ctapi-older-1", []byte(settings))
+		})
+		inEachFormat(t, name+", and an update", func(_ *testing.T, f *folder) {
+			f.write("ctorg32.ini", []byte(settings))
+			f.write("ctorg32.dll", vendorDLL)
+			f.succeeds(f.replace("."))
+			f.expect("ctorg32.ini", []byte(settings))
+			f.expect("ctorg32.ini.ctapi-original", vendorSettings)
+		})
+	}
+	inEachFormat(t, "the vendor's newer settings", func(_ *testing.T, f *folder) {
+		newer := []byte("[Port1]\r\nBaudrate=19200\r\n")
+		f.write("ctorg32.ini", newer)
+		f.succeeds(f.undo("."))
+		f.expect("ctorg32.ini", newer)
+	})
+}

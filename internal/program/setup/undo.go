@@ -9,7 +9,6 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/setup/internal/swap"
-	"ctapi/port/config"
 )
 
 // PlanUndo finds out what taking the replacement back would do. It changes no file.
@@ -137,7 +136,7 @@ func isVendorsAgain(path string) bool {
 		return true
 	}
 	if isConfiguration(path) {
-		return swap.Exists(path) && !holdsOurSettings(config.Load(config.Location{Named: path}))
+		return swap.Exists(path) && !isWrittenForUs(path)
 	}
 	library, err := inspect(path)
 	return err == nil && !library.Ours
