@@ -10,6 +10,7 @@ import (
 	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
+	"ctapi/internal/program/setup/internal/swap"
 	"ctapi/port/config"
 )
 
@@ -61,8 +62,9 @@ func librariesToCheck(path string) (chosen []Library, notes []phrase.Text, err e
 	case len(found.active) == 0 && !slices.ContainsFunc(chosen, func(l Library) bool { return filepath.Dir(l.Path) == path }):
 		return nil, nil, refusal(phrase.Errorf("there is no CT-API library in %s; name the library that the software loads", path))
 	}
-	if ours := slices.DeleteFunc(slices.Clone(chosen), func(l Library) bool { return !l.Ours }); len(ours) > 0 {
-		for _, vendor := range slices.DeleteFunc(chosen, func(l Library) bool { return l.Ours }) {
+	shouldBeOurs := func(l Library) bool { return l.Ours || isOverwritten(l) }
+	if ours := slices.DeleteFunc(slices.Clone(chosen), func(l Library) bool { return !shouldBeOurs(l) }); len(ours) > 0 {
+		for _, vendor := range slices.DeleteFunc(chosen, shouldBeOurs) {
 			notes = append(notes, phrase.Of("%s is still the vendor's; if the software loads it, `ctapi replace` puts ctapi in its place", vendor.Path))
 		}
 		chosen = ours
@@ -75,11 +77,18 @@ func librariesToCheck(path string) (chosen []Library, notes []phrase.Text, err e
 	return chosen, notes, nil
 }
 
+// isOverwritten reports whether a vendor's library has taken the place of ours. Either way back removes the original or the readme.
+func isOverwritten(library Library) bool {
+	return !library.Ours && swap.Exists(library.Path+originalSuffix) && swap.Exists(library.Path+readmeSuffix)
+}
+
 func examineLibrary(ctx context.Context, library Library, root, named string) *Report {
 	r := Examine(ctx, config.Location{Named: named, Module: library.Path})
 	r.Library = &library
 	r.named = named
 	switch {
+	case isOverwritten(library):
+		r.fault(client.ErrConfiguration, phrase.Errorf("%s is the vendor's again, perhaps after an update of the software; `ctapi replace` puts ctapi back", library.Path))
 	case !library.Ours:
 		r.fault(client.ErrConfiguration, phrase.Errorf("%s is not ctapi, so nothing here applies to it yet; `ctapi replace` puts ctapi in its place", library.Path))
 	case library.damaged:

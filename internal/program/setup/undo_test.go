@@ -184,3 +184,20 @@ func TestAPackedDLLGoesAndComesBack(t *testing.T) {
 	f.succeeds(f.undo("."))
 	f.expect("ctorg32.dll", packed)
 }
+
+func TestAnUpdateOverwritesOneOfTwo(t *testing.T) {
+	f := newFolder(t)
+	f.write("second.dll", vendorDLL)
+	formats["today"](f, vendorDLL)
+	f.write("ctorg32.dll", testdll.File{Exports: inOrderOfUse, Text: "newer"}.Bytes())
+	examine := func() *Report {
+		report, err := ExamineLibrary(t.Context(), f.path, "")
+		f.must(err)
+		return report
+	}
+	expectWords(t, examine().Faults, "ctorg32.dll is the vendor's again")
+	f.succeeds(f.undo("ctorg32.dll")) // now it is meant to be the vendor's
+	if report := examine(); len(report.Others) > 0 || report.Library.Path != f.at("second.dll") {
+		t.Errorf("after going back: %+v", report)
+	}
+}

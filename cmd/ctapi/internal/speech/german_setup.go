@@ -94,6 +94,10 @@ var germanDoctor = []translation{
 		de: "%s ist noch die Bibliothek des Herstellers, für die diese Prüfung nicht gilt. Ersetzen Sie sie über das Menü oder mit `ctapi replace`.",
 	},
 	{
+		en: "%s is the vendor's again, perhaps after an update of the software; `ctapi replace` puts ctapi back",
+		de: "%s ist wieder die Bibliothek des Herstellers, vielleicht nach einer Aktualisierung der Praxissoftware. Ersetzen Sie sie noch einmal, über das Menü oder mit `ctapi replace`.",
+	},
+	{
 		en: "%s is still the vendor's; if the software loads it, `ctapi replace` puts ctapi in its place",
 		de: "%s ist noch die Bibliothek des Herstellers. Falls die Praxissoftware sie verwendet, ersetzen Sie sie über das Menü oder mit `ctapi replace`.",
 	},
