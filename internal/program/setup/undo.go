@@ -171,7 +171,7 @@ func (p *Plan) undo(path string) {
 	case !swap.Exists(original):
 		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", path+readmeSuffix))
 	case isVendorsAgain(path) && swap.Same(path, original):
-		p.step(phrase.Of("Remove %s, which an interrupted run has left.", original))
+		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", original))
 		p.removeLast(original)
 	case isVendorsAgain(path):
 		p.warn(phrase.Of("%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.", path, original))
@@ -231,7 +231,7 @@ func (p *Plan) undoAddition(path string) {
 	library, err := inspectInstalled(path)
 	switch {
 	case !swap.Exists(path):
-		p.step(phrase.Of("Remove %s, which an interrupted run has left.", mark))
+		p.step(phrase.Of("Remove %s, since the added file is gone already.", mark))
 	case isConfiguration(path) && swap.Same(path, mark):
 		p.step(phrase.Of("Remove %s, which was added.", path))
 		p.removeLast(path)

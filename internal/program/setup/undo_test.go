@@ -172,8 +172,12 @@ func TestTheWayBackByHand(t *testing.T) {
 	f.succeeds(applied(addition.Plan(t.Context())))
 	expectWords(t, string(f.read("added.dll.ctapi-readme.txt")), `Löschen Sie "added.dll".`, `Delete "added.dll".`)
 	f.must(os.Remove(f.at("added.dll")))
-	f.succeeds(f.undo("."))
+	expectWords(t, f.succeeds(f.undo(".")).Steps, "is gone already")
 	f.expectFiles(before)
+
+	formats["today"](f, vendorDLL)
+	f.write("ctorg32.dll", vendorDLL) // copied, or installed anew
+	expectWords(t, f.succeeds(f.undo(".")).Steps, "ctorg32.dll.ctapi-original, since the vendor's file is back already")
 }
 
 func TestAPackedDLLGoesAndComesBack(t *testing.T) {

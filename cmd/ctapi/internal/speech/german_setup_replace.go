@@ -59,8 +59,9 @@ var germanReplace = []translation{
 	{en: "Remove %s, which an interrupted run has left.", de: "%s ist von einem abgebrochenen Versuch übrig und wird gelöscht."},
 	{
 		en: "Remove %s, since the vendor's file is back already.",
-		de: "Die Anleitung %s wird gelöscht, weil die Datei des Herstellers schon wieder an ihrem Platz ist.",
+		de: "%s wird gelöscht, weil die Datei des Herstellers schon wieder an ihrem Platz ist.",
 	},
+	{en: "Remove %s, since the added file is gone already.", de: "%s wird gelöscht, weil die hinzugefügte Datei schon entfernt wurde."},
 	{en: "Remove %s, which was added.", de: "%s stammt von ctapi und wird gelöscht."},
 	{en: "Leave %s, which has been changed since it was added.", de: "%s wurde inzwischen geändert und bleibt deshalb erhalten."},
 
