@@ -19,23 +19,22 @@ type importer struct {
 
 var importerExtensions = []string{".exe", ".dll", ".ocx", ".bpl", ".pyd", ".node"}
 
-// importersOf looks through root, the folder that the person has named. If that is the
-// library itself, it looks through the library's folder, and at the files in the one above.
+// importersOf looks through the folder that the person has named as root, or that of the
+// library if they have named it, and at the files in the one above.
 func importersOf(library Library, root string) (importers []importer) {
 	if library.System != executable.Windows {
 		return nil
 	}
 	folder, name := filepath.Split(library.Path)
-	var files []string
 	if root == library.Path {
 		root = filepath.Clean(folder)
-		above, _ := os.ReadDir(filepath.Dir(root))
-		for _, entry := range above {
-			files = append(files, filepath.Join(filepath.Dir(root), entry.Name()))
-		}
 	}
-	beneath, _ := filesIn(root) // of a folder that is too large, the part that was seen
-	for _, file := range append(beneath, files...) {
+	files, _ := filesIn(root) // of a folder that is too large, the part that was seen
+	above, _ := os.ReadDir(filepath.Dir(root))
+	for _, entry := range above {
+		files = append(files, filepath.Join(filepath.Dir(root), entry.Name()))
+	}
+	for _, file := range files {
 		if !slices.Contains(importerExtensions, strings.ToLower(filepath.Ext(file))) || isBackup(root, file) {
 			continue
 		}

@@ -24,6 +24,7 @@ func TestImportsByNumber(t *testing.T) {
 		"from a plug-in":        {program: "bin/module/karte.ocx", refusalMentions: "karte.ocx"},
 		"the DLL is named":      {named: "bin/ctorg32.dll", refusalMentions: "number 1"},
 		"one folder above":      {program: "praxis.exe", named: "bin/ctorg32.dll", refusalMentions: "number 1"},
+		"its folder is named":   {program: "praxis.exe", named: "bin", refusalMentions: "number 1"},
 		"a nameless function":   {exports: append(inAlphabet[:3:3], ""), numbers: []uint16{4}, refusalMentions: "number 4 is no known function"},
 		"our numbers":           {exports: inAlphabet},
 		"decorated, and ours":   {exports: []string{"_CT_close@4", "_CT_data@28", "_CT_init@8"}},
