@@ -122,6 +122,9 @@ func (r *Report) examineReplacement(ours Library, root string) {
 	if err := checkNumbersOfOriginal(ours, ours.Path, root); err != nil {
 		r.fault(client.ErrConfiguration, err)
 	}
+	if err := checkOwnConfiguration(ours.Path); err != nil {
+		r.note(phrase.Of("%v", err))
+	}
 	for _, file := range []string{ours.Path, ownConfiguration(ours.Path)} {
 		if err := checkWayBack(file); err != nil {
 			r.note(phrase.Of("%v", err))

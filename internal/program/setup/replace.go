@@ -141,6 +141,9 @@ func (p *Plan) reviewEarlierReplacement(ours Library, path, root string) {
 	if err := checkNumbersOfOriginal(ours, path, root); err != nil {
 		p.warn(phrase.Of("%v", err))
 	}
+	if err := checkOwnConfiguration(path); err != nil {
+		p.warn(phrase.Of("%v", err))
+	}
 	for _, file := range []string{path, ownConfiguration(path)} {
 		hasReadme := swap.Exists(file + readmeSuffix)
 		switch err := checkWayBack(file); {

@@ -92,6 +92,16 @@ func (p *Plan) setVendorsFileAside(library string, isNew bool) bool {
 	return true
 }
 
+// checkOwnConfiguration suspects a faulty file in the place of the one that was set aside. It may also be ours, with a slip.
+func checkOwnConfiguration(library string) error {
+	file := ownConfiguration(library)
+	c := config.Load(config.Location{Module: library})
+	if c.Path != file || len(c.Faults) == 0 || !swap.Exists(file+originalSuffix) || isWrittenForUs(file) {
+		return nil
+	}
+	return phrase.Errorf("the vendor's software may have written %s anew; unless it holds your settings for ctapi, give it another name", file)
+}
+
 // configureTerminal opens no port: the person has not yet agreed to use this one.
 func (p *Plan) configureTerminal(library string, terminal Terminal) {
 	file := sharedConfiguration(library)

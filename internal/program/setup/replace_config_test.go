@@ -73,3 +73,13 @@ func TestOurSettingsNeverPassForTheVendors(t *testing.T) {
 		f.expect("ctorg32.ini", newer)
 	})
 }
+
+func TestTheVendorsSettingsComeBackBesideOurLibrary(t *testing.T) {
+	inEachFormat(t, "rewritten", func(t *testing.T, f *folder) {
+		f.write("ctorg32.ini", []byte("[Port1]\r\nBaudrate=19200\r\n"))
+		report, err := ExamineLibrary(t.Context(), f.path, "")
+		f.must(err)
+		expectWords(t, report.Notes, "may have written "+f.at("ctorg32.ini"))
+		expectWords(t, f.succeeds(f.replace(".")).Warnings, "may have written "+f.at("ctorg32.ini"))
+	})
+}

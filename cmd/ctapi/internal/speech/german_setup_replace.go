@@ -101,6 +101,10 @@ var germanReplace = []translation{
 		de:     "%[1]s braucht eine Funktion, die ctapi fehlt, und wird danach NICHT mehr funktionieren. Fahren Sie nur fort, wenn Sie dieses Programm nicht brauchen.",
 		detail: "%[2]v",
 	},
+	{
+		en: "the vendor's software may have written %s anew; unless it holds your settings for ctapi, give it another name",
+		de: "Vermutlich hat die Software des Herstellers %s neu angelegt. Benennen Sie die Datei um, falls sie nicht Ihre Einstellungen für ctapi enthält.",
+	},
 	{en: "%v and %d more", de: "%v und %d weitere"},
 	{
 		en: "The library will not read %s, as this program does. If its settings are needed, copy it to %s.",
