@@ -3,7 +3,7 @@ package speech
 // germanClient is for opening a port, waiting for a card and reading it.
 var germanClient = []translation{
 	{en: "the options are wrong", de: "Die Angaben sind falsch."},
-	{en: "the configuration is faulty", de: "Die Konfiguration enthält einen Fehler."},
+	{en: "the configuration is faulty", de: "Die Konfiguration ist nicht verwendbar."},
 	{en: "the port cannot be opened", de: "Der Kartenleser ist nicht erreichbar."},
 	{en: "the port cannot be opened: %w", de: "%w"},
 	{en: "no card", de: "Es steckt keine Karte."},

@@ -4,7 +4,11 @@ package speech
 var germanConfig = []translation{
 	// Finding and reading the file.
 	{en: "larger than the limit of 1 MB", de: "Die Datei ist größer als die erlaubten 1 MB."},
-	{en: "%w; correct the file or the variable %s", de: "%w Korrigieren Sie die Datei oder die Umgebungsvariable %s."},
+	{
+		en:     "%w; correct the file or the variable %s",
+		de:     "%w Prüfen Sie, ob die richtige Datei angegeben ist.",
+		detail: "der Name stammt aus --config oder der Umgebungsvariablen %s",
+	},
 	{en: "%w; correct or remove the file", de: "%w Korrigieren oder löschen Sie die Datei."},
 
 	// Its syntax.

@@ -55,7 +55,7 @@ var germanProgram = []translation{
 	{en: "Commands:", de: "Befehle:"},
 	{en: "Flags:", de: "Optionen:"},
 	{en: "Flags of every command:", de: "Optionen aller Befehle:"},
-	{en: "there is no command %s; similar are: %s", de: "Den Befehl %s gibt es nicht. Meinten Sie %s?"},
+	{en: "there is no command %s; similar are: %s", de: "Den Befehl %s gibt es nicht. Ähnliche Befehle: %s."},
 	{
 		en: "%s is no command, and no argument is expected here",
 		de: "Den Befehl %s gibt es nicht, und eine weitere Angabe wird hier nicht erwartet.",
