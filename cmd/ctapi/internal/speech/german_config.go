@@ -75,13 +75,13 @@ var germanConfig = []translation{
 	{en: "the log must be a regular file", de: "Unter diesem Namen liegt keine gewöhnliche Datei."},
 	{
 		en:     "the log %s cannot be written: %w; choose a file that this user may write",
-		de:     "Das Protokoll %s lässt sich nicht schreiben. Tragen Sie unter [log] eine Datei ein, in die dieser Benutzer schreiben darf.",
+		de:     "Das Protokoll %s lässt sich nicht schreiben. Tragen Sie unter [log] eine Datei ein, in die dieses Konto schreiben darf.",
 		detail: "%w",
 	},
 	{
 		en: "the log %s cannot be renamed when it is full, so it will lose entries: %w; choose a folder that this user may write",
 		de: "Das Protokoll %s lässt sich nicht umbenennen, wenn es voll ist, und verliert dann Einträge. " +
-			"Legen Sie es in einen Ordner, in den dieser Benutzer schreiben darf.",
+			"Legen Sie es in einen Ordner, in den dieses Konto schreiben darf.",
 		detail: "%w",
 	},
 	{en: "this account may not write %s, so it logs to %s", de: "Dieses Konto darf nicht in %s schreiben. Sein Protokoll steht deshalb in %s."},

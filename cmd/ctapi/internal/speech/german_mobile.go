@@ -146,7 +146,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; give this account the rights to %s and all that is in it",
-		de:     "%w Geben Sie diesem Benutzerkonto die Rechte am Ordner %[3]s und an seinem Inhalt.",
+		de:     "%w Geben Sie diesem Konto die Rechte am Ordner %[3]s und an seinem Inhalt.",
 		detail: "%[2]w",
 	},
 	{en: "%w: %w; check the drive that holds %s", de: "%w %w Prüfen Sie das Laufwerk, auf dem %s liegt."},
@@ -156,7 +156,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; let this account change %s and all that is in it",
-		de:     "%.0wDieses Benutzerkonto darf den Kartenspeicher nicht ändern. Geben Sie ihm das Schreibrecht am Ordner %[3]s und an seinem Inhalt.",
+		de:     "%.0wDieses Konto darf den Kartenspeicher nicht ändern. Geben Sie ihm das Schreibrecht am Ordner %[3]s und an seinem Inhalt.",
 		detail: "%[2]w",
 	},
 	{
@@ -190,7 +190,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; let this account read the key file",
-		de:     "%.0wDieses Benutzerkonto darf den Schlüssel nicht lesen. Geben Sie ihm das Leserecht an der Schlüsseldatei.",
+		de:     "%.0wDieses Konto darf den Schlüssel nicht lesen. Geben Sie ihm das Leserecht an der Schlüsseldatei.",
 		detail: "%w",
 	},
 	{en: "%w: %w; put the key file in place", de: "%.0wDer Schlüssel fehlt. Legen Sie die Schlüsseldatei an ihren Platz.", detail: "%w"},
@@ -245,7 +245,7 @@ var germanMobile = []translation{
 	},
 	{en: "this program was released later, on %v", de: "dieses Programm ist erst am %v erschienen"},
 	{en: "the card was updated later, on %v", de: "die Karte wurde erst am %v aktualisiert"},
-	{en: "Cards stored: %d. Refused and not stored: %d.", de: "Gespeicherte Karten: %d. Abgewiesen und nicht gespeichert: %d."},
+	{en: "Cards stored: %d. Refused and not stored: %d.", de: "Gespeicherte Karten: %d. Nicht lesbar und nicht gespeichert: %d."},
 	{
 		en: "Made the store %s for the existing key %s, which is unchanged.",
 		de: "Der Kartenspeicher %s ist für den vorhandenen Schlüssel %s angelegt. Der Schlüssel bleibt unverändert.",

@@ -86,7 +86,7 @@ var germanProgram = []translation{
 	{en: "print JSON", de: "JSON ausgeben"},
 	{en: "read this configuration `FILE`, as CTAPI_CONFIG does", de: "diese `DATEI` als Konfiguration lesen, wie bei CTAPI_CONFIG"},
 	{en: "speak this `LANGUAGE`, de or en, and not the system's", de: "diese `SPRACHE` statt der des Systems verwenden: de oder en"},
-	{en: "Make virtual cards", de: "Virtuelle Karten anlegen"},
+	{en: "Make virtual cards", de: "Testkarten anlegen"},
 	{en: "Check the set-up", de: "Einrichtung prüfen"},
 	{
 		en: "Folder of the practice software, or just Enter to check this PC alone:",
@@ -126,7 +126,7 @@ var germanProgram = []translation{
 	},
 	{en: "the port number `N`, as in CT_init", de: "Portnummer `N`, wie bei CT_init"},
 	{en: "the slot `N` of that port", de: "Kartenschacht `N` dieses Ports"},
-	{en: "a virtual card's `PATH`, or demo:kvk, demo:pkv, demo:egk", de: "`PFAD` einer virtuellen Karte, oder demo:kvk, demo:pkv, demo:egk"},
+	{en: "a virtual card's `PATH`, or demo:kvk, demo:pkv, demo:egk", de: "`PFAD` einer Testkarte, oder demo:kvk, demo:pkv, demo:egk"},
 	{en: "how many `SECONDS` to wait for a card", de: "so viele `SEKUNDEN` auf eine Karte warten"},
 	{en: "there is no slot 0; the first is 1", de: "Einen Kartenschacht 0 gibt es nicht. Der erste hat die Nummer 1."},
 	{

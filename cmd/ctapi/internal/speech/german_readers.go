@@ -24,8 +24,8 @@ var germanAnyReader = []translation{
 	{en: "cannot be read", de: "nicht lesbar"},
 	{en: "port %d: %w", de: "Port %d: %w"},
 	{en: "processor card, ATR %v", de: "Prozessorkarte, ATR %v"},
-	{en: "memory card, refused; `ctapi check` says why", de: "Speicherkarte, abgewiesen (`ctapi check` nennt den Grund)"},
-	{en: "memory card, conforming", de: "Speicherkarte, in Ordnung"},
+	{en: "memory card, refused; `ctapi check` says why", de: "nicht als KVK oder PKV-Card lesbar (`ctapi check` nennt den Grund)"},
+	{en: "memory card, conforming", de: "KVK oder PKV-Card, in Ordnung"},
 	{en: "no reader fits this port", de: "Zu diesem Port passt kein Leser."},
 	{en: "no card reader is attached; attach one", de: "Es ist kein Kartenleser angeschlossen. Schließen Sie einen an."},
 	{
@@ -55,8 +55,8 @@ var germanDialects = []translation{
 	},
 	{
 		en:     "%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader",
-		de:     "%.0wDieser Leser konnte die Speicherkarte (KVK oder PKV-Card) nicht lesen. Nehmen Sie einen Leser von ACS, OMNIKEY oder REINER SCT, oder stellen Sie in der Konfiguration `dialect` ein.",
-		detail: "Dialekt %s: %v",
+		de:     "%.0wDieser Leser konnte die KVK oder PKV-Card nicht lesen. Nehmen Sie einen Leser von ACS, OMNIKEY oder REINER SCT, oder stellen Sie in der Konfiguration `dialect` ein.",
+		detail: "Leseverfahren %s: %v",
 	},
 	{en: "no chip answered on any bus", de: "Auf keinem Bus hat ein Chip geantwortet."},
 	{en: "the card fell silent at a command of class FF", de: "Die Karte antwortet nicht mehr.", detail: "nach einem Kommando der Klasse FF"},
@@ -80,7 +80,7 @@ var germanPCSC = []translation{
 	},
 	{
 		en:     "polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user",
-		de:     "Nur wer direkt am Rechner angemeldet ist, darf Karten lesen. Lassen Sie den Zugriff für dieses Konto freigeben.",
+		de:     "Nur wer direkt am PC angemeldet ist, darf Karten lesen. Lassen Sie den Zugriff für dieses Konto freigeben.",
 		detail: "polkit: org.debian.pcsc-lite.access_pcsc und access_card",
 	},
 	{
@@ -101,7 +101,7 @@ var germanPCSC = []translation{
 	{en: "%w: the reader's driver has lost it; insert the card again", de: "%w Stecken Sie die Karte neu.", detail: "Meldung des Treibers"},
 	{
 		en: "the card does not answer; it may be upside down, or a memory card in a reader that cannot read them",
-		de: "Die Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine Speicherkarte, die dieser Leser nicht lesen kann.",
+		de: "Die Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card, die dieser Leser nicht lesen kann.",
 	},
 	{en: "%w: the PC/SC service has ended; %s", de: "%.0wDer Dienst für Kartenleser (PC/SC) wurde beendet. %s"},
 	{en: "the PC/SC service has ended; %s", de: "Der Dienst für Kartenleser (PC/SC) wurde beendet. %s"},
@@ -151,7 +151,7 @@ var germanUSB = []translation{
 	{en: "%w: it asks for more time without end", de: "%.0wDie Karte wird mit ihrer Antwort nicht fertig. Stecken Sie sie neu."},
 	{
 		en:     "%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
-		de:     "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine Speicherkarte, die dieser Leser nicht lesen kann.",
+		de:     "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card, die dieser Leser nicht lesen kann.",
 		detail: "%s",
 	},
 	{
@@ -187,7 +187,7 @@ var germanUSB = []translation{
 	{en: "put a libusb-1.0.dll of the same bitness there", de: "Legen Sie dort eine libusb-1.0.dll ab, die zum Programm passt (32 oder 64 Bit)."},
 	{
 		en: "%w: libusb finds no USB; in a container, pass /dev/bus/usb in",
-		de: "%.0wAuf diesem Rechner ist kein USB erreichbar. Reichen Sie in einem Container /dev/bus/usb durch.",
+		de: "%.0wAuf diesem PC ist kein USB erreichbar. Reichen Sie in einem Container /dev/bus/usb durch.",
 	},
 	{en: "%w: it does not answer; replug it", de: "%.0wDer Leser antwortet nicht. Ziehen Sie ihn ab, und schließen Sie ihn wieder an."},
 	{

@@ -37,7 +37,7 @@ var germanRefusals = []translation{
 	{en: "the issuing insurer", de: "ausgebende Krankenkasse"},
 	{
 		en: "the software reads the chip without selecting the application, which is no fault of the card",
-		de: "Die Software liest den Chip, ohne die Anwendung zu wählen. Das liegt nicht an der Karte.",
+		de: "Die Praxissoftware liest den Chip, ohne die Anwendung zu wählen. Das liegt nicht an der Karte.",
 	},
 	{en: "a byte of header or directory has the wrong value", de: "Die Kopfdaten der Karte sind nicht die einer Versichertenkarte."},
 	{en: "the card maker's code has a character that is not allowed", de: "Die Kennung des Kartenherstellers enthält ein unzulässiges Zeichen."},
@@ -68,7 +68,7 @@ var germanRefusals = []translation{
 	{en: "memory cards are never written to", de: "Eine KVK oder PKV-Card wird nie beschrieben."},
 	{
 		en:     "READ BINARY came before SELECT FILE",
-		de:     "Die Software liest, bevor sie die Anwendung der Karte gewählt hat.",
+		de:     "Die Praxissoftware liest, bevor sie die Anwendung der Karte gewählt hat.",
 		detail: "READ BINARY vor SELECT FILE",
 	},
 }

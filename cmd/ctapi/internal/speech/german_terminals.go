@@ -5,7 +5,7 @@ var germanTerminals = []translation{
 	{en: "the reader lacks this keypad or display feature", de: "Dieser Kartenleser hat die nötige Tastatur oder Anzeige nicht."},
 	{
 		en:     "the command to perform (tag 52) is malformed",
-		de:     "Die Software hat die PIN-Eingabe fehlerhaft angefordert. Wenden Sie sich an ihren Hersteller.",
+		de:     "Die Praxissoftware hat die PIN-Eingabe fehlerhaft angefordert. Wenden Sie sich an ihren Hersteller.",
 		detail: "Tag 52",
 	},
 	{en: "PIN commands are never sent to a memory card", de: "Eine KVK oder PKV-Card hat keine PIN. Der Befehl wurde nicht weitergegeben."},
@@ -81,12 +81,12 @@ var germanTerminals = []translation{
 	},
 	{
 		en:     "%w: this user may not open %s, and no group grants it; give the port to the group dialout with a udev rule, and join that group",
-		de:     "%.0wIhr Benutzerkonto darf den Anschluss %s nicht öffnen. Bitten Sie Ihren IT-Dienstleister, ihn freizugeben.",
+		de:     "%.0wIhr Konto darf den Anschluss %s nicht öffnen. Bitten Sie Ihren IT-Dienstleister, ihn freizugeben.",
 		detail: "Anschluss mit einer udev-Regel der Gruppe dialout zuweisen und das Konto in diese Gruppe aufnehmen",
 	},
 	{
 		en: "%w: this user may not open %s; join the group %s with `sudo usermod -aG %s $USER`, and log in again",
-		de: "%.0wIhr Benutzerkonto darf den Anschluss %s nicht öffnen. Nehmen Sie es mit `sudo usermod -aG %[4]s $USER` in die Gruppe %[3]s auf, und melden Sie sich neu an.",
+		de: "%.0wIhr Konto darf den Anschluss %s nicht öffnen. Nehmen Sie es mit `sudo usermod -aG %[4]s $USER` in die Gruppe %[3]s auf, und melden Sie sich neu an.",
 	},
 	{
 		en: "%w: what comes from %s is not a terminal's answer; check the keys `device` and `baud`, and that the terminal's menu says T=1",
@@ -126,11 +126,11 @@ var germanTerminals = []translation{
 	},
 	{
 		en: "a card command is not sent to the terminal's address, from where it could reach a memory card",
-		de: "Die Software hat einen Befehl für die Karte an das Terminal gerichtet. Zum Schutz der Karte wurde er nicht weitergegeben.",
+		de: "Die Praxissoftware hat einen Befehl für die Karte an das Terminal gerichtet. Zum Schutz der Karte wurde er nicht weitergegeben.",
 	},
 	{
 		en:     "a terminal command is not sent to a card's address; the terminal has the address 01",
-		de:     "Die Software hat einen Befehl für das Terminal an die Karte gerichtet. Zum Schutz der Karte wurde er nicht weitergegeben.",
+		de:     "Die Praxissoftware hat einen Befehl für das Terminal an die Karte gerichtet. Zum Schutz der Karte wurde er nicht weitergegeben.",
 		detail: "das Terminal hat die Adresse 01",
 	},
 	{

@@ -54,7 +54,7 @@ var germanTestCards = []translation{
 	},
 	{
 		en: "--padded is for an eGK; a memory card always has its full size",
-		de: "Eine Speicherkarte hat immer ihre volle Größe. Lassen Sie --padded weg, oder erzeugen Sie eine eGK.",
+		de: "Eine KVK oder PKV-Card hat immer ihre volle Größe. Lassen Sie --padded weg, oder erzeugen Sie eine eGK.",
 	},
 	{
 		en: "the data do not fit the files of a real eGK; shorten a field, or leave out --padded",
