@@ -3,6 +3,7 @@
 package lab
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"fmt"
 	"io/fs"
@@ -25,6 +26,11 @@ func Built(t testing.TB, parts ...string) string {
 	t.Helper()
 	if found := targetName.FindStringSubmatch(filepath.Join(parts...)); found != nil {
 		bringUpToDate(t, found[1])
+	}
+	if parts[0] == "guest" {
+		if madeBy, _ := os.ReadFile(Path("dist", "guest", "made-by.sh")); !bytes.Equal(madeBy, Read(t, Path("build", "guest.sh"))) {
+			model.Missing(t, "dist/guest is missing or older than build/guest.sh; run `make test`")
+		}
 	}
 	path := Path(append([]string{"dist"}, parts...)...)
 	if _, err := os.Stat(path); err != nil {
