@@ -1,6 +1,8 @@
 // Package ctbcs is the card terminal: it carries out the commands of the
 // CardTerminal Basic Command Set, keeps the state of each slot, and decides
 // where a card command goes.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package ctbcs
 
 import (

@@ -2,6 +2,8 @@
 // from an electronic health card (elektronische Gesundheitskarte).
 //
 // Clauses are those of gematik's implementation guide 1.6.0.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package egk
 
 import (

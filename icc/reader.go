@@ -1,5 +1,7 @@
 // Package icc says what readers and chip cards (integrated circuit cards) are.
 // Its subpackages are the ways to reach them.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package icc
 
 import (

@@ -1,6 +1,8 @@
 // Package mkt drives a real card terminal (Multifunktionales Kartenterminal) on
 // a serial line or a USB COM port. Such a terminal carries out CT-BCS and the
 // VK-Modul itself, so commands and answers pass unchanged, in blocks of T=1.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package mkt
 
 import (

@@ -2,6 +2,8 @@
 // house call in an encrypted store, and plays them back to practice software.
 //
 // Clauses are those of gematik's implementation guide 1.6.0.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package mobile
 
 import (

@@ -1,4 +1,6 @@
 // Package port turns a port number into a terminal. It alone knows every back end.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package port
 
 import (

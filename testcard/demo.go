@@ -1,5 +1,7 @@
 // Package testcard has the built-in virtual cards, and keeps cards on disk: a memory
 // card as one file and an eGK as a folder of files, where `backend = virtual` finds them.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package testcard
 
 import (

@@ -4,6 +4,8 @@
 //
 // Clauses are those of the MKT annex "VK-Modul". Those marked "card" are from
 // "Technische Spezifikation der Versichertenkarte" 2.08.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package vkmodul
 
 import (

@@ -1,5 +1,7 @@
 // Package ccid drives USB card readers through libusb, with no PC/SC service.
 // Clauses are those of the CCID specification 1.1.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package ccid
 
 import (

@@ -1,5 +1,7 @@
 // Package memcard reads memory cards in the dialect of each reader family.
 // Every byte that a memory card's reader receives is made here.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package memcard
 
 import (

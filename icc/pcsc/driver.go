@@ -1,4 +1,6 @@
 // Package pcsc reaches readers through the system's PC/SC service.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package pcsc
 
 import (

@@ -1,4 +1,6 @@
 // Package virtual is a reader without hardware. Its cards are given as their contents.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package virtual
 
 import (

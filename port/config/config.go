@@ -1,4 +1,6 @@
 // Package config finds and reads ctapi.ini.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package config
 
 import (

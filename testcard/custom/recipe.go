@@ -1,5 +1,7 @@
 // Package custom makes test cards to order: of a given patient, or such that they break a rule.
 // It stands apart from testcard because the library needs neither it nor its tables of characters.
+//
+// It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package custom
 
 import (
