@@ -13,9 +13,9 @@ import (
 	"ctapi/vkmodul"
 )
 
-// floors are the top-level folders, from top to ground. A package imports
-// only from its own folder and from lower floors.
-var floors = [][]string{
+// layers are the top-level folders, from top to bottom. A package imports
+// only from its own folder and from lower layers.
+var layers = [][]string{
 	{"", "cmd", "examples", "setup", "mobile/listing"},
 	{"internal/program"},
 	{"client"},
@@ -39,8 +39,8 @@ func folderOf(name string) string {
 	return folder
 }
 
-func floorOf(name string) int {
-	return slices.IndexFunc(floors, func(floor []string) bool { return slices.Contains(floor, folderOf(name)) })
+func layerOf(name string) int {
+	return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, folderOf(name)) })
 }
 
 // mayImport takes the names of two of our packages without the module's.
@@ -48,7 +48,7 @@ func mayImport(importer, imported string) bool {
 	if importer == "port/config" { // it names back ends and knows none
 		return folderOf(imported) == "internal" || imported == "icc/memcard"
 	}
-	return folderOf(importer) == folderOf(imported) || floorOf(imported) > floorOf(importer)
+	return folderOf(importer) == folderOf(imported) || layerOf(imported) > layerOf(importer)
 }
 
 // onlyFor limits who may import a package.
@@ -75,8 +75,8 @@ func TestImportDirections(t *testing.T) {
 			if strings.HasPrefix(name, "tests/") {
 				continue
 			}
-			if floorOf(name) < 0 {
-				t.Errorf("%s is on no floor", name)
+			if layerOf(name) < 0 {
+				t.Errorf("%s is in no layer", name)
 			}
 			for _, path := range paths[1:] {
 				users, limited := onlyFor[own(path)]
