@@ -39,10 +39,8 @@ func (s *slot) retryBusy(ctx context.Context, deadline time.Time, attempt func(t
 	for {
 		var err error
 		switch {
-		case s.isUnseen(): // whether a transaction or the reader is in the way shows only after the shorter limit
-			if err = attempt(busyTimeout); errors.Is(err, errNoAnswer) && !s.isUnseen() {
-				err = attempt(connectTimeout - busyTimeout)
-			}
+		case s.isUnseen(): // contend gives a slow reader the rest of its time
+			err = attempt(busyTimeout)
 		case s.event&stateExclusive != 0:
 			err = errSharingViolation
 		case !s.inUse():
@@ -74,9 +72,23 @@ func (s *slot) isQueued() bool {
 	return found && !isClosed(returned)
 }
 
+// isFree reports whether no program shares the reader. It asks on a context of its own, since the slot's is in a call.
+func (s *slot) isFree(ctx context.Context) bool {
+	other := &slot{client: &client{api: s.client.api, workers: s.client.workers}}
+	other.name.Store(s.name.Load())
+	err := other.refresh(ctx)
+	other.client.session.end()
+	return err == nil && !other.inUse()
+}
+
 // contend is session.within for calls that block during another program's transaction. It tells that from a frozen service.
 func (s *slot) contend(ctx context.Context, session *session, timeout time.Duration, calls func(context handle) error) error {
-	err := session.within(ctx, timeout, calls)
+	err := session.withinExtended(ctx, timeout, func() time.Duration {
+		if s.isUnseen() && timeout < connectTimeout && s.isFree(ctx) {
+			return connectTimeout - timeout
+		}
+		return 0
+	}, calls)
 	if session.stuck == nil {
 		if err != nil && errors.Is(err, ctx.Err()) { // the calls may have left a handle that nobody knows of
 			session.end()

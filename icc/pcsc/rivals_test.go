@@ -72,9 +72,9 @@ func TestRequestWithoutALookKeepsItsTimeLimits(t *testing.T) {
 		"a card":           {calls: connect + ", look"},
 		"no card":          {script: script{connect: {errNoSmartCard}}, calls: connect, want: icc.ErrNoCard},
 		"a transaction":    {event: stateInUse, script: script{connect: {time.Minute}}, took: busyTimeout + busyPause, want: errTransaction},
-		"a slow reader":    {script: script{connect: {4 * time.Second, 2 * time.Second}}, took: 5 * time.Second},
+		"a slow reader":    {script: script{connect: {9 * time.Second, 9 * time.Second}}, took: 9 * time.Second},
 		"a frozen reader":  {script: script{connect: {time.Minute, time.Minute}}, took: connectTimeout, want: errNoAnswer},
-		"a frozen service": {script: script{connect: {time.Minute}, "look": {time.Minute}}, took: busyTimeout + statusTimeout, want: errNoAnswer},
+		"a frozen service": {script: script{connect: {time.Minute}, "look": {time.Minute, time.Minute}}, took: busyTimeout + 2*statusTimeout, want: errNoAnswer},
 	} {
 		withService(t, name, onLinux, func(t *testing.T, service *notedService, s *slot) {
 			s.readerStatus = readerStatus{}

@@ -41,13 +41,19 @@ type session struct {
 // or when ctx is cancelled. After an error they may still be running, so the
 // caller must not look at what they write.
 func (s *session) within(ctx context.Context, timeout time.Duration, calls func(context handle) error) error {
+	return s.withinExtended(ctx, timeout, nil, calls)
+}
+
+// withinExtended is within, but asks extension, if that is set, for more time when timeout has run out.
+func (s *session) withinExtended(ctx context.Context, timeout time.Duration, extension func() time.Duration, calls func(context handle) error) error {
 	if s.ended.Load() {
 		return errSessionEnded
 	}
 	var err error
 	done := s.worker.start(job{run: func() { err = s.run(calls) }, answered: s.answered})
 	switch {
-	case await(ctx, done, s.answered, timeout):
+	case await(ctx, done, s.answered, timeout),
+		extension != nil && ctx.Err() == nil && await(ctx, done, s.answered, extension()):
 		return s.observe(err)
 	case ctx.Err() != nil:
 		s.interrupt(done)
