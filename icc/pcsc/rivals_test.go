@@ -100,3 +100,17 @@ func TestRequestWithoutALookKeepsItsTimeLimits(t *testing.T) {
 		})
 	}
 }
+
+func TestARenewedContextWaitsOnlyForTheRest(t *testing.T) {
+	withService(t, "late", onLinux, func(t *testing.T, service *notedService, s *slot) {
+		service.script = script{"wait 10s": {func() error {
+			time.Sleep(9 * time.Second)
+			return errUnknownReader
+		}}}
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		defer cancel()
+		_, err := s.Wait(ctx, s.state())
+		expectError(t, err, context.DeadlineExceeded)
+		service.expect(t, "wait 10s, release, establish, wait 1s")
+	})
+}

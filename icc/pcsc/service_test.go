@@ -20,7 +20,7 @@ type notedService struct {
 	mutex sync.Mutex
 	calls []string
 	// script has, by the words of a call, what happens each time: nil, an error, a time.Duration
-	// for which it blocks, or a func(*notedService). After that the call just succeeds.
+	// for which it blocks, a func(*notedService) or a func() error. After that the call just succeeds.
 	script map[string][]any
 
 	names     []string
@@ -109,6 +109,8 @@ func (n *notedService) call(words string) error {
 		time.Sleep(outcome)
 	case func(*notedService):
 		outcome(n)
+	case func() error:
+		return outcome()
 	}
 	return nil
 }

@@ -130,9 +130,10 @@ func (s *slot) refresh(ctx context.Context) error {
 
 // watch notes the reader's state once it has changed, or leaves it as it is after wait.
 func (s *slot) watch(ctx context.Context, wait time.Duration) error {
-	seen, name := s.readerStatus, s.Name()
+	seen, name, end := s.readerStatus, s.Name(), time.Now().Add(wait)
 	err := s.client.ask(ctx, wait+statusTimeout, func(context handle) error {
-		event, atr, err := s.client.api.statusChange(context, name, seen.event&^stateChanged, wait)
+		left := max(time.Until(end), 0) // a renewed context gets only the rest
+		event, atr, err := s.client.api.statusChange(context, name, seen.event&^stateChanged, left)
 		if errors.Is(err, errTimeout) { // not every service fills the state in then
 			return nil
 		}
