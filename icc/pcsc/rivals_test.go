@@ -114,3 +114,18 @@ func TestARenewedContextWaitsOnlyForTheRest(t *testing.T) {
 		service.expect(t, "wait 10s, release, establish, wait 1s")
 	})
 }
+
+// This fails only under the race detector.
+func TestACallThatWasGivenUpDoesNotRaceWithTheNext(t *testing.T) {
+	withService(t, "connecting", onLinux, func(t *testing.T, service *notedService, s *slot) {
+		service.script = script{"connect exclusive unused": {func() error {
+			time.Sleep(time.Minute)
+			return errSharingViolation
+		}}}
+		_, err := s.Request(t.Context(), time.Now())
+		expectError(t, err, errNoAnswer)
+		time.Sleep(time.Minute)
+		_, err = s.Request(t.Context(), time.Now())
+		expectError(t, err, nil)
+	})
+}

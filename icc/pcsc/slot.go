@@ -37,8 +37,8 @@ type slot struct {
 
 	active     *connection
 	activating bool
-	mustShare  bool     // for the rest of this activation
-	pad        *padInfo // nil until asked for
+	mustShare  atomic.Bool // for the rest of this activation; a call that was given up may still use it
+	pad        *padInfo    // nil until asked for
 }
 
 func (s *slot) Name() string { return *s.name.Load() }

@@ -27,7 +27,8 @@ func (s *slot) Request(ctx context.Context, deadline time.Time) (icc.Card, error
 }
 
 func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
-	s.activating, s.mustShare = true, false
+	s.activating = true
+	s.mustShare.Store(false)
 	defer func() { s.activating = false }()
 	return s.dialect.Identify(ctx, s, func(ctx context.Context) (icc.Card, error) {
 		return s.activateByATR(ctx, rule, deadline)
@@ -132,7 +133,7 @@ func (c *connection) leaveDirectMode() error {
 // connectAnyway keeps other programs away from the card in the best way that they leave open.
 func (c *connection) connectAnyway(context handle) error {
 	var err error = errSharingViolation
-	if !c.slot.mustShare {
+	if !c.slot.mustShare.Load() {
 		err = c.connectWithProtocol(context, shareExclusive)
 	}
 	if errors.Is(err, errSharingViolation) {
@@ -223,7 +224,7 @@ func (c *connection) connectAnew(context handle, protocols dword) error {
 	err := c.connect(context, shareExclusive, protocols)
 	_, refused := unknownCode(err) // a mismatch, or a remote desktop that does not pass this protocol on
 	if refused || errors.Is(err, errInvalidValue) || errors.Is(err, errSharingViolation) || errors.Is(err, errUnpoweredCard) {
-		c.slot.mustShare = true
+		c.slot.mustShare.Store(true)
 		return errInterleaved
 	}
 	return err
