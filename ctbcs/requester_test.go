@@ -3,6 +3,7 @@ package ctbcs_test
 import (
 	"context"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"ctapi/icc"
@@ -50,11 +51,13 @@ func (d *listedReader) State(ctx context.Context) (icc.State, error) {
 }
 
 func TestReaderThatWasJustListedIsNotLookedAt(t *testing.T) {
-	d := &listedReader{sparingReader: sparingReader{fakeReader: newFakeReader(icc.Features{})}}
-	h := newHost(t, d)
-	h.expect("20 11 00 00", "9000")
-	h.expect("20 12 01 00", "9001")
-	if d.looks != 0 {
-		t.Errorf("%d looks", d.looks)
-	}
+	synctest.Test(t, func(t *testing.T) { // the state is cached only for a moment
+		d := &listedReader{sparingReader: sparingReader{fakeReader: newFakeReader(icc.Features{})}}
+		h := newHost(t, d)
+		h.expect("20 11 00 00", "9000")
+		h.expect("20 12 01 00", "9001")
+		if d.looks != 0 {
+			t.Errorf("%d looks", d.looks)
+		}
+	})
 }

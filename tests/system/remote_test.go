@@ -98,7 +98,12 @@ func roundTrips(t *testing.T, server *lab.TerminalServer) {
 	session := inSession(t, server, r)
 	expect := func(what string, most int) {
 		t.Helper()
-		if calls := session.Calls(); len(calls) > most {
+		calls := session.Calls()
+		// REQUEST ICC looks again if the machine has stalled since RESET CT. ctbcs tests that on a simulated clock.
+		if i := slices.Index(calls, "Connect"); i >= 2 && calls[i-1] == "GetStatusChange" && calls[i-2] == "GetStatusChange" {
+			calls = slices.Delete(calls, i-1, i)
+		}
+		if len(calls) > most {
 			t.Errorf("%s takes %d round trips, want at most %d: %v", what, len(calls), most, calls)
 		}
 	}
