@@ -289,11 +289,13 @@ func TestSelftestErasesNoRecord(t *testing.T) {
 	t.Parallel()
 	for name, habits := range map[string]model.Habits{"demo:kvk": model.MobileORGA, "demo:egk": model.MedMobile} {
 		terminal, _, configuration := onCable(t, habits, "")
-		expectRun(t, []string{configuration}, 5, "offers no card", "selftest", "--yes")
 		terminal.Store(model.Load(t, name))
-		startSelftest(t, testedReader{env: []string{configuration}}).finish(t, "Ten reads are equal.*Passed, with 4 steps skipped", 0)
+		const unread = "count the record as sent.*no card was tested"
+		startSelftest(t, testedReader{env: []string{configuration}}).finish(t, unread, 0)
+		expectRun(t, []string{configuration}, 0, unread, "selftest", "--yes", "--library", lab.Library(t))
+		lab.StartHost(t, configuration).Do("init 1 = 0\nsend 01 20 11 00 00 00\nsend 01 20 12 01 00 01 01\nsend 00 " + eraseRecord)
 		if terminal.Stored() != 1 {
-			t.Error("the record is gone")
+			t.Error("software that starts with an erase has lost the record")
 		}
 	}
 

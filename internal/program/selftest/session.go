@@ -25,10 +25,11 @@ var (
 )
 
 var (
-	errNoCard   = phrase.Mark(client.ErrNoCard, phrase.Errorf("the reader finds no card; push the card in all the way"))
-	errNoRecord = phrase.Mark(client.ErrNoCard, phrase.Errorf("the mobile terminal offers no card; store one in it, or unlock it"))
-	errOccupied = phrase.Errorf("the reader still reports a card")
-	errNoStatus = phrase.Mark(icc.ErrCardLost, phrase.Errorf("an answer was cut short, and has no status word"))
+	errNoCard    = phrase.Mark(client.ErrNoCard, phrase.Errorf("the reader finds no card; push the card in all the way"))
+	errNoRecord  = phrase.Mark(client.ErrNoCard, phrase.Errorf("the mobile terminal offers no card; store one in it, or unlock it"))
+	errWouldMark = phrase.Errorf("a mobile terminal's records are left unread, since practice software may erase one that has been read")
+	errOccupied  = phrase.Errorf("the reader still reports a card")
+	errNoStatus  = phrase.Mark(icc.ErrCardLost, phrase.Errorf("an answer was cut short, and has no status word"))
 )
 
 // session speaks CT-BCS to a terminal, and records each call.
@@ -109,8 +110,14 @@ func (s *session) reset(ctx context.Context) error {
 	return nil
 }
 
+// marksRecords reports whether a read would count as a record's delivery. Software that starts with an erase would then lose it.
+func (s *session) marksRecords() bool { return s.mobile && (s.serial || s.library) }
+
 // request activates the card, and returns its kind and its ATR.
 func (s *session) request(ctx context.Context) (kind, []byte, error) {
+	if s.marksRecords() { // a terminal can turn mobile during the test
+		return anyCard, nil, errWouldMark
+	}
 	command, none := requestCard, errNoCard
 	if s.mobile {
 		command, none = requestRecord, errNoRecord

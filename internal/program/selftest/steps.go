@@ -12,7 +12,6 @@ import (
 	"ctapi/icc"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/selftest/report"
-	"ctapi/port/config"
 )
 
 const (
@@ -44,8 +43,9 @@ func (r *run) testConnection(ctx context.Context, fault error) {
 	switch {
 	case !r.note(checkOpen, fault):
 		r.stopped = phrase.Of("There is no connection.")
-	case r.tested.library && r.report.Reader.Backend == config.Mobile:
-		// A record that the library has delivered could be erased by the next program.
+	case r.tested.marksRecords() && r.tested.serial:
+		r.stopped = phrase.Of("A mobile terminal is not read: it would count the record as sent.")
+	case r.tested.marksRecords():
 		r.stopped = phrase.Of("A mobile store is read only without --library.")
 	case !r.asks():
 		r.findCard(ctx)

@@ -83,6 +83,10 @@ var germanSelftest = []translation{
 	{en: "There is no connection.", de: "Es besteht keine Verbindung."},
 	{en: "The library does not work.", de: "Die Bibliothek funktioniert nicht."},
 	{en: "A mobile store is read only without --library.", de: "Ein mobiler Kartenspeicher wird nur ohne --library gelesen."},
+	{
+		en: "A mobile terminal is not read: it would count the record as sent.",
+		de: "Ein mobiles Terminal wird nicht gelesen: Der Datensatz gälte danach als übertragen.",
+	},
 	{en: "A mobile terminal delivers whole files.", de: "Ein mobiles Terminal liefert nur ganze Dateien."},
 	{en: "A mobile terminal plays stored cards back.", de: "Ein mobiles Terminal gibt gespeicherte Karten wieder."},
 	{en: "`ctapi read` checks a stored card.", de: "Eine gespeicherte Karte prüfen Sie mit `ctapi read`."},
@@ -105,6 +109,10 @@ var germanSelftest = []translation{
 	{
 		en: "the mobile terminal offers no card; store one in it, or unlock it",
 		de: "Das mobile Terminal bietet keine Karte an. Speichern Sie eine darin, oder entsperren Sie es.",
+	},
+	{
+		en: "a mobile terminal's records are left unread, since practice software may erase one that has been read",
+		de: "Ein mobiles Terminal wird nicht gelesen, weil die Praxissoftware einen gelesenen Datensatz löschen könnte.",
 	},
 	{en: "the reader still reports a card", de: "Der Leser meldet noch eine Karte."},
 	{
