@@ -1,11 +1,13 @@
 package report
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -105,6 +107,24 @@ func ModelOfTerminal(data []byte) Model {
 
 // maxATR is from ISO 7816-3, 8.2.1.
 const maxATR = 33
+
+// anonymousATR zeroes what follows the header in the ATR that a reader has made up
+// for a memory card. The chip goes on with its serial number, and then with the patient.
+func anonymousATR(given icc.ATR) []byte {
+	const headerEnd, trailer, withoutHeader = "\x10\x91", 2, 6 // the trailer is a status word or a check byte
+	atr := slices.Clone(given[:min(len(given), maxATR)])
+	if _, memoryCard := atr.MemoryCard(); !memoryCard {
+		return atr
+	}
+	kept := len(atr)
+	if i := bytes.Index(atr, []byte(headerEnd)); i >= 0 {
+		kept = i + len(headerEnd) + trailer
+	} else if _, valid := atr.Parse(); !valid {
+		kept = withoutHeader
+	}
+	clear(atr[min(kept, len(atr)):])
+	return atr
+}
 
 // ATRIn returns the data of an answer to REQUEST ICC if it has the shape of an ATR. A terminal that is out of step could give a file's.
 func ATRIn(answer icc.Response) Hex {

@@ -140,16 +140,15 @@ const (
 )
 
 func publicPart(event trace.Event) []byte {
-	limit := maxATR
 	switch event.Call {
 	case trace.Descriptor:
 		return slices.Concat(event.Public[:DeviceIdentity], classDescriptor(event.Public[DeviceIdentity:]))
 	case trace.Rates:
 		return event.Public
 	case trace.Message:
-		limit += MessageHeader
+		return slices.Concat(event.Public[:MessageHeader], anonymousATR(event.Public[MessageHeader:]))
 	}
-	return event.Public[:min(len(event.Public), limit)]
+	return anonymousATR(event.Public)
 }
 
 // classDescriptor leaves out the descriptors of a vendor's own, which may hold anything.

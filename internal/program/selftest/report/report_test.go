@@ -87,6 +87,26 @@ func TestAnEventKeepsNoContent(t *testing.T) {
 	}
 }
 
+func TestAMemoryCardsATREndsWithItsHeader(t *testing.T) {
+	const header, processor = "\xA2\x13\x10\x91", "\x3B\x85\x80\x01\x30\x01\x01\x30\x10\x14"
+	for given, want := range map[string]string{
+		header + "\x46\x0BS/N":              header + "\x46\x0B\x00\x00\x00",
+		"\x3B\x09" + header + "\x46\x0BS/N": "\x3B\x09" + header + "\x46\x0B\x00\x00\x00",
+		"123456S/N":                         "123456\x00\x00\x00",
+		"\x3B\x06" + header + "\x90\x00":    "\x3B\x06" + header + "\x90\x00",
+		processor:                           processor,
+		"":                                  "",
+	} {
+		events := recorded(func() {
+			trace.Note(trace.Event{Call: "SCardGetStatusChange", Public: []byte(given)})
+			trace.Note(trace.Event{Call: trace.Message, Public: []byte("head" + given)})
+		})[0].Calls[0].Reader
+		if string(events[0].Public) != want || string(events[1].Public) != "head"+want {
+			t.Errorf("% X gives %v and %v", given, events[0].Public, events[1].Public)
+		}
+	}
+}
+
 func TestTextStaysTextOnThePage(t *testing.T) {
 	const hostile = `</pre></td><script>x</script><img src=x>&amp;"` + "\u202E"
 	step := &Step{Name: "egk", Title: phrase.Of("eGK")}
