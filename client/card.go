@@ -9,6 +9,7 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/insured"
+	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
 	"ctapi/mobile"
@@ -152,7 +153,7 @@ func (c *Card) readTemplate() ([]byte, error) {
 		err = phrase.Errorf("%w: %w", ErrRefused, response.Cause)
 	case response.Status != icc.Success && response.Status != icc.EndOfFile:
 		err = phrase.Errorf("%w: the terminal answers %v, so it is no KVK or PKV-Card, or a damaged one", ErrRefused, response.Status)
-	case c.terminal.onSerialPort() && isFixedFormat(response.Data):
+	case c.terminal.onSerialPort() && fixedformat.Is(response.Data):
 		err = errFixedFormat
 	}
 	return response.Data, err

@@ -2,7 +2,6 @@ package client
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"ctapi/ctbcs"
@@ -100,15 +99,6 @@ func (c *Card) readLongRecord(start icc.Response) (icc.Response, error) {
 	rest, err := c.send(icc.Command{INS: icc.InsReadBinary, P1: icc.MaxShort >> 8, Ne: icc.MaxShort}.Bytes())
 	start.Data = append(start.Data, rest.Data...)
 	return start, err
-}
-
-// isFixedFormat knows the "Festformat" of an ORGA's menu, whatever its padding and character set: the insurer's
-// name without the tag that a template has within its first bytes, and then the insurer's number.
-func isFixedFormat(data []byte) bool {
-	const nameWidth, numberWidth, tagName = 28, 7, 0x80
-	isNoDigit := func(b byte) bool { return b < '0' || b > '9' }
-	return len(data) > nameWidth+numberWidth && !slices.Contains(data[:nameWidth], tagName) &&
-		!slices.ContainsFunc(data[nameWidth:][:numberWidth], isNoDigit)
 }
 
 // awaitEmptySlot is for a terminal that ejects without waiting. The card would otherwise be read again and again.

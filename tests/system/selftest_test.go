@@ -285,6 +285,19 @@ func TestSelftestInAReaderWithoutMemoryCards(t *testing.T) {
 	}
 }
 
+func TestSelftestTellsFestformatFromNonsense(t *testing.T) {
+	t.Parallel()
+	terminal, _, configuration := onCable(t, model.Habits{BlockSize: 254, FixedFormat: true}, "")
+	terminal.Insert(1, model.LongestKVK())
+	expectRun(t, []string{configuration}, 0, "a format of its own", "selftest", "--yes")
+
+	terminal, _, configuration = onCable(t, model.ORGA, "")
+	terminal.Run = func(_ byte, command []byte) []byte {
+		return append(map[byte][]byte{0x13: {0x05}, icc.InsReadBinary: bytes.Repeat([]byte{0xFF}, 20)}[command[1]], 0x90, 0x00)
+	}
+	expectRun(t, []string{configuration}, 7, "FAILED +The data are whole", "selftest", "--yes")
+}
+
 func TestSelftestErasesNoRecord(t *testing.T) {
 	t.Parallel()
 	for name, habits := range map[string]model.Habits{"demo:kvk": model.MobileORGA, "demo:egk": model.MedMobile} {

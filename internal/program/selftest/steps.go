@@ -10,6 +10,7 @@ import (
 	"ctapi/client"
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/selftest/report"
 )
@@ -160,11 +161,10 @@ func (r *run) testCard(ctx context.Context, k kind) {
 }
 
 func (r *run) checkData(first reading) {
-	const tagTemplate = 0x60
-	switch template := first.files[0]; {
+	switch {
 	case r.tested.mobile:
 		r.skip(checkData, "`ctapi read` checks a stored card.")
-	case r.tested.serial && first.kind == memoryCard && len(template) > 0 && template[0] != tagTemplate:
+	case r.tested.serial && first.kind == memoryCard && fixedformat.Is(first.files[0]):
 		r.skip(checkData, "The terminal is set to a format of its own.")
 	default:
 		r.note(checkData, first.decode())
