@@ -39,6 +39,7 @@ var (
 	checkTime     = check{"time", "It is fast enough", remedySlow}
 	checkProgram  = check{"program", "The program reads the same as the library", remedyReport}
 	checkPull     = check{"pull", "A pulled card is noticed", remedyMixUp}
+	checkFirstTry = check{name: "first-try", title: "The first try was not counted"}
 	checkSwap     = check{"swap", "A new card is read only on request", remedyMixUp}
 )
 
@@ -81,6 +82,7 @@ func (r *run) askAndTry(request phrase.Label, try func() error) error {
 	err := r.ask(request, first)
 	switch {
 	case err == nil:
+		r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})
 		return try()
 	case errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers):
 		return first // the user had a card, and has seen it fail

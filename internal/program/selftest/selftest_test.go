@@ -239,6 +239,22 @@ func TestTheProgramReadsBesideTheLibrary(t *testing.T) {
 	})
 }
 
+func TestASecondTryDoesNotHideTheFirst(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := &desk{blind: "another person"}
+		d.fault = func(d *desk, _ []byte, _ *icc.Response, _ *ctbcs.Address) error {
+			if strings.Contains(d.request, "another person") {
+				d.blind = "" // the reader misses only the first swap
+			}
+			return nil
+		}
+		swap := d.test(t, nil).Steps[5]
+		if swap.Outcome != report.Passed || !strings.Contains(swap.Checks[0].Detail.String(), "still answers") {
+			t.Errorf("%+v", swap)
+		}
+	})
+}
+
 func TestSkippingAndBreakingOff(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := new(desk)

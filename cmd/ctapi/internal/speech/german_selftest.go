@@ -71,6 +71,7 @@ var germanSelftest = []translation{
 	{en: "The program reads the same as the library", de: "Programm und Bibliothek lesen dasselbe"},
 	{en: "A pulled card is noticed", de: "Das Ziehen der Karte wird bemerkt"},
 	{en: "A new card is read only on request", de: "Eine neue Karte wird nur auf Anforderung gelesen"},
+	{en: "The first try was not counted", de: "Der erste Versuch wurde nicht gewertet"},
 	{en: "passed", de: "bestanden"},
 	{en: "FAILED", de: "FEHLER"},
 	{en: "skipped", de: "übersprungen"},

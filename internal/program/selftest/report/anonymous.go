@@ -27,6 +27,9 @@ const ellipsis = "…"
 
 func (omitted) Format(to fmt.State, _ rune) { _, _ = io.WriteString(to, ellipsis) }
 
+// Cause is the message of an error, without the names and paths in it.
+func Cause(err error) phrase.Text { return anonymousError(err) }
+
 // anonymousError rebuilds a message from its formats, which are constants of ours, and
 // from the kinds of argument that can name nobody. So it has no string, and no byte.
 func anonymousError(err error) phrase.Text {
