@@ -332,7 +332,8 @@ func TestSelftestThroughACopy(t *testing.T) {
 	args := []string{"selftest", "--yes", "--library", s.folder}
 	s.write(vendorName, lab.Read(t, lab.Compile(t, "gcc", "selftest-vendor.so", "standins/vendor.c", "-shared", "-fPIC", "-DWATCHED")))
 	expectRun(t, s.env, 2, `\Actapi: only a copy of ctapi is loaded[^\n]*\n\z`, args...)
-	if output := lab.Run(t, "", nil, "sh", "-c", `sleep 1 | "$0" __load-library "$1"`, lab.Program(t), s.library); strings.Contains(output, "vendor's code") ||
+	const untilTwoReplies = `mkfifo requests && "$0" __load-library "$1" <>requests | { head -n 2; echo end 1<>requests; cat; }`
+	if output := lab.Run(t, t.TempDir(), nil, "sh", "-c", untilTwoReplies, lab.Program(t), s.library); strings.Contains(output, "vendor's code") ||
 		!strings.Contains(output, "only a copy of ctapi") {
 		t.Error(output)
 	}
