@@ -80,14 +80,14 @@ func (r *run) askAndTry(request phrase.Label, try func() error) error {
 		return first
 	}
 	err := r.ask(request, first)
-	switch {
-	case err == nil:
-		r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})
-		return try()
-	case errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers):
-		return first // the user had a card, and has seen it fail
+	if errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers, errOccupied) {
+		return first // the want of a card does not explain these, and the user has seen them fail
 	}
-	return err
+	r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})
+	if err != nil {
+		return err
+	}
+	return try()
 }
 
 func isAny(err error, kinds ...error) bool {

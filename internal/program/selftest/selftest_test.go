@@ -276,6 +276,20 @@ func TestSkippingAndBreakingOff(t *testing.T) {
 		if r.Summary.String() != "Passed, with 1 step skipped." || r.Steps[skipped].Name != "egk" || r.Steps[skipped].Reason.IsZero() {
 			t.Errorf("%v: %+v", r.Summary, r.Steps[skipped])
 		}
+		if checks := r.Steps[skipped].Checks; len(checks) != 1 || checks[0].Detail.IsZero() {
+			t.Errorf("what went wrong before the skip is lost: %+v", checks)
+		}
+
+		d.card, d.seen = "demo:kvk", "stuck"
+		r, _ = run(func(request phrase.Text, slip error) error {
+			if slip == nil && strings.Contains(request.String(), "any card") {
+				return nil
+			}
+			return ErrSkip
+		})
+		if r.Verdict != report.Failed {
+			t.Errorf("a reader that always reports a card gives: %v", r.Summary)
+		}
 
 		if r, err := run(func(phrase.Text, error) error { return context.Canceled }); r != nil || !errors.Is(err, context.Canceled) {
 			t.Errorf("%v, %v", r, err)

@@ -73,8 +73,8 @@ func anonymous(text phrase.Text) phrase.Text {
 // Model is the maker and type of a reader.
 type Model string
 
-// longNumber is a word with more digits than the name of a type has.
-var longNumber = regexp.MustCompile(`\d{5}|(\d\D*){7}`)
+// longNumber is a word with more digits, or hex digits in a row, than the name of a type has.
+var longNumber = regexp.MustCompile(`\d{5}|(\d\D*){7}|[[:xdigit:]]{8}`)
 
 // ModelOf takes the words with which a reader's name begins. PC/SC and USB
 // put the interface, the serial number and the place after them, each in brackets.

@@ -41,6 +41,7 @@ func TestAModelHasNoSerialNumber(t *testing.T) {
 		"ACS ACR39U ICC Reader [072f:b100] at 1-2.4:0":                           "ACS ACR39U ICC Reader",
 		"Cherry ST-2xxx 00012345 0":                                              "Cherry ST-2xxx",
 		"Reader SCR3310v2.0 12AB34CD56EF78 0":                                    "Reader SCR3310v2.0",
+		"Reader 4A1B2C3D 0":                                                      "Reader",
 		"Reader\x1B 0":                                                           "Reader\uFFFD 0",
 	} {
 		if got := ModelOf(name); got != want {
