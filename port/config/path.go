@@ -13,11 +13,22 @@ import (
 // path returns a key's value as an absolute path, or nothing if the key is absent.
 func (s settings) path(key string) string {
 	e := s.entries[key]
-	value := strings.ReplaceAll(s.expandVariables(e, runtime.GOOS), `\`, "/")
+	// A store, key or card may have a $ in its real name. A log is no evidence: the library makes it when a variable is not set.
+	if runtime.GOOS != "windows" && key != "file" && strings.Contains(e.value, "$") {
+		literal := settings{Config: &Config{Path: s.Path}}.absolute(e.line, e.value) // its faults are dropped
+		if _, err := os.Lstat(literal); err == nil {
+			return literal
+		}
+	}
+	return s.absolute(e.line, s.expandVariables(e, runtime.GOOS))
+}
+
+func (s settings) absolute(line int, value string) string {
+	value = strings.ReplaceAll(value, `\`, "/")
 	if value == "~" || strings.HasPrefix(value, "~/") {
 		home, err := os.UserHomeDir()
 		if err != nil {
-			s.fault(e.line, phrase.Of("~ stands for the home folder, and this account has none; write the path out"))
+			s.fault(line, phrase.Of("~ stands for the home folder, and this account has none; write the path out"))
 		}
 		value = home + value[1:]
 	}
