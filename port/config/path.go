@@ -55,7 +55,12 @@ func (s settings) expandVariables(e entry, system string) string {
 		return e.value
 	}
 	return regexp.MustCompile(form).ReplaceAllStringFunc(e.value, func(reference string) string {
-		if value, isSet := os.LookupEnv(strings.Trim(reference, start+"{}")); isSet {
+		name := strings.Trim(reference, start+"{}")
+		if system != "windows" && strings.HasPrefix(name, "GO") { // entry/runtime/linux.c keeps these from the library
+			s.Unused = append(s.Unused, s.errorAt(e.line, phrase.Of("the library sees no variable that starts with GO, so %s stays in the path as it is", reference)))
+			return reference
+		}
+		if value, isSet := os.LookupEnv(name); isSet {
 			return value
 		}
 		s.Unused = append(s.Unused, s.errorAt(e.line, phrase.Of("the variable %s is not set, so it stays in the path as it is", reference)))

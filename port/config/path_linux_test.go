@@ -18,3 +18,10 @@ func TestAStoreWithADollarInItsNameStaysWhereItIs(t *testing.T) {
 		t.Errorf("the store is %s, and the key %s", p.Store, p.Key)
 	}
 }
+
+func TestVariablesThatTheLibraryCannotSeeAreNoted(t *testing.T) {
+	t.Setenv("GOOGLE_DRIVE", "/drive")
+	if c := Parse("/etc/f", []byte("[log]\nfile = $GOOGLE_DRIVE/a.log")); c.Log.File != "/etc/$GOOGLE_DRIVE/a.log" || len(c.Unused) != 1 {
+		t.Errorf("the log is %s, with the notes %v", c.Log.File, c.Unused)
+	}
+}

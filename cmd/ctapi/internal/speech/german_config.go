@@ -67,6 +67,10 @@ var germanConfig = []translation{
 		de: "Das Zeichen ~ steht für den Benutzerordner, doch dieses Konto hat keinen. Schreiben Sie den Pfad aus.",
 	},
 	{
+		en: "the library sees no variable that starts with GO, so %s stays in the path as it is",
+		de: "Die Bibliothek sieht keine Umgebungsvariable, die mit GO beginnt. %s bleibt deshalb unverändert im Pfad stehen.",
+	},
+	{
 		en: "the variable %s is not set, so it stays in the path as it is",
 		de: "Die Umgebungsvariable %s ist nicht gesetzt und bleibt deshalb unverändert im Pfad stehen.",
 	},
