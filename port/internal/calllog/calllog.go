@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"ctapi/internal/private"
@@ -67,12 +68,23 @@ func (d destination) open() (logFile, error) {
 // lock keeps other writers out, since appending is not atomic on a network share. It gives up on a process
 // that has been stopped, or on a file system without locks. The entry is then written all the same.
 func lock(file *os.File) bool {
-	const timeout, pause = 100 * time.Millisecond, 200 * time.Microsecond
-	for deadline := time.Now().Add(timeout); ; time.Sleep(pause) {
+	const pause = 200 * time.Microsecond
+	for deadline := time.Now().Add(lockTimeout()); ; time.Sleep(pause) {
 		if err := tryLock(file); !errors.Is(err, errLocked) || time.Now().After(deadline) {
+			lockIsStuck.Store(errors.Is(err, errLocked))
 			return err == nil
 		}
 	}
+}
+
+// lockIsStuck is set while the last wait was in vain, so that a stopped process does not slow every call.
+var lockIsStuck atomic.Bool
+
+func lockTimeout() time.Duration {
+	if lockIsStuck.Load() {
+		return 2 * time.Millisecond
+	}
+	return 100 * time.Millisecond
 }
 
 func (l logFile) close() error {

@@ -110,4 +110,10 @@ func TestAStoppedWriterDoesNotHoldUpTheLog(t *testing.T) {
 	if log, _ := os.ReadFile(path); !strings.Contains(string(log), "the entry") {
 		t.Errorf("the log has %q", log)
 	}
+	whileStuck := lockTimeout()
+	unlock(stopped.File)
+	New(config.Log{File: path}).Info("the lock is free again")
+	if whileStuck >= lockTimeout() {
+		t.Errorf("an entry waits %v for a stuck lock, and %v otherwise", whileStuck, lockTimeout())
+	}
 }
