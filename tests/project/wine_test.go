@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -15,8 +16,19 @@ import (
 
 var underWine = flag.String("wine", "./...", "the `PACKAGES` whose tests TestGoTestsUnderWine runs, with blanks between them")
 
-// needGo names the tests that look at the source with the go command. They do the same on every system.
-const needGo = "^(TestWhatWasReleasedStays|TestEveryMessageHasItsGerman|TestOnlyTheProgramNamesItsCommands|TestTheGermanOfAnErrorIsWholeSentences)$"
+// needTools are the tests that call a program which Wine's Windows lacks. They run on Linux.
+var needTools = []string{
+	// go
+	"TestWhatWasReleasedStays", "TestEveryMessageHasItsGerman", "TestOnlyTheProgramNamesItsCommands", "TestTheGermanOfAnErrorIsWholeSentences",
+	// a C compiler
+	"TestBindingMatchesTheHeaders", "TestBindingMatchesLibusbHeader",
+	// xmllint
+	"TestEveryElementOfTheSchemas", "TestMissingAndRepeatedElementsAreJudgedAsTheSchemaDoes", "TestEachOptionalElementOf53MayBeLeftOut",
+	// xxd, hexdump and od
+	"TestFormsOfAMemoryCard",
+}
+
+var goesWell = regexp.MustCompile(`(?m)^ *(=== |--- PASS).*\n`)
 
 // oldDeletion is added to each package's tests. os.RemoveAll tries a way to delete that Wine 8 lacks, and does
 // not know Wine's answer to that. This has it go on to the older way, as it does on FAT.
@@ -49,8 +61,8 @@ func TestGoTestsUnderWine(t *testing.T) {
 		added[filepath.Join(source, "wine8_test.go")] = lab.Write(t, filepath.Join(folder, name+".go"), fmt.Appendf(nil, oldDeletion, packageName))
 		build = append(build, path)
 		// With Wine's own winscard.dll, this is a Windows whose service for smart cards does not run.
-		commands[name] = fmt.Sprintf(`env -C '%s' WINEDLLOVERRIDES="$WINEDLLOVERRIDES;winscard=b" $WINE %s/%s.test.exe -test.v -test.timeout=5m -test.skip '%s'`,
-			source, folder, name, needGo)
+		commands[name] = fmt.Sprintf(`env -C '%s' WINEDLLOVERRIDES="$WINEDLLOVERRIDES;winscard=b" $WINE %s/%s.test.exe -test.v -test.timeout=5m -test.skip '^(%s)$'`,
+			source, folder, name, strings.Join(needTools, "|"))
 	}
 	replacements, err := json.Marshal(struct{ Replace map[string]string }{added})
 	lab.Must(t, err)
@@ -59,7 +71,7 @@ func TestGoTestsUnderWine(t *testing.T) {
 	for name, outcome := range lab.ShellUnderWine(t, "windows-amd64", folder, commands) {
 		t.Run(name, func(t *testing.T) {
 			if !outcome.OK || !strings.Contains(outcome.Output, "--- PASS") {
-				t.Error(outcome.Output)
+				t.Error(goesWell.ReplaceAllString(outcome.Output, ""))
 			}
 		})
 	}
