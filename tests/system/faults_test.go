@@ -77,6 +77,8 @@ type fault struct {
 	outcomes []string
 	// libccidToo are the further outcomes under that driver.
 	libccidToo []string
+	// needsNotice has pcscd learn of the fault before the call after a failed one. Until then it reports the slot as it was.
+	needsNotice bool
 }
 
 func happening(do func(*trial)) func(*trial) model.Fault {
@@ -90,7 +92,7 @@ func always(f model.Fault) func(*trial) model.Fault { return func(*trial) model.
 
 var faults = []fault{
 	{
-		name: "card pulled", between: true, during: true, outcomes: []string{"6200", "6400", "64A1", "6F00"},
+		name: "card pulled", between: true, during: true, outcomes: []string{"6200", "6400", "64A1", "6F00"}, needsNotice: true,
 		strike: happening(func(x *trial) { x.reader.Insert(nil) }),
 	},
 	{
@@ -236,6 +238,9 @@ func (x *trial) run(f fault, call, exchange int) int {
 			x.t.Errorf("%s = %X %v", want.line, answer.Data, answer)
 		}
 		failed = failed || !right && i > 0
+		if !right && f.needsNotice && x.pcscd != nil {
+			x.pcscd.Settle()
+		}
 	}
 	x.reader.SetHook(nil)
 	striking.Lock()
