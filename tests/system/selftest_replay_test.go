@@ -67,17 +67,22 @@ func TestReplayNoticesAChangedCommand(t *testing.T) {
 // A browser that saves the page anew writes the attribute as hidden="".
 var embeddedJSON = regexp.MustCompile(`(?s)<pre id="json"[^>]*>(.*?)</pre>`)
 
-func recordingIn(t *testing.T, page []byte) report.Recording {
+func jsonIn(t *testing.T, page []byte) []byte {
 	t.Helper()
 	found := embeddedJSON.FindSubmatch(page)
 	if found == nil {
 		t.Fatal("this is no report of `ctapi selftest`")
 	}
+	return found[1]
+}
+
+func recordingIn(t *testing.T, page []byte) report.Recording {
+	t.Helper()
 	var embedded struct {
 		Format int
 		report.Recording
 	}
-	lab.Must(t, json.Unmarshal(found[1], &embedded))
+	lab.Must(t, json.Unmarshal(jsonIn(t, page), &embedded))
 	if embedded.Format != report.Format {
 		t.Fatalf("the report has format %d", embedded.Format)
 	}

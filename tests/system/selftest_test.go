@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/hex"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"os"
@@ -18,6 +19,7 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/icc/virtual"
+	"ctapi/internal/program/selftest/report"
 	"ctapi/testcard"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
@@ -219,7 +221,35 @@ func otherPatient(t *testing.T, name string) *model.Card {
 	return &model.Card{Contents: contents, ATR: model.Hex(model.ATRT1)}
 }
 
-var timesInJSON = regexp.MustCompile(`"ms":\d+|\d+ ms|"date":"[^"]*"`)
+var (
+	timesInJSON  = regexp.MustCompile(`"ms":\d+|\d+ ms|"date":"[^"]*"`)
+	lookAtReader = regexp.MustCompile(`^SCardGetStatusChange event=[0-9A-F]{1,8}$`)
+)
+
+// withoutTiming returns a page's JSON without what depends on the machine's speed. That is the times, and the
+// number of looks at a PC/SC reader, since a recent one stands in for the next. What the looks have shown stays.
+func withoutTiming(t *testing.T, page []byte) string {
+	var members map[string]json.RawMessage
+	var exchange []*report.Part
+	lab.Must(t, json.Unmarshal(jsonIn(t, page), &members))
+	lab.Must(t, json.Unmarshal(members["exchange"], &exchange))
+	shown := map[string]bool{}
+	for _, part := range exchange {
+		for _, call := range part.Calls {
+			call.Reader = slices.DeleteFunc(call.Reader, func(e report.Event) bool {
+				if !lookAtReader.MatchString(e.Call) {
+					return false
+				}
+				shown[fmt.Sprint(e.Answered, e.Public, e.Code)] = true
+				return true
+			})
+		}
+	}
+	delete(members, "exchange")
+	text, err := json.Marshal([]any{members, exchange, shown})
+	lab.Must(t, err)
+	return timesInJSON.ReplaceAllString(string(text), "")
+}
 
 // What does not change with the patient, the user or the serial number cannot name them, in whatever encoding.
 func TestReportIsTheSameForEveryone(t *testing.T) {
@@ -250,7 +280,7 @@ func TestReportIsTheSameForEveryone(t *testing.T) {
 					if bytes.Contains(page, []byte(user)) {
 						t.Errorf("the page names %s", user)
 					}
-					reports = append(reports, timesInJSON.ReplaceAllString(string(embeddedJSON.Find(page)), ""))
+					reports = append(reports, withoutTiming(t, page))
 				}
 				if reports[0] != reports[1] || !strings.Contains(reports[0], `"verdict":"passed"`) {
 					t.Errorf("%s\n%s", reports[0], reports[1])
