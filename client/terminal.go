@@ -102,8 +102,8 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 		t.cardPath = settings.Slots[t.slot-1]
 	}
 	number := options.Port
-	if _, hasSection := c.Ports[number]; options.PortIsGuess && !hasSection && settings.Backend == config.Serial {
-		number = 0
+	if options.PortIsGuess {
+		number = c.Guess(number)
 	}
 	t.port, err = port.Open(ctx, port.Request{Port: settings, Number: number, Module: location.Module, Log: log, Report: t.warn, Preview: true})
 	if err != nil {
@@ -169,7 +169,7 @@ func (t *Terminal) reset() error {
 		return phrase.Mark(ErrOptions, missing)
 	}
 	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset, Ne: icc.MaxShort})
-	saysMobile := response.Status&^1 == ctbcs.MobileTerminal // 9500 or 9501 (KBV, Anforderungskatalog KVDT, P2-140)
+	saysMobile := ctbcs.SaysMobile(response.Status)
 	if err == nil && response.Status != icc.Success && !saysMobile {
 		return phrase.Errorf("%w: the terminal answers RESET CT with %v; switch it off and on", icc.ErrReaderLost, response.Status)
 	}

@@ -44,6 +44,9 @@ const (
 	CardLost           icc.StatusWord = 0x6F00
 )
 
+// SaysMobile reports whether an answer to RESET CT is a mobile terminal's: 9500 or 9501 (KBV, Anforderungskatalog KVDT, P2-140).
+func SaysMobile(status icc.StatusWord) bool { return status&^1 == MobileTerminal }
+
 var (
 	// ErrInvalid refuses an address without a slot, or a command of fewer than four bytes.
 	ErrInvalid = phrase.Errorf("no such slot, or a command shorter than its header")

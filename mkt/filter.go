@@ -21,9 +21,6 @@ var (
 // READ RECORD, GET DATA, SEARCH BINARY, SEARCH RECORD, GET RESPONSE and GET CHALLENGE.
 var readOnly = []byte{0xA4, 0xB0, 0xB1, 0xB2, 0xB3, 0xCA, 0xCB, 0xA0, 0xA1, 0xA2, 0xC0, 0x84}
 
-// mobileTerminalToo is the other answer of a mobile terminal to RESET CT (KBV, KVDT, P2-140).
-const mobileTerminalToo = ctbcs.MobileTerminal + 1
-
 // commandFilter keeps writes from memory cards, which some terminals would carry
 // out. It knows only what the terminal has answered to the host's own commands.
 type commandFilter struct {
@@ -95,7 +92,7 @@ func (f *commandFilter) learn(to ctbcs.Address, command []byte, answer icc.Respo
 	switch {
 	case isResetCT(to, command):
 		f.forgetCards()
-		if answer.Status == icc.Success || answer.Status == ctbcs.MobileTerminal || answer.Status == mobileTerminalToo {
+		if answer.Status == icc.Success || ctbcs.SaysMobile(answer.Status) {
 			f.stationary = answer.Status == icc.Success
 		}
 	case answer.Status == icc.UnknownClass, answer.Status == icc.UnknownInstruction, answer.Status == icc.WrongLength, answer.Status == icc.WrongParameters:

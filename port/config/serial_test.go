@@ -52,3 +52,17 @@ func TestSerialMistakes(t *testing.T) {
 		t.Errorf("without the back end: %+v", c)
 	}
 }
+
+func TestAGuessOpensNoCOMPort(t *testing.T) {
+	for text, want := range map[string]uint16{
+		"":                            1,
+		"[default]\nbackend = serial": 0,
+		"[port 1]\nbackend = serial":  1,
+		"[default]\nbackend = serial\n[port 1]\nbackend = serial": 1,
+		"[default]\nbackend = serial\n[port 2]\nbackend = serial": 0,
+	} {
+		if got := Parse("ctapi.ini", []byte(text)).Guess(1); got != want {
+			t.Errorf("%q gives port %d, want %d", text, got, want)
+		}
+	}
+}

@@ -65,8 +65,8 @@ type run struct {
 func Run(ctx context.Context, options Options) (*report.Report, error) {
 	r := newRun(options)
 	c, log := port.Configure(options.Location)
-	if _, hasSection := c.Ports[r.Port]; r.PortIsGuess && !hasSection && c.Port(r.Port).Backend == config.Serial {
-		r.Port = 0
+	if r.PortIsGuess {
+		r.Port = c.Guess(r.Port)
 	}
 	settings := c.Port(r.Port)
 	r.report.Reader = report.Reader{Port: r.Port, Backend: settings.Backend}

@@ -102,7 +102,7 @@ func (s *session) reset(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
-	case response.Status>>8 == ctbcs.MobileTerminal>>8:
+	case ctbcs.SaysMobile(response.Status):
 		s.mobile = true
 	case response.Status != icc.Success:
 		return phrase.Mark(icc.ErrReaderLost, unexpected("RESET CT", response))
