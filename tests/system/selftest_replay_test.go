@@ -10,12 +10,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
-	"ctapi/icc/virtual"
 	"ctapi/internal/program/selftest/report"
 	"ctapi/internal/trace"
 	"ctapi/port/config"
@@ -90,58 +88,6 @@ func recordingIn(t *testing.T, page []byte) report.Recording {
 		part.Calls = slices.DeleteFunc(part.Calls, func(c *report.Call) bool { return c.Library })
 	}
 	return embedded.Recording
-}
-
-// cue is one thing that the reader is to receive, with its answer.
-type cue struct {
-	sent, answer []byte
-	// optional is one that went unanswered. It may have ended in the driver, before it reached the reader.
-	optional bool
-}
-
-// scriptedReader expects the cues of one call in their order.
-type scriptedReader struct {
-	mutex      sync.Mutex
-	cues       []cue
-	received   int
-	difference string // the first
-}
-
-func (s *scriptedReader) receive(sent []byte) []byte {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	for len(s.cues) > 0 && s.cues[0].optional && !bytes.Equal(s.cues[0].sent, sent) {
-		s.cues = s.cues[1:]
-	}
-	switch {
-	case s.difference != "":
-	case len(s.cues) == 0:
-		s.difference = fmt.Sprintf("sends % X, and the report has nothing more", sent)
-	case !bytes.Equal(s.cues[0].sent, sent):
-		s.difference = fmt.Sprintf("sends % X, and the report has % X", sent, s.cues[0].sent)
-	default:
-		answer := s.cues[0].answer
-		s.cues, s.received = s.cues[1:], s.received+1
-		return answer
-	}
-	return nil
-}
-
-func (s *scriptedReader) hasDiffered() bool {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	return s.difference != ""
-}
-
-// next takes the cues of the next call, and returns how the last one has differed.
-func (s *scriptedReader) next(cues []cue) string {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	if left := slices.DeleteFunc(s.cues, func(c cue) bool { return c.optional }); s.difference == "" && len(left) > 0 {
-		s.difference = fmt.Sprintf("no longer sends % X", left[0].sent)
-	}
-	s.cues = cues
-	return s.difference
 }
 
 // stage is a back end with a scripted reader beneath it.
@@ -322,86 +268,4 @@ func serialStage(t *testing.T, _ report.Recording, script *scriptedReader, card 
 			return cues
 		},
 	}
-}
-
-// inventedCard gives the content that a report leaves out, at the lengths that the report has.
-type inventedCard struct {
-	kvk, egk   *model.Card
-	inTerminal bool // a real terminal gives a memory card's template, and a reader its whole memory
-
-	memory    []byte       // nil for a processor card
-	processor *virtual.EGK // nil for a memory card
-	given     []byte       // the data of this call's answers
-}
-
-func newInventedCard(t *testing.T) *inventedCard {
-	return &inventedCard{kvk: model.Load(t, "demo:kvk"), egk: model.Load(t, "demo:egk")}
-}
-
-// follow makes the card what a REQUEST ICC has found.
-func (c *inventedCard) follow(call *report.Call) {
-	if c.given = nil; !isRequest(call) {
-		return
-	}
-	c.memory, c.processor = nil, nil
-	switch status := statusOf(call.Answered); {
-	case status == ctbcs.ProcessorCardReady:
-		c.processor = virtual.NewEGK(c.egk.Contents)
-	case status != ctbcs.MemoryCardReady: // whatever the reader gave was of no use
-		c.memory = bytes.Repeat([]byte{0x55}, icc.MemorySize)
-	case c.inTerminal:
-		c.memory = c.kvk.Template()
-	default:
-		c.memory = slices.Clone(c.kvk.Memory[:])
-		copy(c.memory, call.ATR)
-	}
-}
-
-func (c *inventedCard) answer(recorded report.Answered) []byte {
-	var data []byte
-	switch command := recorded.Sent; {
-	case c.processor != nil:
-		data = c.processor.Answer(command).Data
-	case command[1] == icc.InsReadBinary:
-		data = c.memory[min(int(command[3]), len(c.memory)):]
-	case bytes.HasPrefix(command, model.Hex("FF 30 00 05")): // OMNIKEY's I2C read
-		data = c.memory[command[9]:]
-	}
-	answer := sized(data, recorded)
-	c.given = append(c.given, answer[:len(answer)-len(recorded.Status)]...)
-	return answer
-}
-
-// sized cuts or pads data, so that with the recorded status word it has the recorded length.
-func sized(data []byte, recorded report.Answered) []byte {
-	if recorded.Length == 0 {
-		return nil
-	}
-	answer := make([]byte, recorded.Length-len(recorded.Status), recorded.Length)
-	copy(answer, data)
-	return append(answer, recorded.Status...)
-}
-
-// compare makes sure that the invented card gets to the host where the real one did.
-func (c *inventedCard) compare(call *report.Call, got lab.Answer) string {
-	status := statusOf(call.Answered)
-	var want []byte
-	switch {
-	case status != icc.Success && status != icc.EndOfFile && status != ctbcs.ProcessorCardReady:
-		return ""
-	case isRequest(call) && call.ATR != nil:
-		want = call.ATR
-	case !toCard(call):
-		return ""
-	case c.processor != nil, c.inTerminal:
-		want = c.given
-	case bytes.Equal(call.Sent, model.Hex(readKVK)):
-		want = c.kvk.Template()
-	default: // short reads depend on the template's length
-		return ""
-	}
-	if got.Status != status || !bytes.Equal(got.Data, want) {
-		return fmt.Sprintf("answers % X %v, and not % X %v", got.Data, got, want, status)
-	}
-	return ""
 }
