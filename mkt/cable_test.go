@@ -107,16 +107,18 @@ func (c *cable) open(options Options) (*Terminal, error) {
 
 func (c *cable) reopen(options Options) (*Terminal, error) {
 	options.Device = "cable"
-	return open(context.Background(), options, func(string) (serialPort, error) {
-		switch {
-		case c.gone:
-			return nil, errGone
-		case c.isOpen:
-			return nil, icc.ErrBusy
-		}
-		c.isOpen = true
-		return c, nil
-	})
+	return open(context.Background(), options, c.openPort)
+}
+
+func (c *cable) openPort(string) (serialPort, error) {
+	switch {
+	case c.gone:
+		return nil, errGone
+	case c.isOpen:
+		return nil, icc.ErrBusy
+	}
+	c.isOpen = true
+	return c, nil
 }
 
 // host sends commands in hex, each after its address.

@@ -31,8 +31,10 @@ func (d Device) Is(name string) bool {
 	return serialport.Canonical(name) == serialport.Canonical(d.Name)
 }
 
+var usbPorts = serialport.USBPorts
+
 // Attached lists the terminals that are known by their USB ids. It opens no port.
-func Attached() []Device { return known(serialport.USBPorts()) }
+func Attached() []Device { return known(usbPorts()) }
 
 func known(ports []serialport.USBPort) (devices []Device) {
 	for _, port := range ports {
@@ -46,13 +48,18 @@ func known(ports []serialport.USBPort) (devices []Device) {
 
 // device returns the port to open. Nothing else may choose one, since any device could be on it.
 func (o Options) device() (string, error) {
-	switch {
-	case o.Device != "":
-		return o.Device, nil
-	case runtime.GOOS != "windows", o.Number == 0:
-		return onlyOne(Attached())
+	if name := o.namedDevice(); name != "" {
+		return name, nil
 	}
-	return fmt.Sprint("COM", o.Number), nil
+	return onlyOne(Attached())
+}
+
+// namedDevice is empty if the terminal is to be found by its USB id.
+func (o Options) namedDevice() string {
+	if o.Device == "" && runtime.GOOS == "windows" && o.Number != 0 {
+		return fmt.Sprint("COM", o.Number)
+	}
+	return o.Device
 }
 
 func onlyOne(devices []Device) (string, error) {

@@ -1,6 +1,7 @@
 package mkt
 
 import (
+	"cmp"
 	"maps"
 	"sync"
 
@@ -18,7 +19,7 @@ var errUnread = phrase.Errorf("a read of the record has failed, so it is not era
 // A mobile terminal marks a record as sent when it is read, whether or not the answer arrives.
 type failedReads struct {
 	mu      sync.Mutex
-	current [ctbcs.MaxSlots + 1]byte // each slot's file, for a read that names none
+	current [ctbcs.MaxSlots + 1]file // each slot's file, for a read that names none
 	missing map[file]byteRange
 }
 
@@ -26,6 +27,7 @@ type failedReads struct {
 type file struct {
 	slot int
 	sfid byte
+	part int // the number of times that INS B1 was sent for it; each part counts as a file of its own
 }
 
 // isInEveryRecord is true for a KVK's file, EF.PD, EF.VD and EF.StatusVD. They are "not found" only while nothing is selected.
@@ -34,6 +36,7 @@ func (f file) isInEveryRecord() bool { return f.sfid <= 0x02 || f.sfid == 0x0C }
 type byteRange struct{ from, to int }
 
 // failedReadsByDevice outlives a Terminal, since hosts meet an error with CT_close and CT_init.
+// A terminal that is found by its USB id has the empty name, since replugging can change that of its port.
 var failedReadsByDevice = struct {
 	sync.Mutex
 	of map[string]*failedReads
@@ -73,26 +76,27 @@ func (r *failedReads) learn(to ctbcs.Address, command []byte, answer icc.Respons
 	defer r.mu.Unlock()
 	slot := slotAt(to)
 	if c.INS == icc.InsSelect && answer.Status == icc.Success {
-		r.current[slot] = 0
+		r.current[slot] = file{}
 	}
 	if c.INS != icc.InsReadBinary && c.INS != insReadNextPart {
 		return
 	}
 	sfid, offset := c.Target()
-	if sfid != 0 {
-		r.current[slot] = sfid
+	f := file{slot: slot, sfid: cmp.Or(sfid, r.current[slot].sfid)}
+	if c.INS == insReadNextPart {
+		f.part = r.current[slot].part + 1
 	}
-	f := file{slot: slot, sfid: r.current[slot]}
+	r.current[slot] = f
 	switch {
-	case !delivered && c.INS == insReadNextPart: // which part it was is unknown, so the host must start again
-		r.add(f, byteRange{from: 0, to: 1})
+	case delivered && f.part > 0:
+		delete(r.missing, f)
 	case !delivered && len(answer.Data) > 0:
 		r.add(f, byteRange{from: offset, to: offset + len(answer.Data)})
 	case !delivered:
 		r.add(f, byteRange{from: offset, to: offset + c.Ne})
 	case answer.Status == icc.FileNotFound && !f.isInEveryRecord(): // there was nothing to lose
 		delete(r.missing, f)
-	case c.INS == icc.InsReadBinary && (answer.Status == icc.Success || answer.Status == icc.EndOfFile):
+	case answer.Status == icc.Success || answer.Status == icc.EndOfFile:
 		r.remove(f, byteRange{from: offset, to: offset + len(answer.Data)}, len(answer.Data) < c.Ne || answer.Status == icc.EndOfFile)
 	}
 }

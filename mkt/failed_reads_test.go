@@ -11,6 +11,7 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/mkt/internal/serialport"
 	"ctapi/tests/model"
 )
 
@@ -106,6 +107,7 @@ func TestNoEraseAfterAFailedRead(t *testing.T) {
 		"only a start arrives":  {byOffset, kvk, []string{"!" + readKVK, "00 00 B0 00 00 10"}, []string{"00 00 B0 00 10 00"}},
 		"only an end arrives":   {byOffset, kvk, []string{"!" + readKVK, "00 00 B0 00 10 00"}, []string{readKVK}},
 		"a part of a long file": {inParts, egk, []string{readVD, "!" + nextPart, nextPart}, []string{readVD, nextPart, nextPart}},
+		"only the first part":   {inParts, egk, []string{readVD, "!" + nextPart, readVD}, []string{nextPart}},
 	} {
 		for loss := range losses {
 			runSynctest(t, name+" with "+loss, func(t *testing.T) {
@@ -133,6 +135,28 @@ func TestAFailedReadOutlastsTheTerminalButNotTheProcess(t *testing.T) {
 		h.Close()
 		h.host = h.cable.host(t, Options{})
 		h.expectErase(true)
+	})
+}
+
+func TestAFailedReadOutlastsThePortsName(t *testing.T) {
+	t.Cleanup(func() { usbPorts = serialport.USBPorts })
+	synctest.Test(t, func(t *testing.T) {
+		h := newMobileHost(t, model.MobileORGA, model.Load(t, "demo:kvk"))
+		replugAs := func(name string) {
+			h.Close()
+			usbPorts = func() []serialport.USBPort {
+				return []serialport.USBPort{{Name: name, ID: serialport.USBID{Vendor: 0x0780, Product: 0x1202}}}
+			}
+			var err error
+			if h.Terminal, err = open(t.Context(), Options{}, h.cable.openPort); err != nil {
+				t.Fatal(err)
+			}
+		}
+		replugAs("first")
+		h.run("a short buffer", requestICC, selectKVK, "!"+readKVK)
+		replugAs("second")
+		defer h.Close()
+		h.expectErase(false)
 	})
 }
 

@@ -71,7 +71,7 @@ func open(ctx context.Context, options Options, openPort func(string) (serialPor
 		return nil, err
 	}
 	t := &Terminal{options: options, openPort: openPort, busy: make(chan struct{}, 1), filter: commandFilter{mobile: options.Mobile}}
-	t.failedReads = failedReadsOf(device)
+	t.failedReads = failedReadsOf(options.namedDevice())
 	if err := t.connect(ctx, device); err != nil {
 		return nil, err
 	}
