@@ -80,7 +80,7 @@ func (r *run) askAndTry(request phrase.Label, try func() error) error {
 		return first
 	}
 	err := r.ask(request, first)
-	if errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers, errOccupied) {
+	if errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers, errOccupied, errSameCard) {
 		return first // the want of a card does not explain these, and the user has seen them fail
 	}
 	r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})

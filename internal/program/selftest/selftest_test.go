@@ -255,6 +255,29 @@ func TestASecondTryDoesNotHideTheFirst(t *testing.T) {
 	})
 }
 
+func TestSkippingDoesNotHideAMixUp(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d := after("another person", func(command []byte, answer *icc.Response, _ *ctbcs.Address) {
+			if bytes.Equal(command, readKVK) {
+				answer.Data, _ = testcard.DemoKVK().Encode()
+			}
+		})
+		skipSecondTries := func(request phrase.Text, slip error) error {
+			if slip != nil {
+				return ErrSkip
+			}
+			return d.ask(request, nil)
+		}
+		r := newRun(Options{Ask: skipSecondTries, Progress: noProgress{}})
+		r.own = r.newSession(d, config.Port{})
+		r.tested = r.own
+		outcome, _ := r.run(t.Context(), nil)
+		if got := failures(t, outcome); !strings.Contains(got["swap/swap"], "data of the first") {
+			t.Errorf("%v: %q", outcome.Summary, got)
+		}
+	})
+}
+
 func TestSkippingAndBreakingOff(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d := new(desk)
