@@ -35,7 +35,8 @@ func importersOf(library Library, root string) (importers []importer) {
 		files = append(files, filepath.Join(filepath.Dir(root), entry.Name()))
 	}
 	for _, file := range files {
-		if !slices.Contains(importerExtensions, strings.ToLower(filepath.Ext(file))) || isBackup(root, file) {
+		// A program's own name proves nothing: Archiv.exe and SaveCard.exe are in use.
+		if !slices.Contains(importerExtensions, strings.ToLower(filepath.Ext(file))) || isBackup(root, filepath.Dir(file)) {
 			continue
 		}
 		if nearer := filepath.Join(filepath.Dir(file), name); nearer != library.Path && swap.Exists(nearer) {
@@ -54,7 +55,7 @@ func (p *Plan) checkImports(ours, vendor Library, root string) error {
 	importers := importersOf(vendor, root)
 	if program, number, found := findWrongNumber(importers, ours, vendor); found {
 		return unchanged(phrase.Errorf("%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; "+
-			"ask the software's maker for a version that imports by name", program, vendor.Path, number, vendor.functionAt(number), ours.functionAt(number)))
+			"ask the software's maker for a version that imports by name, or move the program away if it is an unused copy", program, vendor.Path, number, vendor.functionAt(number), ours.functionAt(number)))
 	}
 	if missing := ours.lacks(vendor); len(missing) > 0 {
 		p.warn(phrase.Of("%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.", filepath.Base(vendor.Path), someOf(missing)))

@@ -22,6 +22,7 @@ func TestImportsByNumber(t *testing.T) {
 		"delayed":               {style: testdll.Delayed, refusalMentions: "number 1"},
 		"by Visual C++ 6":       {style: testdll.DelayedByVisualC6, refusalMentions: "number 1"},
 		"from a plug-in":        {program: "bin/module/karte.ocx", refusalMentions: "karte.ocx"},
+		"named like a backup":   {program: "bin/PraxisArchiv.exe", refusalMentions: "PraxisArchiv.exe"},
 		"the DLL is named":      {named: "bin/ctorg32.dll", refusalMentions: "number 1"},
 		"one folder above":      {program: "praxis.exe", named: "bin/ctorg32.dll", refusalMentions: "number 1"},
 		"its folder is named":   {program: "praxis.exe", named: "bin", refusalMentions: "number 1"},

@@ -192,8 +192,8 @@ var germanReplace = []translation{
 		de: "Es ist nicht zu erkennen, ob die Praxissoftware in %s ein 32-Bit- oder ein 64-Bit-Programm ist. Sehen Sie im Task-Manager unter „Details“ in der Spalte „Plattform“ nach, und ergänzen Sie --bits 32 oder --bits 64.",
 	},
 	{
-		en:     "%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; ask the software's maker for a version that imports by name",
-		de:     "%s ist so fest an %s gebunden, dass es mit ctapi nicht funktionieren würde. Bitten Sie Ihr Softwarehaus um eine angepasste Version.",
+		en:     "%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; ask the software's maker for a version that imports by name, or move the program away if it is an unused copy",
+		de:     "%s ist so fest an %s gebunden, dass es mit ctapi nicht funktionieren würde. Bitten Sie Ihr Softwarehaus um eine angepasste Version, oder verschieben Sie das Programm, falls es nur eine alte Kopie ist.",
 		detail: "Import nach Ordinalzahl; Nr. %d ist im Original %v, in ctapi %v; nötig ist ein Import nach Namen",
 	},
 	{
