@@ -89,6 +89,13 @@ func notedFingerprint(path string) (noted fingerprint, found bool) {
 	return fingerprint{Size: size, Hash: line[2]}, err == nil
 }
 
+func (p *Plan) warnOfMissingHash(path string) {
+	original := path + originalSuffix
+	if _, isNoted := notedFingerprint(path); !isNoted && swap.Exists(original) && !isLink(original) {
+		p.warn(phrase.Of("Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked."))
+	}
+}
+
 // checkOriginal says why the original that was kept of path must not be put back.
 func checkOriginal(path string) error {
 	original := path + originalSuffix

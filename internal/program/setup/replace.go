@@ -150,6 +150,7 @@ func (p *Plan) reviewEarlierReplacement(ours Library, path, root string) {
 		case err != nil:
 			p.warn(phrase.Of("%v", err))
 		case !hasReadme && (swap.Exists(file+originalSuffix) || file == path && swap.Exists(file+addedSuffix)):
+			p.warnOfMissingHash(file)
 			p.writeReadme(file, swap.Exists(file+originalSuffix))
 		}
 	}

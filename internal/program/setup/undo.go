@@ -143,7 +143,11 @@ func isVendorsAgain(path string) bool {
 }
 
 func checkUndoable(path string) error {
-	if isAdded(path) || isVendorsAgain(path) {
+	_, isNoted := notedFingerprint(path)
+	switch {
+	case isNoted && swap.Same(path, path+originalSuffix): // the original was copied back, perhaps with its damage
+		return checkOriginal(path)
+	case isAdded(path) || isVendorsAgain(path):
 		return nil
 	}
 	if err := checkOriginal(path); err != nil || isConfiguration(path) {
@@ -169,6 +173,7 @@ func (p *Plan) undo(path string) {
 	case isAdded(path):
 		p.undoAddition(path)
 	case !swap.Exists(original):
+		p.warnOfAnotherFile(path)
 		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", path+readmeSuffix))
 	case isVendorsAgain(path) && swap.Same(path, original):
 		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", original))
@@ -188,6 +193,14 @@ func (p *Plan) undo(path string) {
 	p.removeLast(path + addedSuffix)
 }
 
+// warnOfAnotherFile cannot tell a damaged original that was renamed by hand from a newer library of the vendor's.
+func (p *Plan) warnOfAnotherFile(path string) {
+	noted, isNoted := notedFingerprint(path)
+	if content, err := swap.Read(path); isNoted && !isConfiguration(path) && err == nil && fingerprintOf(content) != noted {
+		p.warn(phrase.Of("%s is not the file that was set aside. Unless the software has been installed or updated since, it may be damaged.", path))
+	}
+}
+
 func (p *Plan) restoreLibrary(path string) {
 	original := path + originalSuffix
 	current, _ := inspectInstalled(path) // checkUndoable has passed it
@@ -196,9 +209,7 @@ func (p *Plan) restoreLibrary(path string) {
 	if current.damaged {
 		p.keepDamaged(path)
 	}
-	if _, isNoted := notedFingerprint(path); !isNoted && !isLink(original) {
-		p.warn(phrase.Of("Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked."))
-	}
+	p.warnOfMissingHash(path)
 	p.checks = append(p.checks, func() error { return checkOriginal(path) })
 	p.changeLibrary(path, func() error {
 		if !current.damaged { // whoever has been let in since stays in

@@ -180,6 +180,27 @@ func TestTheWayBackByHand(t *testing.T) {
 	expectWords(t, f.succeeds(f.undo(".")).Steps, "ctorg32.dll.ctapi-original, since the vendor's file is back already")
 }
 
+func TestTheWayBackByHandWithADamagedOriginal(t *testing.T) {
+	f := newFolder(t)
+	formats["today"](f, vendorDLL)
+	damaged := append(slices.Clone(vendorDLL[:len(vendorDLL)-1]), 1)
+	f.write("ctorg32.dll.ctapi-original", damaged)
+	f.write("ctorg32.dll", damaged)
+	before := f.files()
+	_, err := f.undo(".")
+	expectWords(t, err, "its bytes have changed")
+	f.expectFiles(before)
+
+	f.must(os.Remove(f.at("ctorg32.dll.ctapi-original")))
+	expectWords(t, f.succeeds(f.undo(".")).Warnings, "ctorg32.dll is not the file that was set aside")
+}
+
+func TestAHashThatIsNotedLateComesWithAWarning(t *testing.T) {
+	f := newFolder(t)
+	formats["release 1.1.0"](f, vendorDLL)
+	expectWords(t, f.succeeds(f.replace(".")).Warnings, "only its structure")
+}
+
 func TestAPackedDLLGoesAndComesBack(t *testing.T) {
 	packed := testdll.File{Exports: inOrderOfUse, Header: func(h *pe.FileHeader) { h.PointerToSymbolTable, h.NumberOfSymbols = 1<<20, 900 }}.Bytes()
 	f := newFolder(t)

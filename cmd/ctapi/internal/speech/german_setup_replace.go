@@ -61,6 +61,10 @@ var germanReplace = []translation{
 		en: "Remove %s, since the vendor's file is back already.",
 		de: "%s wird gelöscht, weil die Datei des Herstellers schon wieder an ihrem Platz ist.",
 	},
+	{
+		en: "%s is not the file that was set aside. Unless the software has been installed or updated since, it may be damaged.",
+		de: "%s ist nicht die Datei, die aufbewahrt wurde. Falls die Praxissoftware seitdem nicht neu installiert oder aktualisiert wurde, kann die Datei beschädigt sein.",
+	},
 	{en: "Remove %s, since the added file is gone already.", de: "%s wird gelöscht, weil die hinzugefügte Datei schon entfernt wurde."},
 	{en: "Remove %s, which was added.", de: "%s stammt von ctapi und wird gelöscht."},
 	{en: "Leave %s, which has been changed since it was added.", de: "%s wurde inzwischen geändert und bleibt deshalb erhalten."},
