@@ -2,6 +2,8 @@ package main
 
 import (
 	"context"
+	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -118,7 +120,10 @@ func planSheet(plan *setup.Plan) *sheet {
 	for _, step := range plan.Steps {
 		s.item(step)
 	}
-	for _, prospect := range plan.Afterwards {
+	for i, prospect := range plan.Afterwards {
+		if slices.ContainsFunc(plan.Afterwards[:i], func(shown setup.Prospect) bool { return reflect.DeepEqual(shown, prospect) }) {
+			continue // libraries in several folders can have the same settings
+		}
 		s.heading(phrase.Of("Afterwards, on %v", prospect.Describe()))
 		s.row("Configuration", verbatim(prospect.Configuration))
 		s.row("Device", prospect.Device)

@@ -189,7 +189,9 @@ func TestReplaceSaysWhatWillBeRead(t *testing.T) {
 	t.Parallel()
 	s := newSoftware(t)
 	lab.Must(t, os.Remove(filepath.Join(s.folder, "ctapi.ini")))
-	s.run(2, `eGK +no\n +KVK and PKV-Card +no\n.*NO card will be read`, "replace", s.folder)
+	second := s.write("plugins/libsecond.so", vendorLibrary(t)) // it will read the same, which is said once
+	s.run(2, `\.\n\nAfterwards, on any port number\n +Device +none\n +eGK +no\n +KVK and PKV-Card +no\n\nWARNING.*NO card will be read`, "replace", s.folder)
+	lab.Must(t, os.Remove(second))
 
 	scm := model.NewReader(t, model.Plain)
 	scm.Insert(model.Load(t, "demo:egk"))

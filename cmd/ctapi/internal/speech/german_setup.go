@@ -76,7 +76,7 @@ var germanDoctor = []translation{
 	// Faults and notes.
 	{
 		en: "port %s is virtual: its patients are not real",
-		de: "Es ist eine Testkarte eingestellt (Port %s). Die Patienten auf Testkarten sind erfunden.",
+		de: "Es ist eine Testkarte eingestellt (Port: %s). Die Patienten auf Testkarten sind erfunden.",
 	},
 	{en: "%s is taken for the vendor's file and is not read", de: "%s enthält Einstellungen des Herstellers. ctapi liest diese Datei nicht."},
 	{

@@ -72,7 +72,7 @@ var germanReplace = []translation{
 	// Warnings.
 	{
 		en: "%s makes port %s virtual, so the software would get invented patients there.",
-		de: "%s stellt eine Testkarte ein (Port %s), sodass die Praxissoftware dort erfundene Patienten bekäme. Ändern Sie das, bevor Sie damit arbeiten.",
+		de: "%s stellt eine Testkarte ein (Port: %s), sodass die Praxissoftware dort erfundene Patienten bekäme. Ändern Sie das, bevor Sie damit arbeiten.",
 	},
 	{en: "As things stand, NO card will be read on %v.", de: "So wie es jetzt eingerichtet ist, wäre KEINE Karte lesbar (%v)."},
 	{
