@@ -26,6 +26,7 @@ void set_spare_aside(void)
 
     if (sizeof(void *) > 4)
         return;
+    LoadLibraryExW(L"advapi32.dll", NULL, LOAD_LIBRARY_SEARCH_SYSTEM32); /* Go needs it later, for the time zone */
     ctapiGoGrowHeap();
     spare = reserve(NULL, SPARE_SIZE);
     if (!spare)
@@ -47,7 +48,8 @@ static bool free_piece(void)
     return left > 0;
 }
 
-bool make_room(void)
+/* Frees a piece if the last call has failed for want of space, and reports whether to try again. */
+static bool make_room(void)
 {
     const DWORD error = GetLastError();
 

@@ -60,9 +60,6 @@ bool has_room_to_start(void);
 /* Reserves address space for the time when the host has used up the rest. */
 void set_spare_aside(void);
 
-/* Frees a piece of that space if the last call has failed for want of it, and reports whether to try again. */
-bool make_room(void);
-
 /* Is CreateThread, with a stack whose size does not depend on the host. */
 HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
                               void *argument, DWORD flags, DWORD *id);

@@ -106,14 +106,9 @@ BOOL WINAPI go_SetConsoleCtrlHandler(PHANDLER_ROUTINE handler, BOOL add)
 
 HMODULE WINAPI go_LoadLibraryExW(const WCHAR *name, HANDLE file, DWORD flags)
 {
-    HMODULE library;
-
     if (runtime_is_starting && wcscmp(name, L"powrprof.dll") == 0)
         return NULL;
-    do
-        library = LoadLibraryExW(name, file, flags);
-    while (!library && make_room());
-    return library;
+    return LoadLibraryExW(name, file, flags);
 }
 
 /* The runtime reads its environment through this pair. Package os asks the system for each variable. */

@@ -3,6 +3,7 @@
 #pragma GCC diagnostic ignored "-Warray-bounds" /* GCC 12 takes NtCurrentTeb for a read near null */
 #include <malloc.h>
 
+#include "fill_windows.h"
 #include "spy_windows.h"
 
 #include <psapi.h>
@@ -60,27 +61,12 @@ static void address_space(const char *library)
     CHECK(added < 48);
 }
 
-static void *blocks[8192];
-static size_t taken;
-
-/* Takes every gap of at least this size. */
-static void fill(SIZE_T smallest)
-{
-    SIZE_T size;
-
-    for (size = 256 * MEGABYTE; size >= smallest; size /= 2) {
-        while ((blocks[taken] = VirtualAlloc(NULL, size, MEM_RESERVE, PAGE_NOACCESS)))
-            CHECK(++taken < ARRAYSIZE(blocks));
-    }
-}
-
 static void full_address_space(const char *library)
 {
     api = load(library);
     fill(MEGABYTE);
     CHECK(api.init(1, 1) == -127);
-    while (taken)
-        VirtualFree(blocks[--taken], 0, MEM_RELEASE);
+    unfill();
     read_both();
 }
 

@@ -20,6 +20,7 @@ var windowsPrograms = map[string][]string{
 	"host.exe":   {"host_windows.c", "-lntdll"},
 	"limits.exe": {"host_windows_limits.c"},
 	"big.exe":    {"host_windows_limits.c", "-Wl,--stack,0x6000000"}, // its threads get 96 MB of stack unless they ask for less
+	"spare.exe":  {"spare_windows.c"},
 	"loader.exe": {"host_windows_loader.c"},
 	"plugin.dll": {"host_plugin.c", "-shared"},
 	"files.exe":  {"host_windows_files.c", "-ladvapi32"},
@@ -63,6 +64,8 @@ var windowsHosts = []windowsHost{
 	{program: "limits", name: "filled-later", only32: true, mutations: replacing(runtimeWindows, "set_spare_aside();", "")},
 	{program: "limits", name: "filled-later_heap", only32: true, mutations: replacing(memoryWindows, "ctapiGoGrowHeap();", "")},
 	{program: "limits", name: "filled-later_thread", only32: true, mutations: replacing(memoryWindows, "!thread && make_room()", "0")},
+	{program: "spare", name: "tables", only32: true},
+	{program: "spare", name: "system-library", only32: true},
 	{program: "big", name: "huge-stack", mutations: replacing(runtimeWindows, "if (written && ", "if (0 && ")},
 	{program: "limits", name: "spent-stack", mutations: replacing(hostWindows, " || !has_stack_to_spare()", "")},
 	{program: "limits", name: "many-slots", mutations: onAnyThread},
