@@ -7,6 +7,7 @@
 #include "spy_windows.h"
 
 #include <psapi.h>
+#include <tlhelp32.h>
 
 enum { MEGABYTE = 1 << 20 };
 
@@ -47,18 +48,54 @@ static double megabytes_resident(void)
     return (double)counters.WorkingSetSize / MEGABYTE;
 }
 
+static int count_threads(void)
+{
+    HANDLE snapshot = CreateToolhelp32Snapshot(TH32CS_SNAPTHREAD, 0);
+    THREADENTRY32 thread = {.dwSize = sizeof thread};
+    int count = 0;
+    BOOL found;
+
+    for (found = Thread32First(snapshot, &thread); found; found = Thread32Next(snapshot, &thread))
+        count += thread.th32OwnerProcessID == GetCurrentProcessId();
+    CHECK(CloseHandle(snapshot));
+    return count;
+}
+
+static DWORD WINAPI signal_and_sleep(void *event)
+{
+    SetEvent(event);
+    Sleep(INFINITE);
+    return 0;
+}
+
+/* Wine gives a thread stacks of its own beside the one that is asked for. */
+static double megabytes_of_a_thread(void)
+{
+    HANDLE runs = CreateEventW(NULL, FALSE, FALSE, NULL);
+    const double before = megabytes_taken();
+
+    CHECK(CreateThread(NULL, MEGABYTE, signal_and_sleep, runs, STACK_SIZE_PARAM_IS_A_RESERVATION, NULL));
+    CHECK(WaitForSingleObject(runs, INFINITE) == WAIT_OBJECT_0);
+    return megabytes_taken() - before;
+}
+
+/* Go makes another thread whenever it finds none idle, which depends on the scheduler. So the limit is for the usual number. */
 static void address_space(const char *library)
 {
-    const double before = megabytes_taken(), resident = megabytes_resident();
+    enum { USUAL_THREADS = 6 };
+    const int own_threads = count_threads() + 1;
+    const double thread = megabytes_of_a_thread(), before = megabytes_taken(), resident = megabytes_resident();
     double added;
-    int round;
+    int round, threads;
 
     api = load(library);
     for (round = 0; round < 10; round++)
         read_both();
     added = megabytes_taken() - before;
-    printf("# %.1f MB of address space, %.1f MB resident\n", added, megabytes_resident() - resident);
-    CHECK(added < 48);
+    threads = count_threads() - own_threads;
+    printf("# %.1f MB of address space with %d threads of %.1f MB, %.1f MB resident\n", added, threads, thread, megabytes_resident() - resident);
+    CHECK(added + (USUAL_THREADS - threads) * thread < 48);
+    CHECK(threads < 2 * USUAL_THREADS);
 }
 
 static void full_address_space(const char *library)
