@@ -34,10 +34,8 @@ func (d Device) Is(name string) bool {
 var usbPorts = serialport.USBPorts
 
 // Attached lists the terminals that are known by their USB ids. It opens no port.
-func Attached() []Device { return known(usbPorts()) }
-
-func known(ports []serialport.USBPort) (devices []Device) {
-	for _, port := range ports {
+func Attached() (devices []Device) {
+	for _, port := range usbPorts() {
 		if model, found := models[port.ID]; found {
 			id := fmt.Sprintf("%04x:%04x", port.ID.Vendor, port.ID.Product)
 			devices = append(devices, Device{Name: port.Name, Model: model, USBID: id})

@@ -139,14 +139,11 @@ func TestAFailedReadOutlastsTheTerminalButNotTheProcess(t *testing.T) {
 }
 
 func TestAFailedReadOutlastsThePortsName(t *testing.T) {
-	t.Cleanup(func() { usbPorts = serialport.USBPorts })
 	synctest.Test(t, func(t *testing.T) {
 		h := newMobileHost(t, model.MobileORGA, model.Load(t, "demo:kvk"))
 		replugAs := func(name string) {
 			h.Close()
-			usbPorts = func() []serialport.USBPort {
-				return []serialport.USBPort{{Name: name, ID: serialport.USBID{Vendor: 0x0780, Product: 0x1202}}}
-			}
+			attach(t, serialport.USBPort{Name: name, ID: serialport.USBID{Vendor: 0x0780, Product: 0x1202}})
 			var err error
 			if h.Terminal, err = open(t.Context(), Options{}, h.cable.openPort); err != nil {
 				t.Fatal(err)

@@ -362,6 +362,12 @@ func TestAPortThatIsHeld(t *testing.T) {
 	})
 }
 
+// attach makes these the only USB ports, in place of the machine's.
+func attach(t *testing.T, ports ...serialport.USBPort) {
+	usbPorts = func() []serialport.USBPort { return ports }
+	t.Cleanup(func() { usbPorts = serialport.USBPorts })
+}
+
 func TestChoosingAnAttachedTerminal(t *testing.T) {
 	modem := serialport.USBPort{ID: serialport.USBID{Vendor: 0x12D1, Product: 0x1202}, Name: "modem"}
 	mobile := serialport.USBPort{ID: serialport.USBID{Vendor: 0x0780, Product: 0x1202}, Name: "mobile"}
@@ -371,7 +377,8 @@ func TestChoosingAnAttachedTerminal(t *testing.T) {
 		"desk<nil>":                            {modem, desk},
 		"are attached (mobile, desk); choose ": {mobile, modem, desk},
 	} {
-		if name, err := onlyOne(known(ports)); !strings.Contains(name+fmt.Sprint(err), want) {
+		attach(t, ports...)
+		if name, err := onlyOne(Attached()); !strings.Contains(name+fmt.Sprint(err), want) {
 			t.Errorf("%q, %v; want %s", name, err, want)
 		}
 	}
