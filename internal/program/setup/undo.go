@@ -196,7 +196,10 @@ func (p *Plan) undo(path string) {
 // warnOfAnotherFile cannot tell a damaged original that was renamed by hand from a newer library of the vendor's.
 func (p *Plan) warnOfAnotherFile(path string) {
 	noted, isNoted := notedFingerprint(path)
-	if content, err := swap.Read(path); isNoted && !isConfiguration(path) && err == nil && fingerprintOf(content) != noted {
+	if !isNoted || isConfiguration(path) {
+		return
+	}
+	if content, err := swap.Read(path); err == nil && fingerprintOf(content) != noted {
 		p.warn(phrase.Of("%s is not the file that was set aside. Unless the software has been installed or updated since, it may be damaged.", path))
 	}
 }
