@@ -6,13 +6,14 @@ set -eu
 mingw="gcc-mingw-w64-i686 gcc-mingw-w64-x86-64"
 cross="$mingw gcc-aarch64-linux-gnu libc6-dev-arm64-cross zip"
 pcsc="pcscd libpcsclite-dev libusb-1.0-0-dev libccid libacsccid1 libifd-cyberjack6 util-linux mount"
+wine="wine wine64 wine64-preloader wine32:i386"
 case $1 in
 windows) packages=$mingw ;;
 lint) packages=$mingw ;;
 package) packages="$cross osslsigncode" ;;
-bench) packages="$pcsc $mingw wine wine64 wine32:i386 libwinpr2-dev pkg-config" ;;
+bench) packages="$pcsc $mingw $wine libwinpr2-dev pkg-config" ;;
 test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
-    fp-compiler fp-units-base python3 default-jdk-headless libjna-java mono-mcs mono-runtime wine wine64 wine32:i386
+    fp-compiler fp-units-base python3 default-jdk-headless libjna-java mono-mcs mono-runtime $wine
     qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools opensc
     libwinpr2-dev osslsigncode openssl ruby acl dosfstools exfatprogs libreoffice-calc-nogui" ;;
 *) echo "usage: $0 windows|lint|package|bench|test" >&2; exit 2 ;;

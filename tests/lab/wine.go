@@ -14,6 +14,7 @@ import (
 
 const (
 	wine64     = "/usr/lib/wine/wine64"
+	preloader  = "/usr/lib/wine/wine64-preloader"
 	wineServer = "/usr/lib/wine/wineserver64"
 	wineEnv    = "WINEDEBUG=-all WINEDLLOVERRIDES='winscard=n;mscoree,mshtml,winedbg.exe,winemenubuilder.exe=d' LANG=C.UTF-8"
 )
@@ -30,15 +31,22 @@ func CompileFor(t testing.TB, target, output, source string, flags ...string) st
 // newPrefix makes a Windows 10 with the stand-ins for both bitnesses.
 func newPrefix(t testing.TB) string {
 	t.Helper()
-	if _, err := os.Stat(wine64); err != nil {
-		model.Missing(t, "Wine is not installed; run `make test`")
+	// Without the preloader, Linux now and then puts the heap where Windows has its shared data, and Wine exits with 1.
+	for _, program := range []string{wine64, preloader} {
+		if _, err := os.Stat(program); err != nil {
+			model.Missing(t, filepath.Base(program)+" is not installed; run `make test`")
+		}
 	}
 	prefix := filepath.Join(Folder(t), "prefix")
-	// Wine links each serial port that it finds into the prefix.
-	NewMachine(t).Run("", []string{"WINEPREFIX=" + prefix}, "sh", "-ec", fmt.Sprintf(`export %s; exec >"$WINEPREFIX.log" 2>&1
+	script := fmt.Sprintf(`exec >"$WINEPREFIX.log" 2>&1; export %s WINEDEBUG=-all,err+all; set -x
 		%s wineboot --init; %[2]s winecfg -v win10; %s -k || true; %[3]s -w
 		ln -sf /usr/lib/i386-linux-gnu/wine/i386-windows/* "$WINEPREFIX/drive_c/windows/syswow64/"
-		echo disable >"$WINEPREFIX/.update-timestamp"`, wineEnv, wine64, wineServer))
+		echo disable >"$WINEPREFIX/.update-timestamp"`, wineEnv, wine64, wineServer)
+	// Wine links each serial port that it finds into the prefix.
+	if output, err := NewMachine(t).Command("", []string{"WINEPREFIX=" + prefix}, "sh", "-ec", script).CombinedOutput(); err != nil {
+		log, _ := os.ReadFile(prefix + ".log")
+		t.Fatalf("Wine could not set up its Windows: %v\n%s%s", err, output, log)
+	}
 	for target, system := range map[string]string{"windows-386": "syswow64", "windows-amd64": "system32"} {
 		for _, name := range []string{"bcryptprimitives", "winscard"} {
 			path := filepath.Join(prefix, "drive_c", "windows", system, name+".dll")
