@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-
-	"ctapi/tests/model"
 )
 
 const (
@@ -31,12 +29,9 @@ func CompileFor(t testing.TB, target, output, source string, flags ...string) st
 // newPrefix makes a Windows 10 with the stand-ins for both bitnesses.
 func newPrefix(t testing.TB) string {
 	t.Helper()
+	Tool(t, wine64)
 	// Without the preloader, Linux now and then puts the heap where Windows has its shared data, and Wine exits with 1.
-	for _, program := range []string{wine64, preloader} {
-		if _, err := os.Stat(program); err != nil {
-			model.Missing(t, filepath.Base(program)+" is not installed; run `make test`")
-		}
-	}
+	Tool(t, preloader)
 	prefix := filepath.Join(Folder(t), "prefix")
 	script := fmt.Sprintf(`exec >"$WINEPREFIX.log" 2>&1; export %s WINEDEBUG=-all,err+all; set -x
 		%s wineboot --init; %[2]s winecfg -v win10; %s -k || true; %[3]s -w
