@@ -80,6 +80,14 @@ func TestCallsOfAnActivation(t *testing.T) {
 			calls: "connect direct, status, leave and reconnect exclusive T, look", deactivated: "unpower and disconnect",
 		},
 		"used, Windows": {quirks: onWindows, request: true, calls: "connect direct, status, unpower and reconnect exclusive T, look"},
+		"direct, and commands are not counted": {
+			quirks: onWindows, request: true, change: func(n *notedService) { n.state, n.uncounted = cardNegotiable, true },
+			calls: "connect direct, status, leave and reconnect exclusive T, look, transmit",
+		},
+		"direct, and the count never moves": {
+			quirks: onWindows, request: true, change: func(n *notedService) { n.commands = 0 },
+			calls: "connect direct, status, unpower and reconnect exclusive T, look, transmit",
+		},
 		"no direct connection": {
 			quirks: onWindows, request: true, script: script{"connect direct": {errSharingViolation}}, calls: "connect direct, " + exclusive,
 		},

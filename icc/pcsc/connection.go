@@ -20,7 +20,7 @@ type connection struct {
 	share        dword
 	protocol     dword
 	begun        bool // a transaction, whether or not that succeeded
-	mayBeUsed    bool // by another program, between our reset and our transaction
+	mayBeUsed    bool // by another program, between our reset and the moment that shut it out
 	atr          icc.ATR
 	counter      uint32 // the reader's event counter at activation
 	transmission transmission

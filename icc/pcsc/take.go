@@ -124,11 +124,20 @@ func (c *connection) leaveDirectMode() error {
 	if err != nil {
 		return err
 	}
+	var initialization dword = unpowerCard
 	if state == cardNegotiable {
-		return c.reconnect(shareExclusive, protocolT0|protocolT1, leaveCard)
+		initialization = leaveCard
 	}
-	return c.reconnect(shareExclusive, protocolT0|protocolT1, unpowerCard)
+	if err := c.reconnect(shareExclusive, protocolT0|protocolT1, initialization); err != nil {
+		return err
+	}
+	// A service that does not count may be a pcscd under another name, which resets first and shuts others out afterwards.
+	c.mayBeUsed = !isRealCount(c.session.api.transmitCount(c.card))
+	return nil
 }
+
+// isRealCount distrusts 0, which FreeRDP always gives.
+func isRealCount(count dword, counted bool) bool { return counted && count != 0 }
 
 // connectAnyway keeps other programs away from the card in the best way that they leave open.
 func (c *connection) connectAnyway(context handle) error {
@@ -199,7 +208,7 @@ func (c *connection) coldReset(context handle, protocols dword) error {
 	if counted && (!stillCounted || after > before) {
 		return errInterleaved
 	}
-	c.mayBeUsed = !counted || after == 0 // FreeRDP's count is always 0
+	c.mayBeUsed = !isRealCount(after, counted)
 	return nil
 }
 
