@@ -65,7 +65,7 @@ func ReadAll(from io.Reader) ([]byte, error) {
 // Decode returns UTF-8, UTF-16 or Windows-1252 as text, with "\n" for each
 // kind of line end and without byte-order marks or a DOS end-of-file mark.
 func Decode(data []byte) string {
-	if from := detect(data); from != nil {
+	if from := EncodingOf(data); from != nil {
 		// These decoders replace bad input and do not fail.
 		data, _ = from.NewDecoder().Bytes(data)
 	}
@@ -74,7 +74,8 @@ func Decode(data []byte) string {
 	return strings.TrimRight(strings.ReplaceAll(text, "\r", "\n"), "\x1A\x00")
 }
 
-func detect(data []byte) encoding.Encoding {
+// EncodingOf returns the encoding that Decode takes the bytes to have, or nil for UTF-8.
+func EncodingOf(data []byte) encoding.Encoding {
 	// Without a mark, UTF-16 shows in the zero half of its first, ASCII, character.
 	switch {
 	case len(data) < 2:
