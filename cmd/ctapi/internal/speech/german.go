@@ -17,7 +17,7 @@ type translation struct {
 
 // germanTranslations has every message of the project. A test finds those that are missing.
 var germanTranslations = slices.Concat(
-	germanCards, germanClient, germanConfig, germanMobile, germanProgram, germanReaders, germanRefusals,
+	germanCards, germanClient, germanConfig, germanMenu, germanMobile, germanProgram, germanReaders, germanRefusals,
 	germanSelftest, germanSetup, germanTerminals, germanTestCards,
 )
 
