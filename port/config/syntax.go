@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/agnivade/levenshtein"
 
+	"ctapi/internal/iniline"
 	"ctapi/internal/phrase"
 	"ctapi/internal/textfile"
 )
@@ -41,27 +41,23 @@ func (c *Config) fault(line int, message phrase.Text) {
 
 func (c *Config) sections(text string) (sections []section) {
 	number := 0
-	for line := range strings.Lines(text) {
+	for text := range strings.Lines(text) {
 		number++
-		line = strings.TrimSpace(line)
-		key, value, isEntry := strings.Cut(line, "=")
-		switch {
-		case line == "" || isComment(line):
-		case line[0] == '[':
-			name, rest, closed := strings.Cut(line[1:], "]")
-			rest = strings.TrimSpace(rest)
-			if !closed || rest != "" && !isComment(rest) {
-				c.fault(number, phrase.Of("a section's name stands alone in brackets, as in [port 1]"))
-			}
-			sections = append(sections, section{name: normalize(name), line: number})
-		case !isEntry:
+		switch line := iniline.Parse(text); line.Kind {
+		case iniline.Blank, iniline.Comment:
+		case iniline.BadHeading:
+			c.fault(number, phrase.Of("a section's name stands alone in brackets, as in [port 1]"))
+			fallthrough
+		case iniline.Heading:
+			sections = append(sections, section{name: line.Name, line: number})
+		case iniline.Stray:
 			c.fault(number, phrase.Of("this is neither `key = value`, a [section] nor a comment that starts with ; or #"))
-		default:
+		case iniline.Entry:
 			if len(sections) == 0 {
 				sections = append(sections, section{name: "default", line: number, implied: true})
 			}
 			last := &sections[len(sections)-1]
-			last.entries = append(last.entries, entry{key: normalize(key), value: unquote(strings.TrimSpace(value)), line: number})
+			last.entries = append(last.entries, entry{key: line.Name, value: line.Value, line: number})
 		}
 	}
 	return sections
@@ -82,40 +78,10 @@ func joinDefaults(sections []section) []section {
 	return sections
 }
 
-func isComment(text string) bool { return text[0] == ';' || text[0] == '#' }
-
-func normalize(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
-
-var quotes = [][2]string{{`"`, `"`}, {`'`, `'`}, {"„", "“"}, {"“", "”"}}
-
 // unquote removes quotes and a comment.
-func unquote(value string) string {
-	for _, quote := range quotes {
-		if after, opened := strings.CutPrefix(value, quote[0]); opened {
-			inside, rest, closed := strings.Cut(after, quote[1])
-			rest = strings.TrimSpace(rest)
-			if closed && (rest == "" || isComment(rest)) {
-				return inside
-			}
-		}
-	}
-	for i := range len(value) {
-		if startsComment(value, i) {
-			return strings.TrimRightFunc(value[:i], unicode.IsSpace)
-		}
-	}
+func unquote(text string) string {
+	value, _ := iniline.Unquote(text)
 	return value
-}
-
-// startsComment wants a blank before ; and blanks around #, and no path going on in the next word.
-func startsComment(value string, i int) bool {
-	blankAt := func(i int) bool { return i < 0 || i == len(value) || value[i] == ' ' || value[i] == '\t' }
-	if !blankAt(i-1) || value[i] != ';' && (value[i] != '#' || !blankAt(i+1)) {
-		return false
-	}
-	next := strings.TrimLeft(value[i+1:], " \t")
-	end := strings.IndexAny(next, " \t/\\")
-	return end < 0 || next[end] == ' ' || next[end] == '\t'
 }
 
 // keyword is a value that cannot hold ; or #, so either starts a comment.
