@@ -99,6 +99,9 @@ func decode[D document](f file, doc []byte, rootName string, check checker, into
 	if err := check(f, root, rules); err != nil {
 		return version{}, err
 	}
+	if rules == schema51 {
+		root.settleFlags51()
+	}
 	if err := root.decode(into); err != nil { // every other field is text, and takes any value
 		return version{}, malformed(phrase.Of("%s has a yes-or-no element with another value", f.name))
 	}

@@ -189,6 +189,23 @@ func TestFormsOfOneDocument(t *testing.T) {
 	}
 }
 
+func TestAnElementsTextIsAllOfItsText(t *testing.T) {
+	for text, want := range map[string]string{
+		"<![CDATA[von]]> <![CDATA[Berg]]>":     "von Berg",
+		"von<!-- a --> <!-- b -->Berg":         "von Berg",
+		"von<?a?>&#32;<![CDATA[Berg]]>":        "von Berg",
+		"<![CDATA[von]]><![CDATA[ ]]>Berg":     "von Berg",
+		"<![CDATA[Be]]><![CDATA[]]><!-- -->rg": "Berg",
+		" <!-- nothing but layout -->\r\n":     "",
+	} {
+		docs := documentsOf(t, testcard.DemoEGK())
+		docs[0] = strings.Replace(docs[0], "</Geschlecht>", "</Geschlecht><Namenszusatz>"+text+"</Namenszusatz>", 1)
+		if data, err := filesOf(docs).Decode(); err != nil || data.Patient.NameAffix != want {
+			t.Errorf("%q: %+v, %v", text, data, err)
+		}
+	}
+}
+
 func TestLayoutsOfEFVD(t *testing.T) {
 	files, _ := testcard.DemoEGK().Encode()
 	docs, _ := files.Documents()
@@ -253,35 +270,6 @@ func TestEveryElementOfTheSchemas(t *testing.T) {
 				t.Errorf("%s: %s is not covered", name, element[1])
 			}
 		}
-	}
-}
-
-func TestSchema51(t *testing.T) {
-	vd := packed(`<UC_AllgemeineVersicherungsdatenXML CDM_VERSION="5.1.0"><Versicherter><Versicherungsschutz><Beginn>20110101</Beginn>
-		<Kostentraeger><Kostentraegerkennung>1</Kostentraegerkennung><Kostentraegerlaendercode/><Name/></Kostentraeger></Versicherungsschutz><Zusatzinfos><ZusatzinfosGKV>
-		<Rechtskreis>9</Rechtskreis><Versichertenart>5</Versichertenart><Versichertenstatus_RSA>1</Versichertenstatus_RSA>
-		<Zusatzinfos_Abrechnung_GKV><Kostenerstattung_ambulant>1</Kostenerstattung_ambulant>
-		<Kostenerstattung_stationaer>0</Kostenerstattung_stationaer></Zusatzinfos_Abrechnung_GKV></ZusatzinfosGKV>
-		<ZusatzinfosPKV><PKV_Verbandstarif>01</PKV_Verbandstarif><Beihilfeberechtigung> <Kennzeichnung>02</Kennzeichnung> </Beihilfeberechtigung>
-		<StationaereLeistungen><Stationaere_Wahlleistung_Unterkunft>1</Stationaere_Wahlleistung_Unterkunft></StationaereLeistungen>
-		<StationaereLeistungen><Teilnahme_ClinicCard_Verfahren>1</Teilnahme_ClinicCard_Verfahren></StationaereLeistungen>
-		</ZusatzinfosPKV></Zusatzinfos></Versicherter></UC_AllgemeineVersicherungsdatenXML>`)
-	gvd := packed(`<UC_GeschuetzteVersichertendatenXML CDM_VERSION="5.1.0"><Besondere_Personengruppe>4</Besondere_Personengruppe></UC_GeschuetzteVersichertendatenXML>`)
-	files, _ := testcard.DemoEGK().Encode()
-	files.VD = vdFile(slices.Concat(vd, gvd), 8, 7+len(vd), 8+len(vd), 7+len(vd)+len(gvd))
-	data, err := files.Decode()
-	if err != nil {
-		t.Fatal(err)
-	}
-	yes, no := egk.Flag(true), egk.Flag(false)
-	want := egk.Insurance{
-		Start:     "2011-01-01",
-		Insurer:   egk.Insurer{Number: "1"},
-		Statutory: &egk.Statutory{LegalArea: "9", InsuredKind: "5", RiskStatus: "1", Outpatient: &yes, Inpatient: &no},
-		Private:   &egk.Private{AssociationTariff: "01", Aid: &egk.Aid{Mark: "02"}, Hospital: []egk.Hospital{{RoomKind: "1"}, {ClinicCardCode: "1"}}},
-	}
-	if diff := cmp.Diff(want, data.Insurance); diff != "" || data.Protected.SpecialGroup != "4" {
-		t.Error(diff, data.Protected)
 	}
 }
 

@@ -10,11 +10,7 @@ import (
 	"ctapi/internal/phrase"
 )
 
-const (
-	maxDepth = 64
-
-	groupIn51, groupIn52 = "Besondere_Personengruppe", "BesonderePersonengruppe"
-)
+const maxDepth = 64
 
 var errTooDeep = phrase.Errorf("too deep")
 
@@ -62,10 +58,11 @@ func parseElement(parser *xml.Decoder, start xml.StartElement, depth int) (*elem
 			}
 			e.children = append(e.children, child)
 		case xml.CharData:
-			if len(bytes.TrimSpace(token)) > 0 {
-				e.text = append(e.text, token...)
-			}
+			e.text = append(e.text, token...) // comments and CDATA sections cut a text into several tokens
 		case xml.EndElement:
+			if len(bytes.TrimSpace(e.text)) == 0 { // nothing but layout
+				e.text = nil
+			}
 			return e, nil
 		}
 	}

@@ -76,7 +76,7 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 		return nil, errCharset
 	}
 	if v.schema() == schema51 {
-		doc = bytes.ReplaceAll(doc, []byte(groupIn52+">"), []byte(groupIn51+">"))
+		doc = as51(doc)
 	}
 	if v.schema() == schema53 {
 		doc = withoutEmpty(doc, optionalIn53)

@@ -27,14 +27,16 @@ type rule struct {
 	children []rule
 }
 
-// The sets of schemas that require an element. What 5.1.0 requires follows from the guide's table 10.
+// The sets of schemas that require an element. The schema of 5.1.0 is known from classes that were
+// generated from it. Some elements that it requires are optional here, since nothing depends on them.
 var (
-	inAll    = []version{schema51, schema52, schema53, schemaPKV}
-	notIn53  = []version{schema51, schema52, schemaPKV}
-	from52   = []version{schema52, schema53}
-	only52   = []version{schema52}
-	onlyPKV  = []version{schemaPKV}
-	optional []version
+	inAll      = []version{schema51, schema52, schema53, schemaPKV}
+	notIn53    = []version{schema51, schema52, schemaPKV}
+	in52AndPKV = []version{schema52, schemaPKV}
+	from52     = []version{schema52, schema53}
+	only52     = []version{schema52}
+	onlyPKV    = []version{schemaPKV}
+	optional   []version
 )
 
 func node(name string, requiredIn []version, children ...rule) rule {
@@ -53,11 +55,6 @@ func (r rule) upTo(most int, schema version) rule {
 	return r
 }
 
-func insurerRule(name string, requiredIn []version, more ...rule) rule {
-	children := []rule{nonEmptyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll)}
-	return node(name, requiredIn, append(children, more...)...)
-}
-
 // documentRules has the rules for what each root holds. They are built on first use, since most hosts never need them.
 var documentRules = sync.OnceValue(func() map[string][]rule {
 	countryRule := node("Land", inAll, node("Wohnsitzlaendercode", inAll))
@@ -72,7 +69,10 @@ var documentRules = sync.OnceValue(func() map[string][]rule {
 
 	coverRule := node("Versicherungsschutz", inAll,
 		dateNode("Beginn", notIn53), dateNode("Ende", optional),
-		insurerRule("Kostentraeger", inAll, insurerRule("AbrechnenderKostentraeger", optional)),
+		node("Kostentraeger", inAll,
+			nonEmptyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", notIn53), node("Name", inAll),
+			node("AbrechnenderKostentraeger", optional,
+				nonEmptyNode("Kostentraegerkennung"), node("Kostentraegerlaendercode", in52AndPKV), node("Name", inAll))),
 	)
 
 	statutoryRule := node("ZusatzinfosGKV", from52,
