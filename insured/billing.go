@@ -38,6 +38,8 @@ func (d *Data) mapBilling() {
 	const privateSchema = "1."
 	var b Billing
 	switch {
+	case d.Outdated: // gematik's guide, 3.3.5 and 3.4
+		return
 	case d.Type == KVK:
 		b = billingOfKVK(d.Insurance)
 	case d.Type == EGK && d.Insurance.Private == nil && !strings.HasPrefix(d.Card.Schema, privateSchema):

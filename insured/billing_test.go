@@ -124,6 +124,27 @@ func TestNothingIsMappedForAPrivateCard(t *testing.T) {
 	}
 }
 
+func TestAnOutdatedCardGivesNoValuesForABill(t *testing.T) {
+	for _, c := range []struct {
+		generation egk.Generation
+		schema     string
+		outdated   bool
+	}{
+		{"G1", "5.1.0", true}, {"G1plus", "5.2.0", true}, {"G2", "5.2.0", false}, {"G3", "5.3.0", false},
+		{"", "5.1.0", true}, {"", "5.2.0", false}, // a mobile terminal tells no generation
+	} {
+		card := testcard.DemoEGK()
+		card.Schema = c.schema
+		files, _ := card.Encode()
+		files.Generation = c.generation
+		for _, decode := range []func(*egk.Files) (*insured.Data, error){insured.FromEGK, insured.FromStoredEGK} {
+			if data, err := decode(files); err != nil || data.Outdated != c.outdated || (data.Billing == nil) != c.outdated {
+				t.Errorf("%v: %+v, %v", c, data, err)
+			}
+		}
+	}
+}
+
 func TestABirthDateOfZerosIsUnknown(t *testing.T) {
 	for _, data := range []*insured.Data{
 		fromKVK(t, func(f *vkmodul.Fields) { f.BirthDate = "00000000" }),

@@ -6,7 +6,8 @@
 // # What to read
 //
 //   - Data.Patient has the name, the birth date and the [Address].
-//   - Data.Billing has what a bill needs, in one form for a KVK and a statutory eGK. It is nil for a private card.
+//   - Data.Billing has what a bill needs, in one form for a KVK and a statutory eGK. It is nil for a
+//     private card and for an outdated one.
 //   - Data.Insurance has the insurance as the card states it, which differs with Data.Type.
 //   - Data.Expired, NotYetValid, Outdated and Malformed mark a card that was read, but that must not simply be accepted.
 //

@@ -1,10 +1,15 @@
 package insured
 
 import (
+	"strings"
 	"time"
 
 	"ctapi/egk"
 )
+
+// schemaOfGeneration1 is on no later card (gematik's guide, table 9). It marks
+// an outdated card where the generation is unknown, as from a mobile terminal.
+const schemaOfGeneration1 = "5.1."
 
 // FromEGK decodes the files of an eGK. The errors are those of the egk package.
 func FromEGK(files *egk.Files) (*Data, error) {
@@ -45,7 +50,7 @@ func fromDecoded(files *egk.Files, decoded *egk.Data) *Data {
 		Protected:           decoded.Protected,
 		ProtectedUnreadable: decoded.ProtectedUnreadable,
 		NotForUse:           notForUse(decoded),
-		Outdated:            files.Generation.Outdated(),
+		Outdated:            files.Generation.Outdated() || strings.HasPrefix(decoded.Schema, schemaOfGeneration1),
 	}
 	if !decoded.Updated.IsZero() {
 		d.Card.Updated = decoded.Updated.Format(UpdatedLayout)

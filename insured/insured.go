@@ -58,7 +58,7 @@ type Data struct {
 	Card      Card      `json:"card,omitzero"` // eGK only
 	Patient   Patient   `json:"patient"`
 	Insurance Insurance `json:"insurance"`
-	// Billing is the insurance as a bill takes it. It is nil for a private insurer's card.
+	// Billing is the insurance as a bill takes it. It is nil for a private insurer's card, and for an outdated one.
 	Billing *Billing `json:"billing,omitempty"`
 	// Protected is the copy of the protected data that some eGKs leave readable.
 	Protected *egk.Protected `json:"protected,omitempty"`
@@ -72,7 +72,7 @@ type Data struct {
 	Expired bool `json:"expired"`
 	// NotYetValid means that the cover begins after that day.
 	NotYetValid bool `json:"not_yet_valid,omitempty"`
-	// Outdated marks an eGK of generation 1 or 1plus, which has been invalid since 2019.
+	// Outdated marks an eGK of generation 1 or 1plus, which has been invalid since 2019. Its data must not be used for a bill.
 	Outdated bool `json:"outdated,omitempty"`
 	// Mobile is set if the card comes from a mobile terminal's store.
 	Mobile *Stamp `json:"mobile,omitempty"`

@@ -47,7 +47,7 @@ func notesOn(data *insured.Data) (notes []phrase.Text) {
 		notes = append(notes, phrase.Of("Note: the card has expired."))
 	}
 	if data.Outdated {
-		notes = append(notes, phrase.Of("Note: cards of generation 1 and 1plus have been invalid since 2019. Ask for a newer one."))
+		notes = append(notes, phrase.Of("Note: cards of generation 1 and 1plus have been invalid since 2019, so this card's data must not be used for a bill. Ask for a newer one."))
 	}
 	if data.NotYetValid {
 		notes = append(notes, phrase.Of("Note: the cover has not begun. It begins on %v.", data.Insurance.Start))

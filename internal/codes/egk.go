@@ -30,7 +30,7 @@ var (
 	Programmes = Table{
 		"1": "type 2 diabetes", "2": "breast cancer", "3": "coronary heart disease", "4": "type 1 diabetes", "5": "asthma",
 		"6": "COPD", "7": "chronic heart failure", "8": "depression", "9": "back pain", "10": "rheumatism", "11": "osteoporosis",
-		"12": "obesity",
+		"12": "obesity in adults", "13": "obesity in children and adolescents",
 	}
 )
 

@@ -117,10 +117,10 @@ func (item *Item) remark() string {
 		return "beschädigt"
 	case item.Data == nil:
 		return "nicht lesbar"
+	case item.Data.Outdated: // first, since it explains why the columns for the bill are empty
+		return "ungültig, Generation 1"
 	case item.Data.Expired:
 		return "abgelaufen"
-	case item.Data.Outdated:
-		return "ungültig, Generation 1"
 	case item.Data.NotYetValid:
 		return "noch nicht gültig"
 	}

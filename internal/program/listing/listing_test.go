@@ -111,6 +111,27 @@ func TestCSVForAGermanExcel(t *testing.T) {
 	}
 }
 
+func TestBothExportsOfAnOutdatedCardHaveNoValuesForABill(t *testing.T) {
+	store, options, _ := storeOf(t)
+	card := testcard.DemoEGK()
+	card.Insurance.End = "2018-12-31" // that it has expired too must not hide the reason
+	files, err := card.Encode()
+	must(t, err)
+	files.Generation = "G1plus"
+	_, err = store.Add(mobile.Record{ReadOn: time.Date(2021, time.March, 4, 0, 0, 0, 0, time.UTC), EGK: files})
+	must(t, err)
+	l, err := Read(t.Context(), store, options)
+	must(t, err)
+	var table, document strings.Builder
+	must(t, errors.Join(l.Write(&table, CSV), l.Write(&document, JSON)))
+	if !strings.HasSuffix(table.String(), ";ungültig, Generation 1"+strings.Repeat(";", len(billingColumns))+"\r\n") {
+		t.Error(table.String())
+	}
+	if text := document.String(); strings.Contains(text, `"billing"`) || !strings.Contains(text, `"outdated": true`) {
+		t.Error(text)
+	}
+}
+
 func TestExcelMakesNothingElseOfACell(t *testing.T) {
 	for _, kept := range []string{"", "Özdemir", "T000000001", "109999999", "0", "01067 Dresden", "Mai", "Wahrlich", "Maiweg 1"} {
 		if got := text(kept); got != kept {

@@ -273,13 +273,14 @@ var germanCards = []translation{
 	{en: "international agreement (SVA), billed by expense", de: "zwischenstaatliches Abkommen (SVA), nach Aufwand"},
 	{en: "international agreement (SVA), flat rate", de: "zwischenstaatliches Abkommen (SVA), pauschal"},
 	{en: "leave out --xml", de: "Lassen Sie --xml weg."},
-	{en: "obesity", de: "Adipositas"},
+	{en: "obesity in adults", de: "Adipositas Erwachsene"},
+	{en: "obesity in children and adolescents", de: "Adipositas Kinder und Jugendliche"},
 	{en: "For the bill", de: "Für die Abrechnung"},
 	{en: "Insured kind", de: "Versichertenart"},
 	{en: "unknown; ask the patient", de: "unbekannt; fragen Sie den Patienten"},
 	{
-		en: "Note: cards of generation 1 and 1plus have been invalid since 2019. Ask for a newer one.",
-		de: "Hinweis: Karten der Generationen 1 und 1plus sind seit 2019 ungültig. Fragen Sie nach einer neueren Karte.",
+		en: "Note: cards of generation 1 and 1plus have been invalid since 2019, so this card's data must not be used for a bill. Ask for a newer one.",
+		de: "Hinweis: Karten der Generationen 1 und 1plus sind seit 2019 ungültig. Mit den Daten dieser Karte darf deshalb nicht abgerechnet werden. Fragen Sie nach einer neueren Karte.",
 	},
 
 	// The fields of an eGK that flags can set, and the forms that its schemas ask for.
