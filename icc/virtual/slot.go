@@ -4,6 +4,7 @@
 package virtual
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"time"
@@ -86,11 +87,21 @@ func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
 		return nil, phrase.Errorf("%w: %w", icc.ErrMute, err)
 	}
 	if contents.Memory != nil {
+		if isBlank(contents.Memory[:]) {
+			return nil, errBlank
+		}
 		inserted.atr = append(icc.ATR{0x3B, 0x04}, contents.Memory[:4]...)
 		return memcard.Card(inserted, contents.Memory), nil
 	}
 	inserted.atr = icc.ATR(egkATR)
 	return processorCard{inserted, NewEGK(contents)}, nil
+}
+
+var errBlank = phrase.Errorf("%w: it does not answer; it may be upside down, or blank", icc.ErrMute)
+
+// isBlank reports a memory that is all 00 or all FF. A real reader cannot tell that from a card that does not answer.
+func isBlank(memory []byte) bool {
+	return (memory[0] == 0x00 || memory[0] == 0xFF) && bytes.Count(memory, memory[:1]) == len(memory)
 }
 
 // insertion is one card's stay in the slot.

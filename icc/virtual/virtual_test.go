@@ -1,10 +1,15 @@
 package virtual_test
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"testing"
 
+	"ctapi/icc"
 	"ctapi/icc/virtual"
 	"ctapi/testcard"
 	"ctapi/tests/model"
@@ -30,6 +35,25 @@ func TestEGKAnswersAsTheGuideSays(t *testing.T) {
 	} {
 		if got := fmt.Sprintf("%X", card.Answer(model.Hex(step[0])).Append(nil)); got != step[1] {
 			t.Errorf("%s: %s, want %s", step[0], got, step[1])
+		}
+	}
+}
+
+func TestABlankCardIsMute(t *testing.T) {
+	zeros, ones := make([]byte, icc.MemorySize), bytes.Repeat([]byte{0xFF}, icc.MemorySize)
+	for name, c := range map[string]struct {
+		memory []byte
+		want   error
+	}{
+		"all FF": {ones, icc.ErrMute}, "all 00": {zeros, icc.ErrMute},
+		"one other byte": {append(ones[1:], 0x00), nil}, "all 20": {bytes.Repeat([]byte{0x20}, icc.MemorySize), nil},
+	} {
+		path := filepath.Join(t.TempDir(), "card")
+		if err := os.WriteFile(path, c.memory, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := virtual.NewSlot("", testcard.Source(path)).Activate(t.Context()); !errors.Is(err, c.want) {
+			t.Errorf("%s: %v", name, err)
 		}
 	}
 }
