@@ -16,6 +16,8 @@ type StorePlace struct {
 	Folder         string
 	KeyFile        string
 	ApprovalNumber string
+	// Library is as in Options.
+	Library string
 }
 
 // FindStore fills in what is empty in given from the configuration, which is
@@ -24,7 +26,9 @@ type StorePlace struct {
 //
 // It serves the program ctapi, and is not meant for outside use.
 func FindStore(configFile string, given StorePlace) (StorePlace, error) {
-	c := config.Load(config.ForProgram(configFile))
+	location := config.ForProgram(configFile)
+	location.Module = cmp.Or(given.Library, location.Module)
+	c := config.Load(location)
 	if len(c.Faults) > 0 {
 		if given.Folder != "" { // a faulty file must not stand between the user and the records
 			return given, nil

@@ -20,6 +20,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io/fs"
@@ -51,6 +52,9 @@ type Options struct {
 	// Config is the configuration file. If it is empty, the file is looked for
 	// as the library does, beginning with CTAPI_CONFIG and the program's folder.
 	Config string
+	// Library is the absolute path of a copy of the CT-API library. If it is set, the configuration is looked for
+	// as that copy does. It serves the program ctapi, and is not meant for outside use.
+	Library string
 	// Card is a virtual card to use in place of the port: a path, or demo:kvk, demo:pkv or demo:egk.
 	Card string
 	// Warn, if set, is told of faults that do not end a call, such as a damaged record that is passed over.
@@ -89,6 +93,7 @@ const (
 // Open opens a port. ctx bounds the opening alone.
 func Open(ctx context.Context, options Options) (*Terminal, error) {
 	location := config.ForProgram(options.Config)
+	location.Module = cmp.Or(options.Library, location.Module)
 	c, log := port.Configure(location)
 	settings, err := options.settings(c)
 	if err != nil {
