@@ -155,8 +155,10 @@ func (c *Card) readTemplate() ([]byte, error) {
 		err = phrase.Errorf("%w: the terminal answers %v, so it is no KVK or PKV-Card, or a damaged one", ErrRefused, response.Status)
 	case c.terminal.onSerialPort() && fixedformat.Is(response.Data):
 		err = errFixedFormat
+	default:
+		return withoutHeader(response.Data)
 	}
-	return response.Data, err
+	return nil, err
 }
 
 // send is an egk.Card.
