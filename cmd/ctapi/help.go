@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"regexp"
 	"strings"
@@ -23,6 +24,7 @@ func (a *app) ownHelp(root *cobra.Command) {
 			command.Use = "help"
 			command.Short = a.say("Show the help for a command")
 			command.Long = ""
+			command.Run, command.RunE = nil, a.action(func(_ context.Context, words []string) error { return showHelp(root, words) })
 		case "completion":
 			a.describeCompletion(command)
 		}
@@ -38,6 +40,14 @@ func (a *app) ownHelp(root *cobra.Command) {
 		_, err := fmt.Fprint(command.OutOrStderr(), a.usageOf(command, widthOf(command.OutOrStderr())))
 		return err
 	})
+}
+
+func showHelp(root *cobra.Command, words []string) error {
+	command, rest, _ := root.Find(words) // it fails only if words are left over
+	if len(rest) > 0 && command.HasSubCommands() {
+		return withPointerToHelp(unknownCommand(command, rest[0]), command)
+	}
+	return command.Help()
 }
 
 var completionExamples = map[string]string{
@@ -94,39 +104,4 @@ func (a *app) usageOf(command *cobra.Command, columns int) string {
 	section("Flags:", flags(command.LocalFlags().FlagUsages()))
 	section("Flags of every command:", flags(command.InheritedFlags().FlagUsages()))
 	return strings.TrimSuffix(page.String(), "\n")
-}
-
-// parserFaults are what cobra and pflag say of a command line. Each group of a pattern is an argument of its message.
-var parserFaults = []struct {
-	pattern string
-	message phrase.Label
-}{
-	{pattern: `^unknown command (".*") for ".*"\s+Did you mean this\?\s+((?s).*\S)`, message: "there is no command %s; similar are: %s"},
-	{pattern: `^unknown command (".*") for ".*"`, message: "%s is no command, and no argument is expected here"},
-	{pattern: `^unknown flag: (\S+)`, message: "there is no flag %s"},
-	{pattern: `^unknown shorthand flag: .* in (\S+)`, message: "there is no flag %s; flags begin with two hyphens"},
-	{pattern: `^bad flag syntax: (.*)`, message: "there is no flag %s"},
-	{pattern: `^flag needs an argument: (\S+)`, message: "%s needs a value"},
-	{pattern: `^invalid argument (".*") for "(?:-\w, )?(\S+)" flag: .*out of range`, message: "%s is too large for %s"},
-	{pattern: `^invalid argument (".*") for "(?:-\w, )?(\S+)" flag`, message: "%s is no valid value for %s"},
-	{pattern: `^required flag\(s\) "(\w+)", "(\w+)" not set`, message: "--%s and --%s are missing"},
-	{pattern: `^required flag\(s\) "(\w+)"`, message: "--%s is missing"},
-	{pattern: `^if any flags in the group .* none of the others can be; \[(\S+) ([^\s\]]+)`, message: "--%s and --%s cannot be given together"},
-	{pattern: `^accepts 1 arg\(s\), received 0`, message: "an argument is missing"},
-	{pattern: `^accepts 1 arg\(s\), received (\d+)`, message: "one argument is expected, but there are %s; put a path with blanks in quotes"},
-}
-
-// explainParserFault says in a way that can be translated why a command line was not accepted.
-func explainParserFault(err error, command *cobra.Command) error {
-	fault := phrase.Of("%v", err)
-	for _, known := range parserFaults {
-		if groups := regexp.MustCompile(known.pattern).FindStringSubmatch(err.Error()); groups != nil {
-			fault = phrase.Text{Format: string(known.message)}
-			for _, group := range groups[1:] {
-				fault.Arguments = append(fault.Arguments, strings.ReplaceAll(group, "\n\t", ", "))
-			}
-			break
-		}
-	}
-	return usage(phrase.Errorf("%v (see `%s --help`)", fault, command.CommandPath()))
 }

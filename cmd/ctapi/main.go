@@ -65,7 +65,7 @@ func (a *app) run(ctx context.Context, args []string) int {
 		return 0
 	}
 	if !a.started {
-		err = explainParserFault(err, command)
+		err = explainParserFault(err, command, args)
 	}
 	if ctx.Err() != nil {
 		err = context.Canceled
