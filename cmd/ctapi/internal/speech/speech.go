@@ -4,6 +4,7 @@ package speech
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -47,6 +48,8 @@ func (g *germanMessage) say(text phrase.Text) string {
 	arguments := slices.Clone(text.Arguments)
 	for i, argument := range arguments {
 		switch value := argument.(type) {
+		case string:
+			arguments[i] = germanString(value)
 		case phrase.Text:
 			arguments[i] = g.say(value)
 		case phrase.Label:
@@ -91,6 +94,17 @@ func (g *germanMessage) sayError(err error) string {
 		return g.sayError(inner)
 	}
 	return inGerman(err.Error()).de
+}
+
+// germanString is a string that %q puts into German quotation marks.
+type germanString string
+
+func (s germanString) Format(out fmt.State, verb rune) {
+	formatted := fmt.Sprintf(fmt.FormatString(out, verb), string(s))
+	if verb == 'q' {
+		formatted = "„" + formatted[1:len(formatted)-1] + "“"
+	}
+	_, _ = io.WriteString(out, formatted)
 }
 
 // inGerman leaves alone what has no translation, such as a format without words.
