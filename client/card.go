@@ -9,6 +9,7 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/insured"
+	"ctapi/internal/bcs"
 	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
 	"ctapi/internal/tlv"
@@ -22,9 +23,6 @@ type Card struct {
 	record     *mobile.Record
 	stamp      *mobile.Stamp // set if a mobile terminal played the card back with one
 }
-
-// kvkApplication is the application of a KVK and a PKV-Card.
-const kvkApplication = "\xD2\x76\x00\x00\x01\x01"
 
 var errReleased = phrase.Errorf("%w: it has been released", icc.ErrCardLost)
 
@@ -140,7 +138,7 @@ func (c *Card) takeStamp(record *mobile.Record) error {
 }
 
 func (c *Card) readTemplate() ([]byte, error) {
-	response, err := c.send(icc.Command{INS: icc.InsSelect, P1: 0x04, Data: []byte(kvkApplication)}.Bytes())
+	response, err := c.send(bcs.SelectKVK.Bytes())
 	if err == nil && response.Status == icc.Success {
 		response, err = c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes())
 	}
@@ -156,7 +154,7 @@ func (c *Card) readTemplate() ([]byte, error) {
 	case c.terminal.onSerialPort() && fixedformat.Is(response.Data):
 		err = errFixedFormat
 	default:
-		return withoutHeader(response.Data)
+		return bcs.WithoutHeader(response.Data)
 	}
 	return nil, err
 }

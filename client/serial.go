@@ -6,21 +6,14 @@ import (
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/bcs"
 	"ctapi/internal/phrase"
 )
 
 // A real terminal gives a bare status word where ours also gives the cause, and has habits of its own.
 
-const (
-	insGetStatus = 0x13
-	tagCards     = 0x80
-	cardPresent  = 0x01
-
-	// shortRead is a length that a real ORGA is known to carry.
-	shortRead = 250
-	// removalPause is the time between two looks at a slot.
-	removalPause = 250 * time.Millisecond
-)
+// removalPause is the time between two looks at a slot.
+const removalPause = 250 * time.Millisecond
 
 var (
 	errTerminalLocked = phrase.Mark(ErrLocked, phrase.Errorf("the mobile terminal is locked; enter its PIN on its keypad"))
@@ -28,15 +21,6 @@ var (
 )
 
 func (t *Terminal) onSerialPort() bool { return t.port.Line != nil }
-
-// noWait is the data of a REQUEST ICC or EJECT ICC that is not meant to wait.
-// Real mobile terminals must be given 1 s (gematik's implementation guide, table 12).
-func (t *Terminal) noWait(otherwise ...byte) []byte {
-	if t.onSerialPort() && t.mobile {
-		return []byte{1}
-	}
-	return otherwise
-}
 
 // activationFault says what a real terminal's answer to REQUEST ICC means, or nil if a card is active.
 func (t *Terminal) activationFault(status icc.StatusWord) error {
@@ -59,7 +43,7 @@ func (t *Terminal) sendOverSerialPort(to ctbcs.Address, command []byte) (icc.Res
 	switch status := response.Status; {
 	case err != nil:
 		return icc.Response{}, err
-	case status == ctbcs.SlotEmpty, status == ctbcs.NotActivated, status == ctbcs.CardLost:
+	case bcs.SaysCardIsLost(status):
 		return icc.Response{}, phrase.Errorf("%w (the terminal answers %v); insert it again", icc.ErrCardLost, status)
 	case status == icc.NotAllowed && t.mobile && response.Cause == nil:
 		return icc.Response{}, errTerminalLocked
@@ -76,7 +60,7 @@ func (t *Terminal) readInParts(to ctbcs.Address, whole icc.Command) (icc.Respons
 	part := icc.Command{INS: whole.INS, P1: whole.P1, P2: whole.P2}
 	var data []byte
 	for {
-		part.Ne = min(whole.Ne-len(data), shortRead)
+		part.Ne = min(whole.Ne-len(data), bcs.ShortRead)
 		response, err := t.sendOverSerialPort(to, part.Bytes())
 		if err != nil {
 			return icc.Response{}, err
@@ -104,18 +88,15 @@ func (c *Card) readLongRecord(start icc.Response) (icc.Response, error) {
 // awaitEmptySlot is for a terminal that ejects without waiting. The card would otherwise be read again and again.
 func (t *Terminal) awaitEmptySlot(ctx context.Context) error {
 	for ; ctx.Err() == nil; pause(ctx, removalPause) {
-		response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insGetStatus, P2: tagCards, Ne: icc.MaxShort})
+		response, err := t.send(ctbcs.CardTerminal, bcs.AskCards)
 		if err != nil {
 			return err
 		}
-		states := response.Data
-		if len(states) > 2 && states[0] == tagCards { // no slot's state is 80
-			states = states[2:]
-		}
-		if len(states) < int(t.slot) {
+		present, told := t.commands().HoldsCard(response.Data)
+		if !told {
 			return phrase.Errorf("the terminal does not tell whether the card was taken out (status word %v); read one card at a time", response.Status)
 		}
-		if states[t.slot-1]&cardPresent == 0 {
+		if !present {
 			return nil
 		}
 	}

@@ -32,6 +32,7 @@ import (
 	"ctapi/ctbcs"
 	"ctapi/icc"
 	"ctapi/insured"
+	"ctapi/internal/bcs"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
 	"ctapi/port"
@@ -78,17 +79,6 @@ type Terminal struct {
 	endOpen  context.CancelFunc
 	checking sync.Mutex // keeps Close from freeing a slot that Card.Check uses directly
 }
-
-// The instructions of CT-BCS.
-const (
-	classTerminal = 0x20
-
-	insReset   = 0x11
-	insRequest = 0x12
-	insEject   = 0x15
-
-	withATR = 0x01 // P2 of REQUEST ICC
-)
 
 // Open opens a port. ctx bounds the opening alone.
 func Open(ctx context.Context, options Options) (*Terminal, error) {
@@ -173,7 +163,7 @@ func (t *Terminal) reset() error {
 		missing := phrase.Errorf("there is no slot %d; this port has %v", t.slot, phrase.Count(slots, "1 slot", "%d slots"))
 		return phrase.Mark(ErrOptions, missing)
 	}
-	response, err := t.send(ctbcs.CardTerminal, icc.Command{CLA: classTerminal, INS: insReset, Ne: icc.MaxShort})
+	response, err := t.send(ctbcs.CardTerminal, bcs.Reset)
 	saysMobile := ctbcs.SaysMobile(response.Status)
 	if err == nil && response.Status != icc.Success && !saysMobile {
 		return phrase.Errorf("%w: the terminal answers RESET CT with %v; switch it off and on", icc.ErrReaderLost, response.Status)
@@ -208,13 +198,17 @@ func (t *Terminal) Read(ctx context.Context) (*insured.Data, error) {
 	return card.Read()
 }
 
-// toTerminal sends a command that concerns the slot.
-func (t *Terminal) toTerminal(ins byte, data ...byte) (icc.Response, error) {
-	command := icc.Command{CLA: classTerminal, INS: ins, P1: t.slot, Data: data}
-	if ins == insRequest && !t.onSerialPort() { // the ATR tells a card that lies on an antenna
-		command.P2, command.Ne = withATR, icc.MaxShort
-	}
-	return t.send(ctbcs.CardTerminal, command)
+// commands asks our own terminal for the ATR, which tells a card that lies on an antenna.
+func (t *Terminal) commands() bcs.Slot {
+	return bcs.Slot{Number: t.slot, Mobile: t.onSerialPort() && t.mobile, WithATR: !t.onSerialPort()}
+}
+
+func (t *Terminal) request(seconds byte) (icc.Response, error) {
+	return t.send(ctbcs.CardTerminal, t.commands().Request(seconds))
+}
+
+func (t *Terminal) eject(seconds byte) (icc.Response, error) {
+	return t.send(ctbcs.CardTerminal, t.commands().Eject(seconds))
 }
 
 func (t *Terminal) send(to ctbcs.Address, command icc.Command) (icc.Response, error) {

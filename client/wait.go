@@ -25,7 +25,7 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 		return nil, phrase.Mark(icc.ErrNoCard, phrase.Errorf("%w is stored in this mobile terminal", ErrNoCard))
 	}
 	for err == nil && response.Status == ctbcs.TimeIsUp {
-		response, err = t.waitOneSecond(ctx, insRequest)
+		response, err = t.waitOneSecond(ctx, t.request, t.deactivate)
 	}
 	switch {
 	case err != nil && errors.Is(err, ctx.Err()):
@@ -47,14 +47,14 @@ func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 
 // requestCard also takes a card that is still active from an earlier call.
 func (t *Terminal) requestCard() (icc.Response, error) {
-	response, err := t.toTerminal(insRequest, t.noWait(0)...)
+	response, err := t.request(0)
 	if err != nil || response.Status != ctbcs.AlreadyActive {
 		return response, err
 	}
-	if _, err := t.toTerminal(insEject, t.noWait()...); err != nil {
+	if _, err := t.eject(0); err != nil {
 		return icc.Response{}, err
 	}
-	return t.toTerminal(insRequest, t.noWait(0)...)
+	return t.request(0)
 }
 
 // WaitForRemoval deactivates the card, and returns when it has left the slot or ctx has ended.
@@ -64,7 +64,7 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	}
 	t.finishAbandonedWait()
 	for {
-		response, err := t.waitOneSecond(ctx, insEject)
+		response, err := t.waitOneSecond(ctx, t.eject, func() {})
 		if err == nil && t.onSerialPort() && !t.mobile && response.Status != ctbcs.TimeIsUp && response.Status != ctbcs.CardTaken {
 			return classify(t.awaitEmptySlot(ctx))
 		}
@@ -75,8 +75,8 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 }
 
 // waitOneSecond returns as soon as ctx ends. CT-BCS cannot call a command back, so that one
-// then runs out in the background, and a card that it activates there is deactivated again.
-func (t *Terminal) waitOneSecond(ctx context.Context, ins byte) (icc.Response, error) {
+// then runs out in the background, and undo follows if its time was not up.
+func (t *Terminal) waitOneSecond(ctx context.Context, command func(seconds byte) (icc.Response, error), undo func()) (icc.Response, error) {
 	if err := ctx.Err(); err != nil {
 		t.release()
 		return icc.Response{}, err
@@ -90,12 +90,12 @@ func (t *Terminal) waitOneSecond(ctx context.Context, ins byte) (icc.Response, e
 	t.waiting = done
 	go func() {
 		defer close(done)
-		response, err := t.toTerminal(ins, 1)
+		response, err := command(1)
 		select {
 		case outcomes <- outcome{response, err}:
 		case <-ctx.Done():
-			if ins == insRequest && response.Status != ctbcs.TimeIsUp {
-				t.deactivate()
+			if response.Status != ctbcs.TimeIsUp {
+				undo()
 			}
 		}
 	}()
@@ -117,7 +117,7 @@ func (t *Terminal) release() {
 
 // deactivate leaves the card to other programs.
 func (t *Terminal) deactivate() {
-	_, _ = t.toTerminal(insEject, t.noWait()...) // a card or a reader that is gone needs no release
+	_, _ = t.eject(0) // a card or a reader that is gone needs no release
 }
 
 // finishAbandonedWait lets the last step of such a wait run out.

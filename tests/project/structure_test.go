@@ -19,7 +19,7 @@ var layers = [][]string{
 	{"", "cmd", "examples", "setup", "mobile/listing"},
 	{"internal/program"},
 	{"client"},
-	{"port"},
+	{"port", "internal/bcs"},
 	{"mkt"},
 	{"ctbcs"},
 	{"mobile", "testcard"},
@@ -30,7 +30,7 @@ var layers = [][]string{
 }
 
 func folderOf(name string) string {
-	for _, nested := range []string{"internal/program", "mobile/listing"} {
+	for _, nested := range []string{"internal/program", "internal/bcs", "mobile/listing"} {
 		if strings.HasPrefix(name, nested) {
 			return nested
 		}
@@ -63,7 +63,7 @@ var onlyFor = map[string][]string{
 }
 
 // programOnly is what must not enter the library: signals, translations, and the tools of the program.
-var programOnly = regexp.MustCompile(`^(os/signal$|debug/|ctapi/(cmd|internal/program|setup|client|testcard/custom|mobile/listing)|golang.org/x/text/(language|unicode/norm))`)
+var programOnly = regexp.MustCompile(`^(os/signal$|debug/|ctapi/(cmd|internal/program|internal/bcs|setup|client|testcard/custom|mobile/listing)|golang.org/x/text/(language|unicode/norm))`)
 
 func TestImportDirections(t *testing.T) {
 	own := func(path string) string { return strings.TrimPrefix(strings.TrimPrefix(path, "ctapi"), "/") }

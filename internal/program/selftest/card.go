@@ -13,10 +13,11 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/insured"
+	"ctapi/internal/bcs"
 	"ctapi/internal/phrase"
 )
 
-// Every command to a card is made in this file, and all are SELECT, READ BINARY
+// Every command to a card is sent from this file, and all are SELECT, READ BINARY
 // or READ RECORD. None depends on the card's content, so none gives any away.
 
 type kind int
@@ -28,7 +29,6 @@ const (
 )
 
 var (
-	selectKVK   = icc.Command{INS: icc.InsSelect, P1: 0x04, Data: []byte("\xD2\x76\x00\x00\x01\x01")}
 	selectRoot  = icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C, Data: []byte("\xD2\x76\x00\x01\x44\x80\x00")}
 	selectHCA   = icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C, Data: []byte("\xD2\x76\x00\x00\x01\x02")}
 	readVersion = icc.Command{INS: icc.InsReadRecord, P1: 2, P2: 0x84, Ne: icc.MaxShort}
@@ -41,13 +41,13 @@ type file struct {
 	long, short int
 }
 
-// The files in the order of reading. 250 bytes is a length that a real ORGA is known to carry.
+// The files in the order of reading.
 var filesOf = map[kind][]file{
 	memoryCard: {{p1: 0x00, long: icc.MaxShort, short: 32}},
 	healthCard: {
-		{p1: 0x8C, long: icc.MaxShort, short: 10},     // EF.StatusVD
-		{p1: 0x81, long: icc.MaxExtended, short: 250}, // EF.PD
-		{p1: 0x82, long: icc.MaxExtended, short: 250}, // EF.VD
+		{p1: 0x8C, long: icc.MaxShort, short: 10},               // EF.StatusVD
+		{p1: 0x81, long: icc.MaxExtended, short: bcs.ShortRead}, // EF.PD
+		{p1: 0x82, long: icc.MaxExtended, short: bcs.ShortRead}, // EF.VD
 	},
 }
 
@@ -134,7 +134,7 @@ func (s *session) activateAndRead(ctx context.Context, want kind, style readStyl
 
 func (s *session) selectApplication(ctx context.Context, k kind) error {
 	if k == memoryCard {
-		return s.selectFolder(ctx, selectKVK, phrase.Errorf("this memory card is no KVK or PKV-Card, or a damaged one"))
+		return s.selectFolder(ctx, bcs.SelectKVK, phrase.Errorf("this memory card is no KVK or PKV-Card, or a damaged one"))
 	}
 	if !s.mobile { // a mobile terminal has the health care application alone
 		if err := s.selectFolder(ctx, selectRoot, egk.ErrNotEGK); err != nil {
@@ -208,12 +208,11 @@ func (s *session) readInParts(ctx context.Context, f file) (data []byte, err err
 
 // toCard fails if the terminal answers in the card's place.
 func (s *session) toCard(ctx context.Context, command icc.Command) (icc.Response, error) {
-	response, call, err := s.send(ctx, ctbcs.FirstSlot, command.Bytes())
+	response, call, err := s.send(ctx, ctbcs.FirstSlot, command)
 	if err != nil {
 		return response, err
 	}
-	lost := slices.Contains([]icc.StatusWord{ctbcs.SlotEmpty, ctbcs.NotActivated, ctbcs.CardLost}, response.Status)
-	if s.serial && lost || !s.serial && call.From == byte(ctbcs.CardTerminal) {
+	if s.serial && bcs.SaysCardIsLost(response.Status) || !s.serial && call.From == byte(ctbcs.CardTerminal) {
 		return response, phrase.Mark(icc.ErrCardLost, cmp.Or(response.Cause, phrase.Errorf("%w (the terminal answers %v)", icc.ErrCardLost, response.Status)))
 	}
 	return response, nil
@@ -226,8 +225,8 @@ var (
 
 // expectNoAnswer makes sure that commands reach no card. last is what was read from the card that was active, if any.
 func (s *session) expectNoAnswer(ctx context.Context, last reading) error {
-	for _, command := range []icc.Command{readCurrent, selectHCA, selectKVK} {
-		response, call, err := s.send(ctx, ctbcs.FirstSlot, command.Bytes())
+	for _, command := range []icc.Command{readCurrent, selectHCA, bcs.SelectKVK} {
+		response, call, err := s.send(ctx, ctbcs.FirstSlot, command)
 		switch {
 		case err != nil:
 			return err
@@ -243,7 +242,10 @@ func (s *session) expectNoAnswer(ctx context.Context, last reading) error {
 // decode tells whether the data are whole. Both kinds of card have checksums.
 func (r reading) decode() (err error) {
 	if r.kind == memoryCard {
-		_, err = insured.FromMemoryCard(r.files[0])
+		var template []byte
+		if template, err = bcs.WithoutHeader(r.files[0]); err == nil {
+			_, err = insured.FromMemoryCard(template)
+		}
 	} else {
 		_, err = insured.FromEGK(&egk.Files{StatusVD: r.files[0], PD: r.files[1], VD: r.files[2]})
 	}

@@ -128,6 +128,11 @@ func failures(t *testing.T, r *report.Report) map[string]string {
 }
 
 var (
+	resetCT     = []byte{0x20, 0x11, 0x00, 0x00, 0x00}
+	askSlots    = []byte{0x20, 0x13, 0x00, 0x80, 0x00}
+	requestCard = []byte{0x20, 0x12, 0x01, 0x01, 0x01, 0x01, 0x00}
+	ejectCard   = []byte{0x20, 0x15, 0x01, 0x00}
+
 	readPD  = icc.Command{INS: icc.InsReadBinary, P1: 0x81, Ne: icc.MaxExtended}.Bytes()
 	readKVK = icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxShort}.Bytes()
 )

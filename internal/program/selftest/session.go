@@ -8,20 +8,10 @@ import (
 	"ctapi/client"
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/bcs"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/loader"
 	"ctapi/internal/program/selftest/report"
-)
-
-// The terminal commands, for slot 1. A wait is always 1 s, which is all that mobile terminals take.
-var (
-	resetCT       = []byte{0x20, 0x11, 0x00, 0x00, 0x00}
-	askMaker      = []byte{0x20, 0x13, 0x00, 0x46, 0x00}
-	askSlots      = []byte{0x20, 0x13, 0x00, 0x80, 0x00}
-	requestCard   = []byte{0x20, 0x12, 0x01, 0x01, 0x01, 0x01, 0x00}
-	ejectCard     = []byte{0x20, 0x15, 0x01, 0x00}
-	requestRecord = []byte{0x20, 0x12, 0x01, 0x00, 0x01, 0x01}
-	ejectRecord   = []byte{0x20, 0x15, 0x01, 0x00, 0x01, 0x01}
 )
 
 var (
@@ -41,6 +31,9 @@ type session struct {
 	mobile   bool
 	isOpen   bool
 }
+
+// slot is the first, which is the one that practice software reads.
+func (s *session) slot() bcs.Slot { return bcs.Slot{Number: 1, Mobile: s.mobile, WithATR: !s.mobile} }
 
 func (s *session) record(call *report.Call, run func() error) (err error) {
 	call.Library = s.library
@@ -65,17 +58,17 @@ func (s *session) disconnect(ctx context.Context) error {
 }
 
 // send also returns the call's record. It opens the port again if that was closed for another's turn.
-func (s *session) send(ctx context.Context, to ctbcs.Address, command []byte) (response icc.Response, call *report.Call, err error) {
+func (s *session) send(ctx context.Context, to ctbcs.Address, command icc.Command) (response icc.Response, call *report.Call, err error) {
 	if err = ctx.Err(); err == nil && !s.isOpen {
 		err = s.connect(ctx)
 	}
 	if err != nil {
 		return icc.Response{}, nil, err
 	}
-	call = &report.Call{Function: report.Data, Answered: report.Answered{To: byte(to), Sent: command}}
+	call = &report.Call{Function: report.Data, Answered: report.Answered{To: byte(to), Sent: command.Bytes()}}
 	var from ctbcs.Address
 	err = s.record(call, func() (err error) {
-		response, from, err = s.exchange(ctx, to, command)
+		response, from, err = s.exchange(ctx, to, call.Sent)
 		return err
 	})
 	if err != nil {
@@ -98,7 +91,7 @@ func unexpected(command string, response icc.Response) error {
 
 // reset also learns whether the terminal is a mobile one.
 func (s *session) reset(ctx context.Context) error {
-	response, _, err := s.send(ctx, ctbcs.CardTerminal, resetCT)
+	response, _, err := s.send(ctx, ctbcs.CardTerminal, bcs.Reset)
 	switch {
 	case err != nil:
 		return err
@@ -118,11 +111,11 @@ func (s *session) request(ctx context.Context) (kind, []byte, error) {
 	if s.marksRecords() { // a terminal can turn mobile during the test
 		return anyCard, nil, errWouldMark
 	}
-	command, none := requestCard, errNoCard
+	none := errNoCard
 	if s.mobile {
-		command, none = requestRecord, errNoRecord
+		none = errNoRecord
 	}
-	response, call, err := s.send(ctx, ctbcs.CardTerminal, command)
+	response, call, err := s.send(ctx, ctbcs.CardTerminal, s.slot().Request(1))
 	if err != nil {
 		return anyCard, nil, err
 	}
@@ -145,11 +138,7 @@ func (s *session) request(ctx context.Context) (kind, []byte, error) {
 }
 
 func (s *session) eject(ctx context.Context) error {
-	command := ejectCard
-	if s.mobile {
-		command = ejectRecord
-	}
-	response, _, err := s.send(ctx, ctbcs.CardTerminal, command)
+	response, _, err := s.send(ctx, ctbcs.CardTerminal, s.slot().Eject(0))
 	if err == nil && response.Status != icc.Success && response.Status != ctbcs.CardTaken && response.Status != ctbcs.TimeIsUp {
 		return unexpected("EJECT ICC", response)
 	}
@@ -158,20 +147,16 @@ func (s *session) eject(ctx context.Context) error {
 
 // present asks whether a card is in the slot.
 func (s *session) present(ctx context.Context) (bool, error) {
-	const tagSlots, cardPresent = 0x80, 0x01
-	response, call, err := s.send(ctx, ctbcs.CardTerminal, askSlots)
+	response, call, err := s.send(ctx, ctbcs.CardTerminal, bcs.AskCards)
 	if err != nil {
 		return false, err
 	}
-	states := response.Data
-	if len(states) > 2 && states[0] == tagSlots { // no slot's state is 80
-		states = states[2:]
-	}
-	if response.Status != icc.Success || len(states) == 0 {
+	present, told := s.slot().HoldsCard(response.Data)
+	if response.Status != icc.Success || !told {
 		return false, unexpected("GET STATUS", response)
 	}
-	call.Present = new(states[0]&cardPresent != 0)
-	return *call.Present, nil
+	call.Present = &present
+	return present, nil
 }
 
 // expectEmpty allows for a service that looks at the reader only now and then.

@@ -10,6 +10,7 @@ import (
 	"ctapi/client"
 	"ctapi/ctbcs"
 	"ctapi/icc"
+	"ctapi/internal/bcs"
 	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/selftest/report"
@@ -72,7 +73,7 @@ func (r *run) connect(ctx context.Context) error {
 
 // identify takes a refusal as it is: not every terminal says what it is.
 func (r *run) identify(ctx context.Context) error {
-	response, _, err := r.own.send(ctx, ctbcs.CardTerminal, askMaker)
+	response, _, err := r.own.send(ctx, ctbcs.CardTerminal, bcs.AskMaker)
 	if r.own.serial {
 		r.report.Reader.Model = report.ModelOfTerminal(response.Data)
 	}

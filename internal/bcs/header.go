@@ -1,4 +1,4 @@
-package client
+package bcs
 
 import (
 	"bytes"
@@ -8,11 +8,11 @@ import (
 	"ctapi/vkmodul"
 )
 
-// withoutHeader takes a terminal's answer to READ BINARY. Some terminals send a memory card from its first
+// WithoutHeader takes a terminal's answer to READ BINARY. Some terminals send a memory card from its first
 // byte on: 30 bytes of header and directory, the template, and perhaps the filler. All of that must pass
 // the checks. Only the template is kept, with any stamp behind it, since the header must not be stored
 // with a patient's data ("Technische Spezifikation der Versichertenkarte", 5.3).
-func withoutHeader(answer []byte) ([]byte, error) {
+func WithoutHeader(answer []byte) ([]byte, error) {
 	const headerSize, tagTemplate, tagFiller = 30, 0x60, 0xC0
 	if len(answer) <= headerSize || bytes.IndexByte([]byte{0x82, 0x92, 0xA2}, answer[0]) < 0 {
 		return answer, nil
