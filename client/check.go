@@ -21,8 +21,6 @@ var errNoMemoryCard = phrase.Errorf("%w: a check is for a KVK or a PKV-Card in a
 // terminal, which tells only of the first fault.
 func (c *Card) Check(ctx context.Context) (Verdict, error) {
 	t := c.terminal
-	t.checking.Lock()
-	defer t.checking.Unlock()
 	if t.closed() {
 		return Verdict{}, ErrClosed
 	}
@@ -36,21 +34,20 @@ func (c *Card) Check(ctx context.Context) (Verdict, error) {
 		return Verdict{}, classify(errReleased)
 	}
 	c.Release()
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	defer context.AfterFunc(t.open, cancel)()
-	card, err := t.port.Slots[t.slot-1].Activate(ctx)
-	if err != nil && t.closed() {
-		return Verdict{}, ErrClosed
-	}
-	if err != nil {
-		return Verdict{}, classify(err)
-	}
-	defer card.Deactivate()
-	memoryCard, ok := card.(icc.MemoryCard)
-	if !ok {
-		return Verdict{}, errNoMemoryCard
-	}
-	image := (*vkmodul.Image)(memoryCard.Memory())
-	return Verdict{Origin: image.Origin(), Violations: image.Check()}, nil
+	var verdict Verdict
+	err := t.withSlot(ctx, func(ctx context.Context, slot icc.Slot) error {
+		card, err := slot.Activate(ctx)
+		if err != nil {
+			return err
+		}
+		defer card.Deactivate()
+		memoryCard, ok := card.(icc.MemoryCard)
+		if !ok {
+			return errNoMemoryCard
+		}
+		image := (*vkmodul.Image)(memoryCard.Memory())
+		verdict = Verdict{Origin: image.Origin(), Violations: image.Check()}
+		return nil
+	})
+	return verdict, err
 }

@@ -60,6 +60,8 @@ type Options struct {
 	Card string
 	// Warn, if set, is told of faults that do not end a call, such as a damaged record that is passed over.
 	Warn func(error)
+	// Removed, if set, is called by Watch when a card has left the slot, so that its patient can leave the screen.
+	Removed func()
 }
 
 // Terminal is one slot of an open port. Close may be called at any time, the
@@ -70,14 +72,15 @@ type Terminal struct {
 	slot     byte
 	mobile   bool
 	warn     func(error)
+	removed  func()
 	cardPath string // of a virtual port's slot
 	card     *Card  // the one that is active, if any
 	// waiting is closed when the last step of a wait is over, which may be after the wait was given up.
 	waiting chan struct{}
 
-	open     context.Context // ends with Close
-	endOpen  context.CancelFunc
-	checking sync.Mutex // keeps Close from freeing a slot that Card.Check uses directly
+	open      context.Context // ends with Close
+	endOpen   context.CancelFunc
+	slotInUse sync.Mutex // keeps Close from freeing the slot during withSlot
 }
 
 // Open opens a port. ctx bounds the opening alone.
@@ -89,7 +92,7 @@ func Open(ctx context.Context, options Options) (*Terminal, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Terminal{backend: settings.Backend, slot: max(options.Slot, 1), warn: options.Warn}
+	t := &Terminal{backend: settings.Backend, slot: max(options.Slot, 1), warn: options.Warn, removed: options.Removed}
 	if t.warn == nil {
 		t.warn = func(error) {}
 	}
@@ -177,8 +180,8 @@ func (t *Terminal) reset() error {
 // Afterwards, each method of the terminal and its cards that can fail gives ErrClosed.
 func (t *Terminal) Close() {
 	t.endOpen()
-	t.checking.Lock()
-	defer t.checking.Unlock()
+	t.slotInUse.Lock()
+	defer t.slotInUse.Unlock()
 	t.port.Close()
 }
 

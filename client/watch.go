@@ -9,12 +9,20 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// readerPause is the time between two looks for a reader that is gone or busy.
-const readerPause = time.Second
+const (
+	// readerPause is the time between two looks for a reader that is gone or busy.
+	readerPause = time.Second
+	// sleepGap is the jump of the wall clock that we take for a sleep of the computer.
+	sleepGap = 5 * time.Second
+)
 
-// Watch calls use for each card that is inserted, until ctx ends, and then
-// returns nil. A fault of a card or of the reader goes to Options.Warn, and
-// watching goes on. Any other error of use ends it.
+// Watch calls use for each card that is inserted, until ctx ends, and then returns nil. Once use
+// has returned, the card is released, and Options.Removed is told when it has left the slot.
+//
+// A fault of a card or of the reader goes to Options.Warn, and watching goes on. Any other error of use ends it.
+//
+// A reader may not report a swap while it is unplugged or the computer sleeps. After either,
+// the card counts as removed, and use is called anew for whichever card is in the slot.
 func (t *Terminal) Watch(ctx context.Context, use func(*Card) error) error {
 	if t.closed() {
 		return ErrClosed
@@ -23,46 +31,122 @@ func (t *Terminal) Watch(ctx context.Context, use func(*Card) error) error {
 		return phrase.Mark(ErrOptions, phrase.Errorf("no cards are inserted into a mobile terminal's store; choose the port of a reader"))
 	}
 	defer t.release()
-	readerAway := false
+	w := watcher{terminal: t, use: use}
 	for {
-		err := t.serveNext(ctx, use)
-		if ctx.Err() != nil {
-			return nil //nolint:nilerr // the end of ctx is how a watch ends
-		}
-		wasAway := readerAway
-		readerAway = errors.Is(err, ErrNoReader) || errors.Is(err, ErrBusy)
-		if err != nil && !readerAway {
+		switch err := w.serveNext(ctx); {
+		case ctx.Err() != nil:
+			return nil
+		case errors.Is(err, ErrNoReader):
+			w.noteRemoval()
+			w.sitOut(ctx, ErrNoReader, err)
+		case errors.Is(err, ErrBusy):
+			w.occupied = true
+			w.sitOut(ctx, ErrBusy, err)
+		case err != nil:
 			return err
-		}
-		if readerAway && !wasAway {
-			t.warn(err)
-		}
-		if readerAway {
-			pause(ctx, readerPause)
 		}
 	}
 }
 
+// watcher is one run of Watch.
+type watcher struct {
+	terminal *Terminal
+	use      func(*Card) error
+
+	occupied bool  // a card has come, and Options.Removed has not been told since
+	retrying bool  // that card was lost during a read, and gets one more try
+	obstacle error // ErrNoReader or ErrBusy, from its warning until it is over
+}
+
+// sitOut warns once of an obstacle of this kind, and pauses before the next try.
+func (w *watcher) sitOut(ctx context.Context, kind, err error) {
+	w.terminal.release()
+	if !errors.Is(w.obstacle, kind) {
+		w.obstacle = kind
+		w.terminal.warn(err)
+	}
+	pause(ctx, readerPause)
+}
+
+func (w *watcher) noteRemoval() {
+	if w.occupied && w.terminal.removed != nil {
+		w.terminal.removed()
+	}
+	w.occupied, w.retrying = false, false
+}
+
 // serveNext waits for a card, uses it or says why not, and waits for it to go.
-func (t *Terminal) serveNext(ctx context.Context, use func(*Card) error) error {
-	attempt := func() error {
-		card, err := t.WaitForCard(ctx)
-		if err != nil {
-			return err
-		}
-		return use(card)
+func (w *watcher) serveNext(ctx context.Context) error {
+	t := w.terminal
+	card, fault := w.nextCard(ctx)
+	if fault != nil && !isFaultOfCard(fault) {
+		return fault
 	}
-	err := attempt()
-	if errors.Is(err, icc.ErrCardLost) { // the slot may hold the next card already
-		t.warn(err)
-		err = attempt()
-	}
-	if errors.Is(err, ErrUnreadable) || errors.Is(err, ErrRefused) || errors.Is(err, errFixedFormat) {
-		t.warn(err)
-	} else if err != nil {
+	w.occupied, w.obstacle = true, nil
+	awake, stop := untilSleep(ctx)
+	defer stop()
+	inserted, err := t.slotState(ctx)
+	if err != nil {
 		return err
 	}
-	return t.WaitForRemoval(ctx)
+	if fault == nil {
+		fault = w.use(card)
+	}
+	t.release()
+	if fault != nil && !isFaultOfCard(fault) {
+		return fault
+	}
+	if fault != nil {
+		t.warn(fault)
+	}
+	if errors.Is(fault, icc.ErrCardLost) && !w.retrying { // the slot may hold the next card already
+		w.retrying = true
+		return nil
+	}
+	if err := t.awaitChange(awake, inserted); err != nil && awake.Err() == nil {
+		return err
+	}
+	if ctx.Err() == nil {
+		w.noteRemoval()
+	}
+	return nil
+}
+
+// nextCard first looks whether an obstacle has gone, or the card that it concerned.
+func (w *watcher) nextCard(ctx context.Context) (*Card, error) {
+	if w.occupied || w.obstacle != nil {
+		atOnce, cancel := context.WithCancel(ctx)
+		cancel()
+		if card, err := w.terminal.WaitForCard(atOnce); !errors.Is(err, ErrNoCard) {
+			return card, err
+		}
+		w.obstacle = nil
+		w.noteRemoval()
+	}
+	return w.terminal.WaitForCard(ctx)
+}
+
+func isFaultOfCard(err error) bool {
+	return errors.Is(err, ErrUnreadable) || errors.Is(err, ErrRefused) || errors.Is(err, errFixedFormat)
+}
+
+// untilSleep returns a context that ends when the computer wakes from a sleep.
+func untilSleep(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	wallClock := func() time.Time { return time.Now().Round(0) } // the monotonic clock stands still in a sleep
+	last := wallClock()
+	go func() {
+		defer cancel()
+		for ctx.Err() == nil {
+			pause(ctx, time.Second)
+			now := wallClock()
+			if now.Sub(last).Abs() > sleepGap {
+				return
+			}
+			last = now
+		}
+	}()
+	return ctx, cancel
 }
 
 func pause(ctx context.Context, length time.Duration) {
