@@ -30,6 +30,7 @@ var release = flag.Bool("release", false, "add today's Go names, flags and JSON 
 // jsonOutputs has the type of each JSON value that the program prints.
 var jsonOutputs = map[string]reflect.Type{
 	"read":           reflect.TypeFor[xmlReport](),
+	"read-watch":     reflect.TypeFor[watchEvent](),
 	"check":          reflect.TypeFor[checkReport](),
 	"doctor":         reflect.TypeFor[setup.Report](),
 	"card-new":       reflect.TypeFor[newCardReport](),

@@ -71,6 +71,11 @@ var germanClient = []translation{
 		en: "no cards are inserted into a mobile terminal's store; choose the port of a reader",
 		de: "Dieser Port gehört zu einem Kartenspeicher. Wählen Sie den Port eines Kartenlesers.",
 	},
+	{
+		en: "show each card that is inserted, until Ctrl+C; with --json, print a line for each event",
+		de: "jede gesteckte Karte anzeigen, bis Strg+C; mit --json eine Zeile je Ereignis ausgeben",
+	},
+	{en: "The card was removed.", de: "Die Karte wurde gezogen."},
 	{en: "internal fault", de: "In ctapi ist ein interner Fehler aufgetreten."},
 	{en: "%w in %s; please report it", de: "%w Bitte geben Sie diese Meldung an Ihren IT-Dienstleister weiter.", detail: "%s"},
 }
