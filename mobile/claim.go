@@ -1,36 +1,34 @@
 package mobile
 
 import (
+	"errors"
 	"fmt"
-	"os"
+	"io/fs"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
-
 	"ctapi/internal/phrase"
-	"ctapi/internal/private"
 )
 
 // claim is one importer's hold on a record. The system lifts it if the importer dies.
 type claim struct {
-	store *Store
-	entry Entry
-	lock  *flock.Flock
+	store      *Store
+	entry      Entry
+	unlockFile func()
 }
 
 var errClaimed = phrase.Errorf("another importer has the record")
 
 // claim gives errClaimed, or fs.ErrNotExist if the record has gone meanwhile.
 func (s *Store) claim(entry Entry) (*claim, error) {
-	lock, err := s.tryLock(entry.Name + lockSuffix)
+	unlock, err := s.tryLock(entry.Name + lockSuffix)
 	switch {
 	case err != nil:
 		return nil, err
-	case lock == nil:
+	case unlock == nil:
 		return nil, errClaimed
 	}
-	c := &claim{store: s, entry: entry, lock: lock}
-	if _, err := os.Lstat(c.path()); err != nil {
+	c := &claim{store: s, entry: entry, unlockFile: unlock}
+	if _, err := s.disk.stat(c.path()); err != nil {
 		c.release()
 		return nil, err
 	}
@@ -39,26 +37,13 @@ func (s *Store) claim(entry Entry) (*claim, error) {
 
 func (c *claim) path() string { return c.store.path(recordsFolder, c.entry.Name) }
 
-// release removes the lock's file only once the record is gone. Earlier, two
-// importers could each lock a file of that name.
+// release removes the lock's file only once the record is gone. If it did so
+// sooner, two importers could each lock a different file of that name.
 func (c *claim) release() {
-	_ = c.lock.Unlock()
+	c.unlockFile()
 	if c.store.lacks(c.entry.Name) {
-		_ = private.Remove(c.lock.Path())
+		_ = c.store.removeAuxiliary(workFolder, c.entry.Name+lockSuffix)
 	}
-}
-
-func (c *claim) erase() error {
-	_ = c.store.retireNumber(c.entry) // a full disk must not keep a record from being erased
-	if err := private.Remove(c.path()); err != nil {
-		return c.store.unwritable(err)
-	}
-	// If this fails, a power cut can bring the record back, which loses nothing.
-	_ = private.SyncFolder(filepath.Dir(c.path()))
-	if c.isMarked() {
-		_ = c.store.clearMark() // if it stays, it names a record that is gone
-	}
-	return nil
 }
 
 // setAside moves a damaged record out of the way, and returns the report.
@@ -67,8 +52,8 @@ func (c *claim) setAside(cause error) error {
 	folder, err := c.store.subfolder(damagedFolder)
 	target := filepath.Join(folder, c.entry.Name)
 	for n := 2; err == nil; n++ { // a copy of it may have been set aside before
-		if _, taken := os.Lstat(target); taken != nil {
-			err = private.Rename(c.path(), target)
+		if _, err = c.store.disk.stat(target); errors.Is(err, fs.ErrNotExist) { // a rename would overwrite it
+			err = c.store.disk.rename(c.path(), target)
 			break
 		}
 		target = filepath.Join(folder, fmt.Sprintf("%d-%s", n, c.entry.Name))

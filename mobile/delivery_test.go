@@ -64,7 +64,7 @@ func TestMarkNamesOnlyARecordOfTheStore(t *testing.T) {
 	entries, _ := p.List()
 	must(t, os.WriteFile(p.path("outside.age"), nil, 0o600))
 	for _, mark := range []string{"", entries[0].Name, "../outside.age\n", "0000000009-gone.kvk.age\n"} {
-		must(t, os.WriteFile(p.markPath(), []byte(mark), 0o600))
+		must(t, os.WriteFile(p.path(workFolder, sharedMark), []byte(mark), 0o600))
 		p.play(erase, "64A2")
 	}
 	p.expectCounts(1, 0)

@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"io/fs"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/retry"
 )
 
 const (
@@ -92,10 +90,7 @@ func (s *Store) list(folder string) ([]Entry, error) {
 
 // readFolder takes a missing folder for an empty one, unless the whole store is gone.
 func (s *Store) readFolder(folder string) (files []fs.DirEntry, err error) {
-	err = retry.Open(func() (err error) {
-		files, err = os.ReadDir(s.path(folder))
-		return err
-	})
+	files, err = s.disk.list(s.path(folder))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, s.checkPresent()
 	}
@@ -137,12 +132,12 @@ func (s *Store) Find(numberOrName string) (Entry, error) {
 }
 
 func (s *Store) has(entry Entry) bool {
-	_, err := os.Lstat(s.path(recordsFolder, entry.Name))
+	_, err := s.disk.stat(s.path(recordsFolder, entry.Name))
 	return err == nil
 }
 
 // lacks is true only if the record is certainly gone.
 func (s *Store) lacks(name string) bool {
-	_, err := os.Lstat(s.path(recordsFolder, name))
+	_, err := s.disk.stat(s.path(recordsFolder, name))
 	return errors.Is(err, fs.ErrNotExist)
 }

@@ -65,6 +65,7 @@ func TestRecoveryRemovesOnlyWhatIsAbandoned(t *testing.T) {
 	entries, _ := p.List()
 	stays := map[string]bool{
 		entries[0].Name + lockSuffix: true, "gone" + lockSuffix: false, "old" + partSuffix: false, "new" + partSuffix: true, "old.txt": true,
+		"old" + oldPartSuffix: false, "gone" + partSuffix + recoveredSuffix: false,
 	}
 	for name := range stays {
 		must(t, os.WriteFile(p.path(workFolder, name), nil, 0o600))

@@ -14,7 +14,7 @@ func (r Record) Insured() (*insured.Data, error) {
 // ReadInsured is Read and then Record.Insured, but decodes the card once and not twice.
 func (s *Store) ReadInsured(entry Entry, key Key) (Record, *insured.Data, error) {
 	var data *insured.Data
-	record, err := s.read(entry, key, func(record Record) (err error) {
+	record, _, err := s.read(entry, key, func(record Record) (err error) {
 		data, err = record.Insured()
 		return err
 	})

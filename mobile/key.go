@@ -80,7 +80,7 @@ func makeStore(folder string, key Key) error {
 	if err := private.MakeFolder(folder); err != nil {
 		return err
 	}
-	s := &Store{folder: folder}
+	s := storeAt(folder)
 	recipient := s.path(recipientFile)
 	if err := private.Create(recipient, []byte(key.public()+"\n")); err != nil {
 		return err
@@ -175,7 +175,7 @@ func readKeys(keyFile string) (keys []Key, err error) {
 // tryKey reports whether the key opens one of the records, and whether one before that is for another key.
 func (s *Store) tryKey(key Key, entries []Entry) (opens, refused bool) {
 	for _, entry := range entries {
-		sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
+		sealed, err := s.disk.read(s.path(recordsFolder, entry.Name))
 		if err == nil {
 			_, err = age.Decrypt(bytes.NewReader(sealed), key.identity)
 		}
@@ -210,7 +210,7 @@ func (s *Store) RestoreRecipient(key Key, force bool) (bool, error) {
 		return false, phrase.Mark(ErrOtherKey, phrase.Errorf("%s was not put back, since some records are for another key", s.path(recipientFile)))
 	}
 	defer s.lockForWriting()()
-	err = private.Remove(s.path(recipientFile))
+	err = s.removeAuxiliary(".", recipientFile)
 	if err == nil || errors.Is(err, fs.ErrNotExist) {
 		err = s.write([]byte(key.public()+"\n"), ".", recipientFile)
 	}

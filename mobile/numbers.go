@@ -10,8 +10,6 @@ import (
 	"time"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/private"
-	"ctapi/internal/retry"
 )
 
 // The highest number that was ever given is the name of an empty file in
@@ -88,16 +86,16 @@ func (s *Store) reserve(number uint64) error {
 		return err
 	}
 	path := s.path(numbersFolder, fmt.Sprintf("%0*d", numberDigits, number))
-	if err := retry.Open(func() error { return private.Create(path, nil) }); err != nil {
+	if err := s.disk.create(path, nil); err != nil {
 		return err
 	}
-	if err := private.SyncFolder(folder); err != nil {
+	if err := s.disk.syncFolder(folder); err != nil {
 		return err
 	}
 	files, _ := s.readFolder(numbersFolder) // lower ones that stay do no harm
 	for _, file := range files {
 		if lower, err := strconv.ParseUint(file.Name(), 10, 62); err == nil && lower < number {
-			_ = private.Remove(s.path(numbersFolder, file.Name()))
+			_ = s.removeAuxiliary(numbersFolder, file.Name())
 		}
 	}
 	return nil

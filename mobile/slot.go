@@ -41,7 +41,7 @@ func (s *Store) newSlot(settings Settings) *slot {
 	if queues.of[s.folder] == nil {
 		queues.of[s.folder] = new(queue)
 	}
-	return &slot{store: s, settings: settings, queue: queues.of[s.folder], reported: map[string]bool{}}
+	return &slot{store: s, settings: settings, importer: thisImporter, queue: queues.of[s.folder], reported: map[string]bool{}}
 }
 
 // queue is the last listing of a store. Listing it for each record would make
@@ -60,6 +60,7 @@ var queues = struct {
 type slot struct {
 	store    *Store
 	settings Settings
+	importer func() (importer, error)
 	queue    *queue
 	epoch    uint32
 	preview  bool
@@ -117,17 +118,21 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 func (s *slot) Activate(context.Context) (icc.Card, error) {
 	s.queue.Lock()
 	defer s.queue.Unlock()
-	if !s.preview {
-		// From here on, an ERASE BINARY can only mean the record that is offered now.
-		if err := s.store.clearMark(); err != nil {
-			return nil, asLostReader(s.store.unwritable(err))
-		}
-	}
 	card, err := s.offerNext()
 	if errors.Is(err, icc.ErrNoCard) {
 		if err = s.refill(); err == nil {
 			card, err = s.offerNext()
 		}
+	}
+	if s.preview {
+		return card, err
+	}
+	// From here on, an ERASE BINARY can only mean the record that is offered now. Its claim keeps others from marking it again.
+	if errMarks := s.clearMarks(); errMarks != nil {
+		if card != nil {
+			card.Deactivate()
+		}
+		return nil, asLostReader(s.store.unwritable(errMarks))
 	}
 	return card, err
 }
@@ -140,9 +145,8 @@ func (s *slot) offerNext() (icc.Card, error) {
 			i++
 			continue
 		case err == nil:
-			card, err := s.offer(claimed)
-			if card != nil || err != nil {
-				return card, err
+			if card := s.offer(claimed); card != nil {
+				return card, nil
 			}
 		case !errors.Is(err, fs.ErrNotExist):
 			return nil, asLostReader(s.store.unwritable(err))
@@ -152,21 +156,15 @@ func (s *slot) offerNext() (icc.Card, error) {
 	return nil, icc.ErrNoCard
 }
 
-// offer gives neither a card nor an error if the record is passed over. Without a card, it releases the claim.
-func (s *slot) offer(claimed *claim) (icc.Card, error) {
-	if !s.preview && claimed.isMarked() { // by an importer that has let go of it only just now
-		if err := s.store.clearMark(); err != nil {
-			claimed.release()
-			return nil, asLostReader(s.store.unwritable(err))
-		}
-	}
+// offer gives nil and releases the claim if the record is passed over.
+func (s *slot) offer(claimed *claim) icc.Card {
 	card := &storedCard{claim: claimed, slot: s}
 	err := card.unlock()
 	// While the store is locked, only the file's name tells what kind of card to announce.
 	if err == nil || errors.Is(err, ErrLocked) && card.entry.Kind != "" {
-		return card, nil
+		return card
 	}
 	claimed.release()
 	s.reportOnce(err)
-	return nil, nil
+	return nil
 }

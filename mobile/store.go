@@ -3,14 +3,12 @@ package mobile
 import (
 	"errors"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"filippo.io/age"
 
 	"ctapi/internal/phrase"
-	"ctapi/internal/private"
 	"ctapi/internal/textfile"
 )
 
@@ -19,18 +17,22 @@ const (
 	recordsFolder = "records"
 	damagedFolder = "damaged"
 	numbersFolder = "numbers"
-	workFolder    = "work" // locks, the mark of delivery, and records that are not yet complete
+	workFolder    = "work" // locks, marks of delivery, and records that are not yet complete
 
-	partSuffix = ".part"
 	lockSuffix = ".lock"
 )
 
 // Store is a folder of encrypted records. Any number of processes may use it at once.
-type Store struct{ folder string }
+type Store struct {
+	folder string
+	disk   disk
+}
+
+func storeAt(folder string) *Store { return &Store{folder: folder, disk: realDisk{store: folder}} }
 
 // Open opens a store that Init has made, or gives ErrAbsent or ErrUnreadable.
 func Open(folder string) (*Store, error) {
-	s := &Store{folder: folder}
+	s := storeAt(folder)
 	if _, err := s.recipient(); err != nil && !errors.Is(err, ErrNoRecipient) {
 		return nil, err
 	}
@@ -39,7 +41,7 @@ func Open(folder string) (*Store, error) {
 
 // recipient is read for each use: another stick may have taken the same drive letter.
 func (s *Store) recipient() (*age.X25519Recipient, error) {
-	text, err := textfile.Read(s.path(recipientFile))
+	text, err := s.disk.read(s.path(recipientFile))
 	if err != nil {
 		if absent := s.checkPresent(); absent != nil {
 			return nil, absent
@@ -64,17 +66,18 @@ func (s *Store) path(parts ...string) string {
 
 // subfolder makes the folder if need be, since copying a store can lose empty ones.
 func (s *Store) subfolder(name string) (string, error) {
-	err := os.Mkdir(s.path(name), 0o700)
-	if err == nil {
-		private.Share(s.path(name), s.folder)
-		err = private.SyncFolder(s.folder)
-	} else if errors.Is(err, fs.ErrExist) && !isFile(s.path(name)) {
-		err = nil
-	}
-	return s.path(name), err
+	return s.path(name), s.disk.makeFolder(s.path(name))
 }
 
-// Add checks a record and returns when it is on disk, encrypted. After an error it is not listed, though Recover may still find it.
+// tryLock locks a file of the work folder. It gives nil if another process has the lock.
+func (s *Store) tryLock(name string) (unlock func(), err error) {
+	if _, err := s.subfolder(workFolder); err != nil {
+		return nil, err
+	}
+	return s.disk.tryLock(s.path(workFolder, name))
+}
+
+// Add checks a record and returns when it is on disk, encrypted. After an error it may or may not be in the store.
 func (s *Store) Add(record Record) (Entry, error) {
 	if err := record.check(); err != nil {
 		return Entry{}, err
@@ -106,51 +109,18 @@ func (s *Store) add(record Record) (Entry, error) {
 
 // Read decrypts a record, and leaves it in the store.
 func (s *Store) Read(entry Entry, key Key) (Record, error) {
-	return s.read(entry, key, Record.checkStored)
+	record, _, err := s.read(entry, key, Record.checkStored)
+	return record, err
 }
 
-func (s *Store) read(entry Entry, key Key, check func(Record) error) (Record, error) {
-	sealed, err := textfile.Read(s.path(recordsFolder, entry.Name))
+func (s *Store) read(entry Entry, key Key, check func(Record) error) (Record, digest, error) {
+	sealed, err := s.disk.read(s.path(recordsFolder, entry.Name))
 	if errors.Is(err, textfile.ErrTooLarge) {
-		return Record{}, phrase.Errorf("%w: it is larger than any record", ErrDamaged)
+		return Record{}, "", phrase.Errorf("%w: it is larger than any record", ErrDamaged)
 	}
 	if err != nil {
-		return Record{}, err
+		return Record{}, "", err
 	}
-	return unseal(sealed, key.identity, entry.Kind, check)
-}
-
-// Remove deletes a record for good, unless an importer has it at the moment.
-func (s *Store) Remove(entry Entry) error {
-	_, err := s.RemoveAll([]Entry{entry})
-	return err
-}
-
-// RemoveAll deletes records for good, in their order, and returns how many.
-// It deletes none if one of them is gone, or if an importer has it.
-func (s *Store) RemoveAll(entries []Entry) (removed int, err error) {
-	var claims []*claim
-	defer func() {
-		for _, claimed := range claims {
-			claimed.release()
-		}
-	}()
-	for _, entry := range entries {
-		claimed, err := s.claim(entry)
-		switch {
-		case errors.Is(err, errClaimed):
-			return 0, phrase.Errorf("a program is importing record %s, so nothing was removed; end the import there, and try again", entry.label())
-		case errors.Is(err, fs.ErrNotExist):
-			return 0, phrase.Mark(ErrNoRecord, phrase.Errorf("record %s has left the store meanwhile, so nothing was removed", entry.label()))
-		case err != nil:
-			return 0, s.unwritable(err)
-		}
-		claims = append(claims, claimed)
-	}
-	for i, claimed := range claims {
-		if err := claimed.erase(); err != nil {
-			return i, err
-		}
-	}
-	return len(claims), nil
+	record, err := unseal(sealed, key.identity, entry.Kind, check)
+	return record, digestOf(sealed), err
 }

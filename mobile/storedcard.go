@@ -38,7 +38,10 @@ type storedCard struct {
 	unread   map[byte][]bool
 	selected bool
 	current  byte
-	marked   bool // the store has been told that the host has it all
+	key      Key
+	given    digest // of the file from which files come
+	marked   bool   // the host has it all
+	markFile string
 	gone     bool
 }
 
@@ -66,7 +69,7 @@ func (r *storedCard) wipe() {
 	for _, file := range r.files {
 		clear(file)
 	}
-	r.files = nil
+	r.files, r.key = nil, Key{}
 }
 
 // unlock looks at the key file each time, so that taking it away locks at once.
@@ -75,14 +78,14 @@ func (r *storedCard) unlock() error {
 	if err != nil || r.files != nil {
 		return err
 	}
-	record, err := r.store.Read(r.entry, key)
+	record, given, err := r.store.read(r.entry, key, Record.checkStored)
 	if errors.Is(err, ErrDamaged) {
 		return r.setAside(err)
 	}
 	if err != nil {
 		return phrase.Errorf("%s is passed over: %w", r.path(), err)
 	}
-	r.entry.Kind = record.kind()
+	r.entry.Kind, r.key, r.given = record.kind(), key, given
 	stamp := Stamp{ReadOn: record.ReadOn, ApprovalNumber: r.slot.settings.ApprovalNumber}
 	allUnread := func(file []byte) []bool { return slices.Repeat([]bool{true}, len(file)) }
 	if f := record.EGK; f != nil {
@@ -142,7 +145,8 @@ func (r *storedCard) markOnceDelivered() {
 		return
 	}
 	r.marked = true
-	if err := r.markDelivered(); err != nil {
+	var err error
+	if r.markFile, err = r.slot.setMark(r.entry, r.given, r.key); err != nil {
 		r.slot.settings.Report(phrase.Errorf("a later run cannot erase %s: %w", r.path(), r.store.unwritable(err)))
 	}
 }
@@ -200,7 +204,7 @@ func (r *storedCard) eraseBinary(c icc.Command) icc.Response {
 	case !r.deliveredInFull():
 		return icc.Response{Status: icc.NotAllowed, Cause: errUndelivered}
 	}
-	response := r.answerErase(c)
+	response := r.answerErase(c, mark{file: r.markFile, given: r.given})
 	if response.Status == icc.Success {
 		r.gone = true
 		r.wipe()

@@ -3,15 +3,18 @@ package mobile
 import (
 	"errors"
 	"os"
+	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
+	"time"
 )
 
 // interrupt leaves the newest record as FAT does after a rename that was not synced: whole as a part, and empty under its name.
 func (p *practice) interrupt(part string) {
 	entries, _ := p.List()
 	record := p.path(recordsFolder, entries[len(entries)-1].Name)
-	must(p.t, errors.Join(os.Rename(record, p.path(workFolder, part+partSuffix)), os.WriteFile(record, nil, 0o600)))
+	must(p.t, errors.Join(os.Rename(record, p.path(workFolder, part+oldPartSuffix)), os.WriteFile(record, nil, 0o600)))
 }
 
 func (p *practice) expectRecovered(want int) {
@@ -96,14 +99,14 @@ func TestRemoveAllRemovesNoneIfOneIsTaken(t *testing.T) {
 
 func TestARecoveryThatWasCutShortStoresNothingTwice(t *testing.T) {
 	for stage, copies := range map[string][]string{
-		"before the rename":       {"work/NEW.part"},
+		"before the rename":       {"work/NEW.new"},
 		"before the part is gone": {"records/0000000002-a.age"},
 		"twice":                   {"records/0000000002-a.age", "records/0000000003-b.age", "work/NEW.part"},
 	} {
 		t.Run(stage, func(t *testing.T) {
 			p := newPractice(t, kvkRecord())
 			p.interrupt("OLD")
-			sealed, err := os.ReadFile(p.path(workFolder, "OLD"+partSuffix))
+			sealed, err := os.ReadFile(p.path(workFolder, "OLD"+oldPartSuffix))
 			must(t, err)
 			for _, name := range copies {
 				must(t, os.WriteFile(p.path(name), sealed, 0o600))
@@ -120,4 +123,18 @@ func TestRecoveryTakesNoOtherVisitForACopy(t *testing.T) {
 	p.interrupt("OLD")
 	p.expectRecovered(1)
 	p.expectCounts(2, 0)
+}
+
+func TestAWriterWithoutTheLockKeepsItsNumberAndGetsNoRepeat(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newPractice(t, kvkRecord())
+		entries, _ := p.List()
+		record, part := p.path(recordsFolder, entries[0].Name), p.path(workFolder, "LIVE"+oldPartSuffix)
+		must(t, os.Rename(record, part))
+		time.AfterFunc(300*time.Millisecond, func() { _ = os.Rename(part, record) })
+		p.expectRecovered(0)
+		if left, _ := p.List(); !slices.Equal(left, entries) {
+			t.Errorf("%v, want %v", left, entries)
+		}
+	})
 }

@@ -90,3 +90,25 @@ func TestKilledWhileARecordIsOfferedAgain(t *testing.T) {
 func TestKilledWhileErasingInALaterRun(t *testing.T) {
 	killAtEachStep(t, []string{readingRun}, erasingRun, func(_ string, erased bool) bool { return erased })
 }
+
+func TestTheEraseOfOneComputerSparesTheRecordOfAnother(t *testing.T) {
+	t.Parallel()
+	r := runs{t: t, folder: t.TempDir()}
+	fillStore(t, r.folder, numbered(t, r.folder, 1), numbered(t, r.folder, 2))
+	lab.Write(t, filepath.Join(r.folder, "ctapi.ini"), []byte("[port 1]\nbackend = mobile\nstore = store\nkey = key"))
+	on := func(computer, script string, want ...string) {
+		t.Helper()
+		env, args := r.command(script)
+		named := []string{"-ur", "sh", "-c", `hostname "$0" && exec "$@"`, computer, lab.Harness(t)}
+		lab.Run(t, r.folder, env, "unshare", append(named, args...)...)
+		if left := stored(t, r.folder); !slices.Equal(left, want) {
+			t.Fatalf("left are %v, want %v", left, want)
+		}
+	}
+	on("reception", readingRun, "000001", "000002")
+	on("surgery", readingRun, "000001", "000002")
+	on("reception", erasingRun, "000002")
+	on("reception", readingRun, "000002")
+	on("surgery", erasingRun, "000002")
+	on("reception", erasingRun)
+}

@@ -32,6 +32,7 @@ send 00 00 A4 04 00 06 D2 76 00 00 01 01 = 90 00
 send 00 00 B0 00 00 00 = * 62 82
 END
 printf 'init 1 = 0\nsend 00 00 0E 00 00 = 90 00\n' >erase
+printf 'init 1 = 0\nsend 00 00 0E 00 00 = 64 A2\n' >refused
 printf '[port 1]\nbackend = mobile\nstore = share/store\nkey = share/key\n' >ctapi.ini
 export CTAPI_CONFIG=/run/ctapi.ini
 
@@ -42,8 +43,10 @@ for mask in 027 077; do
 	chgrp 500 share/key; chmod 640 share/key
 	for account in 1001 1002 1001 1002; do as $account ctapi mobile capture --card demo:kvk; done
 
-	# What one account has locked and marked, the other erases.
+	# One account takes over the lock of another, but not its mark.
 	as 1001 harness bin/libctapi.so import
+	as 1002 harness bin/libctapi.so refused
+	as 1002 harness bin/libctapi.so import
 	as 1002 harness bin/libctapi.so erase
 	as 1002 ctapi read
 	as 1001 ctapi mobile remove 2 --yes

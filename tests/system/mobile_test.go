@@ -167,7 +167,7 @@ func TestKillingLosesNoRecord(t *testing.T) {
 	killedEarly := 0
 	for n := range points {
 		// A point is a system call, since what is on disk changes nowhere else.
-		output := lab.KillAtSystemCall(t, lab.Command(t, folder, nil, lab.Program(t), capture(n)...), "cards/", random.IntN(130))
+		output := lab.KillAtSystemCall(t, lab.Command(t, folder, nil, lab.Program(t), capture(n)...), "cards/", random.IntN(170))
 		if strings.HasPrefix(output, "Stored") {
 			confirmed = append(confirmed, fmt.Sprintf("%06d", n))
 		} else {
@@ -188,7 +188,7 @@ func TestKillingLosesNoRecord(t *testing.T) {
 	kept := 0
 	for range points {
 		before := stored(t, folder)
-		output := lab.KillAtSystemCall(t, lab.Command(t, folder, []string{config}, lab.Harness(t), lab.Library(t), script), "recipient.txt", random.IntN(110))
+		output := lab.KillAtSystemCall(t, lab.Command(t, folder, []string{config}, lab.Harness(t), lab.Library(t), script), "recipient.txt", random.IntN(150))
 		if digits := matches(`B0 00 00 00 = (.*) 62 82`, output); len(digits) > 0 {
 			template, _, err := mobile.CutStamp(model.Hex(digits[0]))
 			lab.Must(t, err)
@@ -236,7 +236,7 @@ func TestFullDiskLeavesTheStoreWhole(t *testing.T) {
 		! "$1" mobile capture --store store --card demo:egk && "$1" mobile list --store store --key key && ls store/work`
 	output := lab.Run(t, folder, nil, "unshare", "-mr", "sh", "-c", script, "sh", lab.Program(t))
 	for _, want := range []string{"the card was not stored", "no space left", "1 record: 1 KVK, 0 eGK", "Testpatient, born 1964-02-29\n"} {
-		if !strings.Contains(output, want) || strings.Contains(output, ".part\n") {
+		if !strings.Contains(output, want) || strings.Contains(output, ".new\n") {
 			t.Errorf("want %q and nothing left over:\n%s", want, output)
 		}
 	}

@@ -130,6 +130,7 @@ var germanMobile = []translation{
 	{en: "another importer has the record", de: "Ein anderes Programm übernimmt gerade den Datensatz."},
 	{en: "%s: %w; it could not be set aside: %w", de: "%[2]w Der Datensatz ließ sich nicht beiseitelegen. %[3]w", detail: "%[1]s"},
 	{en: "%w; it was set aside as %s", de: "%w Der Datensatz liegt jetzt im Ordner „damaged“.", detail: "%s"},
+	{en: "the file holds another record than the one that was read, so it is kept", de: "Die Datei enthält einen anderen Datensatz als den gelesenen. Sie wird deshalb nicht gelöscht."},
 	{en: "the record was not erased: %w", de: "Der Datensatz wurde nicht gelöscht. %w"},
 	{en: "the mobile store is absent", de: "Der Kartenspeicher fehlt."},
 	{en: "the mobile store cannot be read", de: "Der Kartenspeicher ist nicht lesbar."},

@@ -1,0 +1,107 @@
+package mobile
+
+import (
+	"errors"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestOnlyOneFileDeletes(t *testing.T) {
+	deletes := regexp.MustCompile(`(disk\.remove|(os|private)\.(Remove|RemoveAll|Truncate)|\.deleteRecord)\(`)
+	// Init and CheckWritable take back what they have just made.
+	allowed := []string{"private.Remove(keyFile)", "private.Remove(records)", "private.Remove(recipient)", "private.Remove(probe.Name())"}
+	names, _ := filepath.Glob("*.go")
+	found := 0
+	for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.go") || name == "disk.go" }) {
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, 0)
+		must(t, err)
+		for node := range ast.Preorder(file) {
+			if call, isCall := node.(*ast.CallExpr); isCall && deletes.MatchString(types.ExprString(call.Fun)+"(") {
+				if found++; name != "deletion.go" && !slices.Contains(allowed, types.ExprString(call)) {
+					t.Errorf("%s deletes by %s", name, types.ExprString(call))
+				}
+			}
+		}
+	}
+	if found == 0 {
+		t.Error("no deletion was found")
+	}
+}
+
+func TestARecordIsNoAuxiliaryFile(t *testing.T) {
+	p := newPractice(t)
+	for _, name := range []string{"a.age", "A.AGE", "a.new", "a.part"} {
+		must(t, os.WriteFile(p.path(recordsFolder, name), nil, 0o600))
+		if err := p.removeAuxiliary(recordsFolder, name); !errors.Is(err, fs.ErrInvalid) {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// faultyDisk cannot delete a part of an earlier release, or reports a failure after each rename, as when the sync fails.
+type faultyDisk struct {
+	disk
+	keepsParts, failsAfterRename bool
+}
+
+func (d faultyDisk) remove(path string) error {
+	if d.keepsParts && strings.HasSuffix(path, oldPartSuffix) {
+		return fs.ErrPermission
+	}
+	return d.disk.remove(path)
+}
+
+func (d faultyDisk) rename(from, to string) error {
+	if err := d.disk.rename(from, to); err != nil || !d.failsAfterRename {
+		return err
+	}
+	return errors.New("the sync has failed")
+}
+
+func TestAPartThatCannotBeDeletedIsImportedOnce(t *testing.T) {
+	p := newPractice(t, kvkRecord())
+	p.interrupt("OLD")
+	p.disk = faultyDisk{disk: p.disk, keepsParts: true}
+	p.readWholeKVK()
+	p.play(erase, "9000", eject, "9000", request, "6200")
+	p.expectRecovered(0)
+}
+
+func TestARecordStaysIfOnlyItsSyncFails(t *testing.T) {
+	p := newPractice(t)
+	p.disk = faultyDisk{disk: p.disk, failsAfterRename: true}
+	if _, err := p.Add(kvkRecord()); err == nil {
+		t.Error("the card was confirmed")
+	}
+	p.expectCounts(1, 0)
+}
+
+// watchedDisk calls a function when a part is whole, and not yet renamed.
+type watchedDisk struct {
+	disk
+	beforeRename func(part string)
+}
+
+func (d watchedDisk) rename(from, to string) error {
+	d.beforeRename(from)
+	return d.disk.rename(from, to)
+}
+
+// Release 1.2.0 can lose the record of a live writer whose part ends in ".part".
+func TestEarlierReleasesDoNotTakeOurPartForTheirs(t *testing.T) {
+	p, parts := newPractice(t), []string{}
+	p.disk = watchedDisk{disk: p.disk, beforeRename: func(part string) { parts = append(parts, part) }}
+	p.expectNextNumber(1)
+	if len(parts) != 1 || strings.HasSuffix(parts[0], ".part") {
+		t.Errorf("the parts are %v", parts)
+	}
+}
