@@ -20,9 +20,9 @@ import (
 )
 
 type selftestFlags struct {
-	port            uint16
-	portGiven, yes  bool
-	library, output string
+	port                   uint16
+	portGiven, yes         bool
+	library, output, label string
 }
 
 func (a *app) selftestCommand() *cobra.Command {
@@ -39,7 +39,8 @@ func (a *app) selftestCommand() *cobra.Command {
 	flags.Uint16Var(&f.port, "port", 1, a.say("the port number `N`, as in CT_init"))
 	flags.BoolVar(&f.yes, "yes", false, a.say("ask nothing, and test the card that is in the reader"))
 	flags.StringVar(&f.output, "output", "", a.say("write the report as a web page to this `FILE`"))
-	flags.StringVar(&f.library, "library", "", a.say("test through the copy of ctapi at `PATH`, or the one in that folder"))
+	flags.StringVar(&f.label, "label", "", a.say("a `NAME` for this workplace, which the report shows"))
+	flags.StringVar(&f.library, "library", "", a.say("test through the copy of ctapi at `PATH`, or through each copy in that folder"))
 	command.RunE = a.action(func(ctx context.Context, _ []string) error {
 		f.portGiven, f.library, f.output = flags.Changed("port"), typedPath(f.library), typedPath(f.output)
 		return a.selftest(ctx, f)
@@ -53,6 +54,10 @@ func (a *app) selftest(ctx context.Context, f selftestFlags) error {
 	if !f.yes && !a.canAsk() {
 		return usage(phrase.Errorf("there is no terminal on which to ask; add --yes to test the card that is in the reader"))
 	}
+	const longestLabel = 100
+	if utf8.RuneCountInString(f.label) > longestLabel {
+		return usage(phrase.Errorf("a label has at most %d characters; shorten it", longestLabel))
+	}
 	options, err := a.selftestOptions(f)
 	if err != nil {
 		return err
@@ -65,7 +70,7 @@ func (a *app) selftest(ctx context.Context, f selftestFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := show(a, result, selftestSheet(result)); err != nil {
+	if err := show(a, result, selftestSheet(result, options.Targets)); err != nil {
 		return err
 	}
 	a.reported = true
@@ -78,11 +83,13 @@ func (a *app) selftest(ctx context.Context, f selftestFlags) error {
 
 func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
 	guide := &selftestGuide{app: a}
-	options := selftest.Options{Port: f.port, PortIsGuess: !f.portGiven, Location: config.ForProgram(a.configFile), Progress: guide}
+	options := selftest.Options{Port: f.port, PortIsGuess: !f.portGiven, Label: f.label, Progress: guide}
 	if !f.yes {
 		options.Ask = guide.ask
 	}
+	location := config.ForProgram(a.configFile)
 	if f.library == "" {
+		options.Targets = []selftest.Target{{Location: location}}
 		return options, nil
 	}
 	library, err := setup.SoleLibrary(f.library)
@@ -92,8 +99,8 @@ func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
 	if !library.Ours {
 		return options, usage(phrase.Errorf("%w; `ctapi replace` puts ctapi in the place of %s", loader.ErrNotOurs, library.Path))
 	}
-	options.Location.Module = library.Path
-	options.Library, options.LibraryVersion = new(setup.ForLoader(library, options.Location.Named)), library.Version
+	location.Module = library.Path
+	options.Targets = []selftest.Target{{Location: location, Library: new(setup.ForLoader(library, location.Named)), Version: library.Version}}
 	return options, nil
 }
 
@@ -127,6 +134,17 @@ func (g *selftestGuide) ask(request phrase.Text, slip error) error {
 	}
 }
 
+func (g *selftestGuide) Library(path string, number, of int) {
+	g.tell(libraryHeading(path, number, of))
+}
+
+func libraryHeading(path string, number, of int) phrase.Text {
+	if of == 1 {
+		return phrase.Of("Library: %s", path)
+	}
+	return phrase.Of("Library %d of %d: %s", number, of, path)
+}
+
 func (g *selftestGuide) Begin(step *report.Step, number, of int) {
 	g.tell(phrase.Of("Step %d of %d: %v", number, of, step.Title))
 }
@@ -157,24 +175,33 @@ func (g *selftestGuide) End(step *report.Step) {
 }
 
 // selftestSheet has the whole cause of each failure, with the names and paths that the report leaves out.
-func selftestSheet(r *report.Report) *sheet {
+func selftestSheet(r *report.Report, targets []selftest.Target) *sheet {
 	s := new(sheet)
 	s.heading(r.Summary)
-	s.row("Reader", verbatim(string(r.Reader.Model)))
-	for _, step := range r.Steps {
-		s.entry(step.Title, step.Outcome.Text())
-	}
-	for _, step := range r.Steps {
-		for _, check := range step.Checks {
-			if check.Outcome == report.Failed {
-				s.heading(phrase.Of("Failed: %v", step.Title))
-				s.row("Expected", check.Title)
-				s.row("Cause", phrase.Of("%v", hinted(check.Err())))
-				s.row("Remedy", check.Remedy)
-			}
+	for i, trial := range r.Trials() {
+		if library := targets[i].Library; library != nil {
+			s.heading(libraryHeading(library.Path, i+1, len(targets)))
+		}
+		s.row("Reader", verbatim(string(trial.Reader.Model)))
+		for _, step := range trial.Steps {
+			s.entry(step.Title, step.Outcome.Text())
+		}
+		for _, step := range trial.Steps {
+			addFailures(s, step)
 		}
 	}
 	return s
+}
+
+func addFailures(s *sheet, step *report.Step) {
+	for _, check := range step.Checks {
+		if check.Outcome == report.Failed {
+			s.heading(phrase.Of("Failed: %v", step.Title))
+			s.row("Fault", check.Title)
+			s.row("Cause", phrase.Of("%v", hinted(check.Err())))
+			s.row("Remedy", check.Remedy)
+		}
+	}
 }
 
 func selftestHint(library string) phrase.Text {

@@ -61,7 +61,7 @@ func TestMenuOnATerminal(t *testing.T) {
 	lab.Run(t, folder, nil, lab.Program(t), "card", "new", "slot")
 	back(`Jürgen Testpatient\n +Geboren +29\.02\.1964`)
 	choose("6\n\n")
-	selftest("Es geht schnell genug")
+	selftest("Das Lesen ist schnell genug")
 
 	choose("3\n'" + s.folder + "' \n") // as a terminal writes a folder that is dropped into it
 	console.Expect(`CT_beep.*Fortfahren\?`)

@@ -70,7 +70,7 @@ func otherPatient(t *testing.T, name string) *model.Card {
 }
 
 var (
-	timesInJSON  = regexp.MustCompile(`"ms":\d+|\d+ ms|"date":"[^"]*"`)
+	timesInJSON  = regexp.MustCompile(`"ms":\d+|\d+ ms|"(date|time)":"[^"]*"`)
 	lookAtReader = regexp.MustCompile(`^SCardGetStatusChange event=[0-9A-F]{1,8}$`)
 )
 

@@ -202,7 +202,7 @@ func TestSelftestTellsFestformatFromNonsense(t *testing.T) {
 	terminal.Run = func(_ byte, command []byte) []byte {
 		return append(map[byte][]byte{0x13: {0x05}, icc.InsReadBinary: bytes.Repeat([]byte{0xFF}, 20)}[command[1]], 0x90, 0x00)
 	}
-	expectRun(t, []string{configuration}, 7, "FAILED +The data are whole", "selftest", "--yes")
+	expectRun(t, []string{configuration}, 7, "FAILED +The data are damaged", "selftest", "--yes")
 }
 
 func TestSelftestErasesNoRecord(t *testing.T) {
@@ -211,8 +211,8 @@ func TestSelftestErasesNoRecord(t *testing.T) {
 		terminal, _, configuration := onCable(t, habits, "")
 		terminal.Store(model.Load(t, name))
 		const unread = "count the record as sent.*no card was tested"
-		startSelftest(t, testedReader{env: []string{configuration}}).finish(t, unread, 0)
-		expectRun(t, []string{configuration}, 0, unread, "selftest", "--yes", "--library", lab.Library(t))
+		startSelftest(t, testedReader{env: []string{configuration}}).finish(t, unread, 1)
+		expectRun(t, []string{configuration}, 1, unread, "selftest", "--yes", "--library", lab.Library(t))
 		lab.StartHost(t, configuration).Do("init 1 = 0\nsend 01 20 11 00 00 00\nsend 01 20 12 01 00 01 01\nsend 00 " + eraseRecord)
 		if terminal.Stored() != 1 {
 			t.Error("software that starts with an erase has lost the record")
@@ -225,7 +225,7 @@ func TestSelftestErasesNoRecord(t *testing.T) {
 	before := store.files()
 	env := []string{"CTAPI_CONFIG=" + lab.Write(t, filepath.Join(folder, "ctapi.ini"), []byte("[port 1]\nbackend = mobile\nstore = store\nkey = key\n"))}
 	expectRun(t, env, 0, "Ten reads are equal.*Passed, with 4", "selftest", "--yes")
-	expectRun(t, env, 0, "only without --library.*no card was tested", "selftest", "--yes", "--library", lab.Library(t))
+	expectRun(t, env, 0, "Ten reads are equal.*Passed, with 4 steps skipped. The library has only opened the store", "selftest", "--yes", "--library", lab.Library(t))
 	store.expectFiles(before)
 	if marks, _ := filepath.Glob(filepath.Join(folder, "store", "*", "delivered*")); len(marks) > 0 {
 		t.Error("the record counts as delivered")
@@ -282,14 +282,14 @@ func TestSelftestAsksBeforeItOverwrites(t *testing.T) {
 	u.Expect(`Overwrite it\? \[y/N\] `)
 	u.Type("y\n")
 	skipAll(u)
-	recordingIn(t, u.finish(t, "no card was tested", 0))
+	recordingIn(t, u.finish(t, "no card was tested", 1))
 
 	for range 2 {
 		u = start()
 		skipAll(u)
 		u.Expect(`Save a report[^\n]*\] `)
 		u.Type("y\n")
-		u.finish(t, "ctapi-selftest-", 0)
+		u.finish(t, "ctapi-selftest-", 1)
 	}
 	if files, _ := os.ReadDir(folder); len(files) != 3 {
 		t.Errorf("the folder has %v", files)

@@ -13,34 +13,40 @@ import (
 
 // check is one thing that practice software relies on.
 type check struct {
-	name          string
-	title, remedy phrase.Label
+	name string
+	// title says what holds if the check passes, and failure what is wrong if it does not.
+	title, failure, remedy phrase.Label
 }
 
 const (
 	remedySetUp    phrase.Label = "`ctapi doctor` shows what this PC has, and what is missing."
-	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, send us the report."
-	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, send us the report."
-	remedyMemory   phrase.Label = "Not every reader reads these cards. Try another one of them. If that fails too, use a reader of ACS, OMNIKEY or REINER SCT, and send us the report."
-	remedyContacts phrase.Label = "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and send us the report."
-	remedyMixUp    phrase.Label = "If you did as you were asked, do not use this reader for patients, and send us the report."
+	remedyFolder   phrase.Label = "`ctapi doctor --library` with the same folder says more, and `ctapi replace --undo` puts the vendor's library back."
+	remedyStore    phrase.Label = "Put this right before the practice software imports from the store."
+	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, pass the report on to your IT service provider."
+	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, pass the report on to your IT service provider."
+	remedyMemory   phrase.Label = "Not every reader reads these cards. Try another one of them. If that fails too, use an ACS ACR39U, a Cherry ST-1144 or a REINER SCT cyberJack RFID standard, and pass the report on to your IT service provider."
+	remedyContacts phrase.Label = "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and pass the report on to your IT service provider."
+	remedyMixUp    phrase.Label = "If you did as you were asked, do not use this reader for patients, and pass the report on to your IT service provider."
 	remedySlow     phrase.Label = "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection."
 )
 
 var (
-	checkOpen     = check{"open", "The port opens, and the terminal answers", remedySetUp}
-	checkInserted = check{"card", "A card is in the reader", remedyCard}
-	checkClose    = check{"close", "The port closes", remedyReport}
-	checkEmpty    = check{"empty", "An empty slot is reported as empty", remedyReport}
-	checkSequence = check{"sequence", "The usual commands are answered", remedyCard}
-	checkData     = check{"data", "The data are whole", remedyCard}
-	checkRepeat   = check{"repeat", "Ten reads are equal", remedyContacts}
-	checkShort    = check{"short-reads", "Short reads equal one long read", remedyReport}
-	checkTime     = check{"time", "It is fast enough", remedySlow}
-	checkProgram  = check{"program", "The program reads the same as the library", remedyReport}
-	checkPull     = check{"pull", "A pulled card is noticed", remedyMixUp}
+	checkFolder   = check{name: "folder", failure: "The software cannot use its library", remedy: remedyFolder}
+	checkOpen     = check{"open", "The port opens, and the terminal answers", "The port does not open, or the terminal does not answer", remedySetUp}
+	checkErase    = check{"erase", "Records can be erased from the store", "Records cannot be erased from the store", remedyStore}
+	checkInserted = check{"card", "A card is in the reader", "No readable card is in the reader", remedyCard}
+	checkClose    = check{"close", "The port closes", "The port does not close", remedyReport}
+	checkEmpty    = check{"empty", "An empty slot is reported as empty", "An empty slot is not reported as empty", remedyReport}
+	checkWait     = check{"time", "The waiting time is kept", "The waiting time is not kept", remedySlow}
+	checkSequence = check{"sequence", "The usual commands are answered", "The card cannot be read with the usual commands", remedyCard}
+	checkData     = check{"data", "The data are whole", "The data are damaged or incomplete", remedyCard}
+	checkRepeat   = check{"repeat", "Ten reads are equal", "Ten reads do not give the same", remedyContacts}
+	checkShort    = check{"short-reads", "Short reads equal one long read", "Short reads do not equal one long read", remedyReport}
+	checkTime     = check{"time", "Reading is fast enough", "Reading is too slow", remedySlow}
+	checkProgram  = check{"program", "The program reads the same as the library", "The program does not read the same as the library", remedyReport}
+	checkPull     = check{"pull", "A pulled card is noticed", "A pulled card is not noticed", remedyMixUp}
 	checkFirstTry = check{name: "first-try", title: "The first try was not counted"}
-	checkSwap     = check{"swap", "A new card is read only on request", remedyMixUp}
+	checkSwap     = check{"swap", "A new card is read only on request", "A change of cards is not handled safely", remedyMixUp}
 )
 
 // note adds the outcome of a check to the step, and reports whether it has passed.
@@ -56,7 +62,7 @@ func (r *run) noteWith(c check, measured phrase.Text, err error) bool {
 		r.stopped, r.tested.isOpen = phrase.Of("The library does not work."), false
 	}
 	if err != nil {
-		noted.Detail = phrase.Text{}
+		noted.Title, noted.Detail = c.failure.Text(), phrase.Text{}
 		noted.Fail(err, c.remedy.Text())
 	}
 	r.step.Add(noted)
@@ -71,23 +77,23 @@ func (r *run) skip(c check, reason phrase.Label) {
 var slips = []error{client.ErrNoCard, client.ErrWrongKind, icc.ErrMute, errOccupied, errStillAnswers, errSameCard}
 
 // askAndTry has the user move a card, and runs try. After what may have been a slip, it does both once more.
-func (r *run) askAndTry(request phrase.Label, try func() error) error {
+func (r *run) askAndTry(request phrase.Label, try func() error) (secondTry bool, err error) {
 	if err := r.ask(request, nil); err != nil {
-		return err
+		return false, err
 	}
 	first := try()
 	if !isAny(first, slips...) {
-		return first
+		return false, first
 	}
-	err := r.ask(request, first)
+	err = r.ask(request, first)
 	if errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers, errOccupied, errSameCard) {
-		return first // the want of a card does not explain these, and the user has seen them fail
+		return false, first // the want of a card does not explain these, and the user has seen them fail
 	}
 	r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})
 	if err != nil {
-		return err
+		return false, err
 	}
-	return try()
+	return true, try()
 }
 
 func isAny(err error, kinds ...error) bool {

@@ -20,7 +20,7 @@ func (r *run) holdCard(ctx context.Context) (held reading, err error) {
 	if present, _ := r.tested.present(ctx); present && hold() == nil { // a fault shows again after the question
 		return held, nil
 	}
-	err = r.askAndTry("Insert a card that this reader can read.", hold)
+	_, err = r.askAndTry(requestAnyCard, hold)
 	return held, err
 }
 
@@ -34,7 +34,7 @@ func (r *run) withHeldCard(ctx context.Context, c check, request phrase.Label, t
 		r.note(checkInserted, err)
 		return
 	}
-	err = r.askAndTry(request, func() error { return try(held) })
+	r.step.SecondTry, err = r.askAndTry(request, func() error { return try(held) })
 	if r.abort == nil {
 		_ = r.tested.eject(ctx) // a terminal may refuse this for an empty slot
 	}

@@ -5,12 +5,13 @@ package selftest
 import (
 	"context"
 	"errors"
+	"reflect"
+	"runtime"
 	"slices"
 	"time"
 
 	"ctapi/client"
 	"ctapi/internal/phrase"
-	"ctapi/internal/product"
 	"ctapi/internal/program/loader"
 	"ctapi/internal/program/selftest/report"
 	"ctapi/port"
@@ -25,11 +26,12 @@ type Options struct {
 	Port uint16
 	// PortIsGuess is as in client.Options.
 	PortIsGuess bool
-	// Location is where the search for the configuration begins: at the program, or at the library.
-	Location config.Location
-	// Library, if set, is the copy that the steps run through.
-	Library        *loader.Library
-	LibraryVersion string
+	// Targets are tested one after another. There is at least one.
+	Targets []Target
+	// FolderFaults are what keeps the software from using its libraries, however well these work.
+	FolderFaults []error
+	// Label is the user's name for the workplace.
+	Label string
 	// Ask has the user move a card. It returns nil when that is done, ErrSkip, or an error that ends the test.
 	// slip, if not nil, is what went wrong at the first try. Without Ask, the card that is in the reader is tested.
 	Ask func(request phrase.Text, slip error) error
@@ -37,22 +39,35 @@ type Options struct {
 	Progress Progress
 }
 
+// Target is a copy of the library, or else the program itself.
+type Target struct {
+	// Location is where the search for the configuration begins.
+	Location config.Location
+	// Library, if set, is the copy that the steps run through.
+	Library *loader.Library
+	Version string
+}
+
 // Progress follows a test.
 type Progress interface {
+	Library(path string, number, of int)
 	Begin(step *report.Step, number, of int)
 	Read(number, of int)
 	End(step *report.Step)
 }
 
-// run is one self-test.
+// run is the test of one target.
 type run struct {
 	Options
-	report   *report.Report
+	report   *report.Trial
 	recorder *report.Recorder
 	step     *report.Step
+	settings config.Port
 
 	tested *session // the library's, or else the same as own
 	own    *session
+	// brief has only one card tested, since a copy of the same kind has been through all steps on this reader.
+	brief bool
 	// inReader is the card that is tested without a question.
 	inReader kind
 	// stopped says why the remaining steps cannot run.
@@ -61,19 +76,40 @@ type run struct {
 	abort error
 }
 
-// Run fails only if the test is broken off, or if no program here can load the library. The report has all other faults.
+// Run fails only if the test is broken off. The report has all other faults.
 func Run(ctx context.Context, options Options) (*report.Report, error) {
-	r := newRun(options)
-	c, log := port.Configure(options.Location)
+	var runs []*run
+	var trials []*report.Trial
+	for i, target := range options.Targets {
+		if target.Library != nil {
+			options.Progress.Library(target.Library.Path, i+1, len(options.Targets))
+		}
+		r := newRun(options)
+		if err := r.test(ctx, target, runs); err != nil {
+			return nil, err
+		}
+		if r.report.Steps[0].Outcome != report.Skipped {
+			options.FolderFaults = nil // they are reported once
+		}
+		runs, trials = append(runs, r), append(trials, r.report)
+	}
+	result := report.New(time.Now(), options.Label, trials)
+	judge(result)
+	return result, nil
+}
+
+func (r *run) test(ctx context.Context, target Target, earlier []*run) error {
+	c, log := port.Configure(target.Location)
 	if r.PortIsGuess {
 		r.Port = c.Guess(r.Port)
 	}
 	settings := c.Port(r.Port)
+	r.settings = settings
 	r.report.Reader = report.Reader{Port: r.Port, Backend: settings.Backend}
 	if settings.Backend == config.PCSC {
 		r.report.Reader.Drivers = report.InstalledDrivers()
 	}
-	request := port.Request{Port: settings, Number: r.Port, Module: options.Location.Module, Log: log, Preview: true}
+	request := port.Request{Port: settings, Number: r.Port, Module: target.Location.Module, Log: log, Preview: true}
 	r.own = r.newSession(&ownTerminal{request: request, reader: &r.report.Reader}, settings)
 	r.tested = r.own
 
@@ -81,26 +117,39 @@ func Run(ctx context.Context, options Options) (*report.Report, error) {
 	if len(c.Faults) > 0 {
 		fault = phrase.Errorf("%w: %w", client.ErrConfiguration, c.Faults[0])
 	}
-	if r.Library != nil {
-		r.report.Library = &report.Library{Version: r.LibraryVersion, Machine: r.Library.Machine}
-		switch process, err := loader.Start(ctx, *r.Library); {
-		case errors.Is(err, loader.ErrBroken):
-			fault = phrase.Mark(client.ErrConfiguration, err) // as for doctor
-		case err != nil:
-			return nil, err
-		default:
-			defer process.Stop()
-			r.tested = r.newSession(libraryTerminal{process: process, port: r.Port}, settings)
-			r.tested.library = true
-		}
+	if target.Library == nil {
+		return r.run(ctx, fault)
 	}
+	r.report.Library = &report.Library{
+		Number: len(earlier) + 1, Name: report.FileNameOf(target.Library.Path), Version: target.Version, Machine: target.Library.Machine,
+	}
+	if target.Library.System != runtime.GOOS {
+		r.stopped = phrase.Of("The library is for another system.")
+		return r.run(ctx, nil)
+	}
+	process, err := loader.Start(ctx, *target.Library)
+	if errors.Is(err, loader.ErrBroken) {
+		err = phrase.Mark(client.ErrConfiguration, err) // as for doctor
+	}
+	if err != nil {
+		return r.run(ctx, err)
+	}
+	defer process.Stop()
+	r.tested = r.newSession(libraryTerminal{process: process, port: r.Port}, settings)
+	r.tested.library = true
+	r.brief = slices.ContainsFunc(earlier, r.repeats)
 	return r.run(ctx, fault)
 }
 
+// repeats reports whether an earlier run has passed with the same build of the library and the same settings.
+func (r *run) repeats(earlier *run) bool {
+	own, other := r.report.Library, earlier.report.Library
+	return outcomeOf(earlier.report) == report.Passed && own.Version == other.Version && own.Machine == other.Machine &&
+		reflect.DeepEqual(r.settings, earlier.settings)
+}
+
 func newRun(options Options) *run {
-	return &run{Options: options, recorder: new(report.Recorder), report: &report.Report{
-		Format: report.Format, Date: time.Now().Format(time.DateOnly), Version: product.Version(), System: report.ThisSystem(),
-	}}
+	return &run{Options: options, recorder: new(report.Recorder), report: new(report.Trial)}
 }
 
 func (r *run) newSession(t terminal, settings config.Port) *session {
@@ -111,7 +160,7 @@ func (r *run) newSession(t terminal, settings config.Port) *session {
 func hasReader(backend config.Backend) bool { return backend == config.PCSC || backend == config.USB }
 
 // run takes the steps in turn. fault is what keeps the port from being opened, if that is known already.
-func (r *run) run(ctx context.Context, fault error) (*report.Report, error) {
+func (r *run) run(ctx context.Context, fault error) error {
 	steps := []struct {
 		name  string
 		title phrase.Label
@@ -137,15 +186,15 @@ func (r *run) run(ctx context.Context, fault error) (*report.Report, error) {
 		}
 		if r.abort != nil {
 			_ = r.tested.disconnect(ctx) // the reason for the abort says more
-			return nil, r.abort
+			return r.abort
 		}
 		r.Progress.End(r.step)
 	}
 	r.finish(ctx)
-	return r.report, nil
+	return nil
 }
 
-// finish closes the port, which belongs to the first step, and gives the verdict.
+// finish closes the port, which belongs to the first step.
 func (r *run) finish(ctx context.Context) {
 	if r.step = r.report.Steps[0]; r.tested.isOpen {
 		r.recorder.Begin(r.step.Name, false)
@@ -153,29 +202,4 @@ func (r *run) finish(ctx context.Context) {
 	}
 	r.report.Exchange = r.recorder.Parts()
 	r.report.Reader.Mobile = r.tested.mobile
-	r.report.Verdict, r.report.Summary = report.Passed, r.summary()
-	if r.report.Err() != nil {
-		r.report.Verdict = report.Failed
-	}
-}
-
-func (r *run) summary() phrase.Text {
-	count := map[report.Outcome]int{}
-	for _, step := range r.report.Steps {
-		count[step.Outcome]++
-	}
-	readCard := slices.ContainsFunc(r.report.Steps, func(s *report.Step) bool {
-		return slices.ContainsFunc(s.Checks, func(c report.Check) bool { return c.Name == checkSequence.name })
-	})
-	switch {
-	case count[report.Failed] > 0:
-		return phrase.Count(count[report.Failed], "Not passed: 1 step has failed.", "Not passed: %d steps have failed.")
-	case !readCard:
-		return phrase.Of("Nothing has failed, but no card was tested.")
-	case r.report.Reader.Backend == config.Virtual:
-		return phrase.Of("Passed, but with test cards and without a reader.")
-	case count[report.Skipped] > 0:
-		return phrase.Count(count[report.Skipped], "Passed, with 1 step skipped.", "Passed, with %d steps skipped.")
-	}
-	return phrase.Of("Passed: this workplace reads the cards.")
 }

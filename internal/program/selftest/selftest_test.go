@@ -91,6 +91,7 @@ func (d *desk) exchange(_ context.Context, to ctbcs.Address, command []byte) (ic
 
 type noProgress struct{}
 
+func (noProgress) Library(string, int, int)     {}
 func (noProgress) Begin(*report.Step, int, int) {}
 func (noProgress) Read(int, int)                {}
 func (noProgress) End(*report.Step)             {}
@@ -102,11 +103,20 @@ func (d *desk) test(t *testing.T, program *desk) *report.Report {
 	if r.own = r.tested; program != nil {
 		r.own, r.tested.library = r.newSession(program, config.Port{}), true
 	}
-	result, err := r.run(t.Context(), nil)
+	result, err := judged(t, r)
 	if err != nil {
 		t.Fatal(err)
 	}
 	return result
+}
+
+func judged(t *testing.T, r *run) (*report.Report, error) {
+	if err := r.run(t.Context(), nil); err != nil {
+		return nil, err
+	}
+	result := report.New(time.Now(), "", []*report.Trial{r.report})
+	judge(result)
+	return result, nil
 }
 
 func failures(t *testing.T, r *report.Report) map[string]string {
@@ -116,7 +126,7 @@ func failures(t *testing.T, r *report.Report) map[string]string {
 			if check.Outcome != report.Failed {
 				continue
 			}
-			if found[step.Name+"/"+check.Name] = check.Cause.String(); check.Remedy.IsZero() || step.Outcome != report.Failed {
+			if found[step.Name+"/"+check.Name] = check.Cause.String(); check.Remedy.IsZero() || check.Title.IsZero() || step.Outcome != report.Failed {
 				t.Errorf("%s has no remedy, or its step has %s", check.Name, step.Outcome)
 			}
 		}
@@ -276,7 +286,7 @@ func TestSkippingDoesNotHideAMixUp(t *testing.T) {
 		r := newRun(Options{Ask: skipSecondTries, Progress: noProgress{}})
 		r.own = r.newSession(d, config.Port{})
 		r.tested = r.own
-		outcome, _ := r.run(t.Context(), nil)
+		outcome, _ := judged(t, r)
 		if got := failures(t, outcome); !strings.Contains(got["swap/swap"], "data of the first") {
 			t.Errorf("%v: %q", outcome.Summary, got)
 		}
@@ -290,7 +300,7 @@ func TestSkippingAndBreakingOff(t *testing.T) {
 			r := newRun(Options{Ask: ask, Progress: noProgress{}})
 			r.own = r.newSession(d, config.Port{})
 			r.tested = r.own
-			return r.run(t.Context(), nil)
+			return judged(t, r)
 		}
 		r, _ := run(func(request phrase.Text, slip error) error {
 			if strings.Contains(request.String(), "an eGK") && errors.Is(slip, client.ErrNoCard) {

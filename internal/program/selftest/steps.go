@@ -14,6 +14,8 @@ import (
 	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/selftest/report"
+	"ctapi/mobile"
+	"ctapi/port/config"
 )
 
 const (
@@ -25,32 +27,51 @@ const (
 )
 
 // asks reports whether the user moves cards. In a mobile terminal there are none to move.
-func (r *run) asks() bool { return r.Ask != nil && !r.tested.mobile }
+func (r *run) asks() bool { return r.Ask != nil && !r.tested.mobile && !r.brief }
 
 // needsHands skips a step that cannot be done without moving a card.
 func (r *run) needsHands() (possible bool) {
 	switch {
 	case r.tested.mobile:
 		r.step.Reason = phrase.Of("A mobile terminal plays stored cards back.")
-	case r.Ask == nil:
+	case r.Ask == nil, r.brief:
 		r.step.Reason = phrase.Of("Only the card in the reader was tested.")
 	}
 	return r.asks()
 }
 
 func (r *run) testConnection(ctx context.Context, fault error) {
+	for _, err := range r.FolderFaults {
+		r.note(checkFolder, phrase.Mark(client.ErrConfiguration, err))
+	}
 	if fault == nil {
 		fault = r.connect(ctx)
 	}
-	switch {
-	case !r.note(checkOpen, fault):
+	if !r.note(checkOpen, fault) {
 		r.stopped = phrase.Of("There is no connection.")
-	case r.tested.marksRecords() && r.tested.serial:
-		r.stopped = phrase.Of("A mobile terminal is not read: it would count the record as sent.")
+		return
+	}
+	if r.settings.Backend == config.Mobile {
+		r.testStore(ctx)
+	}
+	switch {
 	case r.tested.marksRecords():
-		r.stopped = phrase.Of("A mobile store is read only without --library.")
+		r.stopped = phrase.Of("A mobile terminal is not read: it would count the record as sent.")
 	case !r.asks():
 		r.findCard(ctx)
+	}
+}
+
+// testStore leaves the reading to the program, which can look at a record without counting it as delivered.
+func (r *run) testStore(ctx context.Context) {
+	store, err := mobile.Open(r.settings.Store)
+	if err == nil {
+		err = store.CheckWritable()
+	}
+	r.note(checkErase, err)
+	if r.tested.library {
+		r.note(checkClose, r.tested.disconnect(ctx))
+		r.tested = r.own
 	}
 }
 
@@ -80,11 +101,17 @@ func (r *run) identify(ctx context.Context) error {
 	return err
 }
 
-// findCard learns which card to test without a question.
+// findCard learns which card is in the reader, and so is the one to test.
 func (r *run) findCard(ctx context.Context) {
-	var err error
-	if r.inReader, _, err = r.tested.request(ctx); err == nil {
-		err = r.tested.eject(ctx)
+	look := func() (err error) {
+		if r.inReader, _, err = r.tested.request(ctx); err == nil {
+			err = r.tested.eject(ctx)
+		}
+		return err
+	}
+	err := look()
+	if r.Ask != nil && !r.tested.mobile && isAny(err, slips...) {
+		_, err = r.askAndTry(requestAnyCard, look)
 	}
 	if !r.note(checkInserted, r.explain(ctx, anyCard, err)) && r.stopped.IsZero() {
 		r.stopped = phrase.Of("There is no card to test.")
@@ -96,7 +123,7 @@ func (r *run) testEmptySlot(ctx context.Context) {
 		return
 	}
 	var waited time.Duration
-	err := r.askAndTry("Take any card out of the reader.", func() error {
+	_, err := r.askAndTry("Take any card out of the reader.", func() error {
 		s := r.tested
 		if err := s.reset(ctx); err != nil {
 			return err
@@ -117,10 +144,12 @@ func (r *run) testEmptySlot(ctx context.Context) {
 	if waited > waitLimit {
 		err = phrase.Errorf("a wait of 1 s for a card took %d ms", milliseconds(waited))
 	}
-	r.noteWith(checkTime, phrase.Of("A wait of 1 s took %d ms.", milliseconds(waited)), err)
+	r.note(checkWait, err)
 }
 
 func milliseconds(d time.Duration) int { return int(d.Milliseconds()) }
+
+const requestAnyCard phrase.Label = "Insert a card that this reader can read."
 
 var requests = map[kind]phrase.Label{healthCard: "Insert an eGK.", memoryCard: "Insert a KVK or a PKV-Card (the card of a private patient)."}
 
@@ -134,7 +163,7 @@ func (r *run) testCard(ctx context.Context, k kind) {
 	var err error
 	switch {
 	case r.asks():
-		err = r.askAndTry(requests[k], readFirst)
+		_, err = r.askAndTry(requests[k], readFirst)
 	case r.inReader == k:
 		err = readFirst()
 	default:

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -68,6 +69,20 @@ func anonymous(text phrase.Text) phrase.Text {
 		kept.Arguments = append(kept.Arguments, argument)
 	}
 	return kept
+}
+
+// FileName is the name of a library's file.
+type FileName string
+
+// usualName matches the names that ctapi and the vendors give their libraries.
+var usualName = regexp.MustCompile(`(?i)^(lib)?ct(api|org|pcsc|cym|rsct|acs|deutin)(\d\d(kv)?)?\.(dll|so(\.\d)?)$`)
+
+// FileNameOf leaves out the folder, and a name that a person may have chosen.
+func FileNameOf(path string) FileName {
+	if name := filepath.Base(path); usualName.MatchString(name) {
+		return FileName(name)
+	}
+	return ellipsis
 }
 
 // Model is the maker and type of a reader.

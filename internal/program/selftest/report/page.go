@@ -32,6 +32,7 @@ var pageWords = map[string]phrase.Label{
 	"length":    "Bytes back",
 	"answer":    "Answer",
 	"privacy":   "This report holds no content of a card, no card or serial number, and no name of a user or a PC. You can pass it on.",
+	"labelled":  "Only the label was typed by whoever ran the test.",
 	"legend":    "Bold lines are calls of CT-API, with their time. The lines beneath them went to the reader, with the time since the call began.",
 	"library":   "Calls with * went through the library, whose exchange with the reader cannot be watched.",
 }
@@ -40,8 +41,6 @@ type page struct {
 	*Report
 	Language string
 	Words    map[string]phrase.Label
-	Facts    []Fact
-	Parts    []shownPart
 	JSON     template.HTML
 }
 
@@ -57,7 +56,7 @@ func (r *Report) WritePage(out io.Writer, language string, say func(phrase.Text)
 		return err
 	}
 	return layout.Execute(out, page{
-		Report: r, Language: language, Words: pageWords, Facts: r.Facts(), Parts: r.shownParts(), JSON: template.HTML(embedded),
+		Report: r, Language: language, Words: pageWords, JSON: template.HTML(embedded),
 	})
 }
 
@@ -74,36 +73,51 @@ var backendNames = map[config.Backend]phrase.Label{
 
 var machineNames = map[string]string{"386": "x86", "amd64": "x64", "arm64": "ARM64"}
 
-// Facts returns those that are known.
+// Facts returns what is known of the PC.
 func (r *Report) Facts() []Fact {
 	system := phrase.Verbatim(r.System.Release)
 	if r.System.Remote {
 		system = phrase.Of("%v, in a remote session", system)
 	}
-	facts := []Fact{
-		{"Date", phrase.Of("%v", insured.Date(r.Date))},
+	return knownFacts([]Fact{
+		{"Label", phrase.Verbatim(r.Label)},
+		{"Date", phrase.Of("%v, %.5s", insured.Date(r.Date), r.Time)},
 		{"System", system},
 		{"Program", describeVersion(r.Version, r.System.Machine)},
+	})
+}
+
+// Heading names the library, if the trial went through one.
+func (t *Trial) Heading() phrase.Text {
+	if t.Library == nil {
+		return phrase.Text{}
 	}
-	if r.Library != nil {
-		facts = append(facts, Fact{"Library", describeVersion(r.Library.Version, r.Library.Machine)})
-	}
-	driver := backendNames[r.Reader.Backend].Text()
-	if r.Reader.Baud != 0 {
-		driver = phrase.Of("%v, at %d baud", driver, r.Reader.Baud)
+	return phrase.Of("No. %d, %s, %v", t.Library.Number, t.Library.Name, describeVersion(t.Library.Version, t.Library.Machine))
+}
+
+// Facts returns what is known of the library and the reader.
+func (t *Trial) Facts() []Fact {
+	facts := []Fact{{"Library", t.Heading()}}
+	driver := backendNames[t.Reader.Backend].Text()
+	if t.Reader.Baud != 0 {
+		driver = phrase.Of("%v, at %d baud", driver, t.Reader.Baud)
 	}
 	facts = append(facts,
-		Fact{"Port", phrase.Of("%d", r.Reader.Port)},
-		Fact{"Reader", phrase.Verbatim(string(r.Reader.Model) + r.usbIdentity())},
+		Fact{"Port", phrase.Of("%d", t.Reader.Port)},
+		Fact{"Reader", phrase.Verbatim(string(t.Reader.Model) + t.usbIdentity())},
 		Fact{"Driver", driver},
-		Fact{"Installed drivers", phrase.Verbatim(strings.Join(r.Reader.Drivers, ", "))},
-		Fact{"Dialect", phrase.Verbatim(string(r.Reader.Dialect))},
+		Fact{"Installed drivers", phrase.Verbatim(strings.Join(t.Reader.Drivers, ", "))},
+		Fact{"Dialect", phrase.Verbatim(string(t.Reader.Dialect))},
 	)
-	for _, step := range r.Steps {
+	for _, step := range t.Steps {
 		if len(step.ATR) > 0 {
 			facts = append(facts, Fact{"ATR", phrase.Of("%v (%v)", step.ATR, step.Title)})
 		}
 	}
+	return knownFacts(facts)
+}
+
+func knownFacts(facts []Fact) []Fact {
 	return slices.DeleteFunc(facts, func(f Fact) bool { return f.Text.IsZero() })
 }
 
@@ -123,7 +137,7 @@ func (r Recording) Find(kind string) *Event {
 	return nil
 }
 
-func (r *Report) usbIdentity() string {
+func (r Recording) usbIdentity() string {
 	event := r.Find(trace.Descriptor)
 	if event == nil {
 		return ""
@@ -132,15 +146,15 @@ func (r *Report) usbIdentity() string {
 	return fmt.Sprintf(" [%x:%x], Firmware %x.%02x", id[0:2], id[2:4], id[4], id[5])
 }
 
-// shownPart is a part of the exchange. One that only repeats the last has no rows, or a report would fill a binder.
-type shownPart struct {
+// ShownPart is a part of the exchange. One that only repeats the last has no rows, or a report would fill a binder.
+type ShownPart struct {
 	Title   phrase.Text
 	Rows    []row
 	Repeats int
 }
 
 // Repeated says how often the rows came again.
-func (p shownPart) Repeated() phrase.Text {
+func (p ShownPart) Repeated() phrase.Text {
 	return phrase.Count(p.Repeats, "The same commands and answers came once more.", "The same commands and answers came %d more times.")
 }
 
@@ -156,14 +170,15 @@ func (r row) sameAs(other row) bool {
 	return r == other
 }
 
-func (r *Report) shownParts() (parts []shownPart) {
-	for i, part := range r.Exchange {
-		var shown shownPart
+// ShownParts returns the exchange as the page shows it.
+func (t *Trial) ShownParts() (parts []ShownPart) {
+	for i, part := range t.Exchange {
+		var shown ShownPart
 		for _, call := range part.Calls {
 			shown.Rows = append(shown.Rows, rowsOf(call)...)
 		}
-		if i == 0 || r.Exchange[i-1].Step != part.Step {
-			shown.Title = r.Steps[slices.IndexFunc(r.Steps, func(s *Step) bool { return s.Name == part.Step })].Title
+		if i == 0 || t.Exchange[i-1].Step != part.Step {
+			shown.Title = t.Steps[slices.IndexFunc(t.Steps, func(s *Step) bool { return s.Name == part.Step })].Title
 		} else if last := &parts[len(parts)-1]; slices.EqualFunc(last.Rows, shown.Rows, row.sameAs) {
 			last.Repeats++
 			continue

@@ -2,13 +2,17 @@
 //
 // A report names nobody. Nothing here takes a card's content, and whatever comes
 // from outside gets in through a function that keeps only the parts that it knows.
+// The one exception is the label that the user gives it.
 package report
 
 import (
 	"slices"
+	"time"
 
 	"ctapi/icc/memcard"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
+	"ctapi/internal/textfile"
 	"ctapi/port/config"
 )
 
@@ -21,12 +25,42 @@ type Report struct {
 	Verdict Outcome     `json:"verdict"`
 	Summary phrase.Text `json:"summary"`
 	Date    string      `json:"date"`
-	Version string      `json:"version"`
-	System  System      `json:"system"`
-	Library *Library    `json:"library,omitempty"`
-	Steps   []*Step     `json:"steps"`
+	// Time is the local time of day at the end of the test, with its offset from UTC.
+	Time string `json:"time"`
+	// Label is the user's name for the workplace.
+	Label   string `json:"label,omitempty"`
+	Version string `json:"version"`
+	System  System `json:"system"`
+	Trial
+	// OtherLibraries are the trials of a folder's further copies.
+	OtherLibraries []*Trial `json:"other_libraries,omitempty"`
+
+	err error
+}
+
+// Trial is the steps as they went through one copy of the library, or through the program.
+type Trial struct {
+	Library *Library `json:"library,omitempty"`
+	Steps   []*Step  `json:"steps"`
 	Recording
 }
+
+// New returns a report on at least one trial. It has no verdict yet.
+func New(now time.Time, label string, trials []*Trial) *Report {
+	return &Report{
+		Format: Format, Date: now.Format(time.DateOnly), Time: now.Format("15:04:05-07:00"), Label: textfile.Printable(label),
+		Version: product.Version(), System: ThisSystem(), Trial: *trials[0], OtherLibraries: trials[1:],
+	}
+}
+
+// Trials returns the trials in the order in which they ran.
+func (r *Report) Trials() []*Trial { return append([]*Trial{&r.Trial}, r.OtherLibraries...) }
+
+// Fail gives the verdict that the test has failed.
+func (r *Report) Fail(cause error) { r.Verdict, r.err = Failed, cause }
+
+// Err says why the test has failed, or is nil.
+func (r *Report) Err() error { return r.err }
 
 // Recording is what a replay needs.
 type Recording struct {
@@ -36,8 +70,13 @@ type Recording struct {
 
 // Library is the copy that the test ran through.
 type Library struct {
-	Version string `json:"version"`
-	Machine string `json:"machine"`
+	// Number counts the copies as the screen does, which shows their paths.
+	Number  int      `json:"number"`
+	Name    FileName `json:"name"`
+	Version string   `json:"version"`
+	Machine string   `json:"machine"`
+	// Verdict is Skipped for a library that this system cannot load.
+	Verdict Outcome `json:"verdict"`
 }
 
 // Reader is the reader or the serial terminal.
@@ -76,8 +115,10 @@ type Step struct {
 	Outcome Outcome     `json:"outcome"`
 	// Reason says why it was skipped.
 	Reason phrase.Text `json:"reason,omitzero"`
-	ATR    Hex         `json:"atr,omitempty"`
-	Checks []Check     `json:"checks"`
+	// SecondTry says that a card had to be pulled or swapped a second time, because the first try had failed.
+	SecondTry bool    `json:"second_try,omitempty"`
+	ATR       Hex     `json:"atr,omitempty"`
+	Checks    []Check `json:"checks"`
 }
 
 // Check is one thing that practice software relies on.
@@ -109,9 +150,9 @@ func (s *Step) Add(check Check) {
 	}
 }
 
-// Err returns the cause of the first failure, or nil.
-func (r *Report) Err() error {
-	for _, step := range r.Steps {
+// FirstFault returns the cause of the first check that has failed, or nil.
+func (t *Trial) FirstFault() error {
+	for _, step := range t.Steps {
 		if i := slices.IndexFunc(step.Checks, func(c Check) bool { return c.Outcome == Failed }); i >= 0 {
 			return step.Checks[i].err
 		}

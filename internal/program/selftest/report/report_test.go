@@ -114,10 +114,13 @@ func TestTextStaysTextOnThePage(t *testing.T) {
 	var check Check
 	check.Fail(icc.ErrMute, phrase.Of("Clean it."))
 	step.Add(check)
-	r := Report{Verdict: Failed, Summary: phrase.Of("Not passed."), Steps: []*Step{step}, System: System{Release: hostile}, Recording: Recording{
+	r := Report{Verdict: Failed, Summary: phrase.Of("Not passed."), System: System{Release: hostile}, Label: hostile}
+	r.Steps, r.Library = []*Step{step}, &Library{Name: hostile}
+	r.OtherLibraries = []*Trial{{Library: &Library{Name: hostile}}}
+	r.Recording = Recording{
 		Reader:   Reader{Model: ModelOf(hostile), Drivers: []string{hostile}},
 		Exchange: recorded(func() { trace.Note(trace.Event{Call: "SCardConnect"}) }),
-	}}
+	}
 	var out strings.Builder
 	if err := r.WritePage(&out, "en", phrase.Text.String); err != nil {
 		t.Fatal(err)
@@ -127,7 +130,7 @@ func TestTextStaysTextOnThePage(t *testing.T) {
 		t.Errorf("the page has %q:\n%s", found, page)
 	}
 	shown, _, _ := strings.Cut(page, "<pre")
-	if strings.Count(shown, "&lt;script&gt;x&lt;/script&gt;&lt;img src=x&gt;&amp;amp;") != 3 || strings.Contains(shown, "\u202E") {
+	if strings.Count(shown, "&lt;script&gt;x&lt;/script&gt;&lt;img src=x&gt;&amp;amp;") != 11 || strings.Contains(shown, "\u202E") {
 		t.Error(shown)
 	}
 	if !regexp.MustCompile(`(?s)Not passed.*cannot be read.*Clean it.*Workplace.*Steps.*Exchange with the reader.*SCardConnect`).MatchString(shown) {
