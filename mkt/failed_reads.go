@@ -2,6 +2,7 @@ package mkt
 
 import (
 	"cmp"
+	"encoding/binary"
 	"maps"
 	"sync"
 
@@ -13,27 +14,52 @@ import (
 // insReadNextPart fetches the rest of a file from a mobile terminal that delivers it in parts.
 const insReadNextPart = 0xB1
 
+// The short file identifiers of an eGK's record. A KVK's one file has none.
+const (
+	fileKVK      = 0x00
+	filePD       = 0x01
+	fileVD       = 0x02
+	fileGVD      = 0x03
+	fileStatusVD = 0x0C
+)
+
 var errUnread = phrase.Errorf("a read of the record has failed, so it is not erased; read it again first")
 
-// failedReads keeps a record from being erased while the host lacks a part of it.
+// failedReads holds the erase of a record while the host lacks a part of it.
 // A mobile terminal marks a record as sent when it is read, whether or not the answer arrives.
 type failedReads struct {
 	mu      sync.Mutex
-	current [ctbcs.MaxSlots + 1]file // each slot's file, for a read that names none
-	missing map[file]byteRange
+	cursors [ctbcs.MaxSlots + 1]cursor
+	missing map[file]gap
 }
 
-// file has a short file identifier, as an eGK's do, or 0, as a KVK's one file does.
 type file struct {
 	slot int
 	sfid byte
-	part int // the number of times that INS B1 was sent for it; each part counts as a file of its own
 }
 
-// isInEveryRecord is true for a KVK's file, EF.PD, EF.VD and EF.StatusVD. They are "not found" only while nothing is selected.
-func (f file) isInEveryRecord() bool { return f.sfid <= 0x02 || f.sfid == 0x0C }
+func (f file) isOfEGK() bool {
+	return f.sfid == filePD || f.sfid == fileVD || f.sfid == fileGVD || f.sfid == fileStatusVD
+}
 
-type byteRange struct{ from, to int }
+func (f file) isInEveryRecord() bool { return f.sfid == fileKVK || f.isOfEGK() && f.sfid != fileGVD }
+
+// gap is the range of a file's bytes that the host has asked for and not got. It may reach past the file's end.
+type gap struct {
+	from, to int
+	// lastPart is where the last lost part begins, or 0. Until that has arrived, a short answer does not mean the file's end.
+	lastPart int
+}
+
+// cursor is how far the host has come in a slot's current file.
+type cursor struct {
+	sfid byte
+	// read is the number of bytes that have arrived in one unbroken run from the file's start. INS B1 continues there.
+	// It is 0 after a loss, since nobody knows whether the terminal has moved on.
+	read int
+	// length is what the file's first bytes say, or 0.
+	length int
+}
 
 // failedReadsByDevice outlives a Terminal, since hosts meet an error with CT_close and CT_init.
 // A terminal that is found by its USB id has the empty name, since replugging can change that of its port.
@@ -46,20 +72,22 @@ func failedReadsOf(device string) *failedReads {
 	failedReadsByDevice.Lock()
 	defer failedReadsByDevice.Unlock()
 	if failedReadsByDevice.of[device] == nil {
-		failedReadsByDevice.of[device] = &failedReads{missing: map[file]byteRange{}}
+		failedReadsByDevice.of[device] = &failedReads{missing: map[file]gap{}}
 	}
 	return failedReadsByDevice.of[device]
 }
 
-// check returns why a command must not be sent, or nil.
-func (r *failedReads) check(to ctbcs.Address, command []byte) error {
-	if to == ctbcs.CardTerminal || command[1] != icc.InsEraseBinary {
+// check returns why a command must not be sent, or nil. A terminal that has
+// called itself stationary may be an old mobile one, so an eGK is guarded there too.
+func (r *failedReads) check(to ctbcs.Address, command []byte, mayHoldRecords bool) error {
+	c, _ := icc.ParseCommand(command)
+	if to == ctbcs.CardTerminal || c.INS != icc.InsEraseBinary {
 		return nil
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	for f := range r.missing {
-		if f.slot == slotAt(to) {
+		if f.slot == slotAt(to) && (mayHoldRecords || f.isOfEGK() && c.P1 == 0 && c.P2 == 0) {
 			return errUnread
 		}
 	}
@@ -74,48 +102,110 @@ func (r *failedReads) learn(to ctbcs.Address, command []byte, answer icc.Respons
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	slot := slotAt(to)
-	if c.INS == icc.InsSelect && answer.Status == icc.Success {
-		r.current[slot] = file{}
-	}
-	if c.INS != icc.InsReadBinary && c.INS != insReadNextPart {
-		return
-	}
-	sfid, offset := c.Target()
-	f := file{slot: slot, sfid: cmp.Or(sfid, r.current[slot].sfid)}
-	if c.INS == insReadNextPart {
-		f.part = r.current[slot].part + 1
-	}
-	r.current[slot] = f
 	switch {
-	case delivered && f.part > 0:
-		delete(r.missing, f)
-	case !delivered && len(answer.Data) > 0:
-		r.add(f, byteRange{from: offset, to: offset + len(answer.Data)})
-	case !delivered:
-		r.add(f, byteRange{from: offset, to: offset + c.Ne})
-	case answer.Status == icc.FileNotFound && !f.isInEveryRecord(): // there was nothing to lose
-		delete(r.missing, f)
-	case answer.Status == icc.Success || answer.Status == icc.EndOfFile:
-		r.remove(f, byteRange{from: offset, to: offset + len(answer.Data)}, len(answer.Data) < c.Ne || answer.Status == icc.EndOfFile)
+	case c.INS == icc.InsSelect && answer.Status == icc.Success:
+		r.selected(slotAt(to), c)
+	case c.INS == icc.InsReadBinary, c.INS == insReadNextPart:
+		r.read(slotAt(to), c, answer, delivered)
 	}
 }
 
-func (r *failedReads) add(f file, lost byteRange) {
+func (r *failedReads) selected(slot int, c icc.Command) {
+	const byName, eGKFiles = 0x04, 0xD0
+	r.cursors[slot] = cursor{}
+	if len(c.Data) == 2 && c.Data[0] == eGKFiles { // such as D001 for EF.PD
+		r.cursors[slot].sfid = c.Data[1]
+	}
+	if c.P1 != byName {
+		return
+	}
+	// The host begins anew. A file that not every record has may never arrive, so EF.PD and EF.VD are owed in its place.
+	for f := range maps.Clone(r.missing) {
+		if f.slot == slot && !f.isInEveryRecord() {
+			delete(r.missing, f)
+			r.lose(file{slot: slot, sfid: filePD}, gap{to: icc.MaxExtended})
+			r.lose(file{slot: slot, sfid: fileVD}, gap{to: icc.MaxExtended})
+		}
+	}
+}
+
+func (r *failedReads) read(slot int, c icc.Command, answer icc.Response, delivered bool) {
+	at, isPart := &r.cursors[slot], c.INS == insReadNextPart
+	sfid, offset := c.Target()
+	f := file{slot: slot, sfid: cmp.Or(sfid, at.sfid)}
+	if f.sfid != at.sfid {
+		*at = cursor{sfid: f.sfid}
+	}
+	if isPart {
+		offset = at.read
+	}
+	hasData := len(answer.Data) > 0 && (answer.Status == icc.Success || answer.Status == icc.EndOfFile)
+	switch {
+	case !delivered:
+		lost := gap{from: offset, to: offset + cmp.Or(len(answer.Data), c.Ne)}
+		if isPart {
+			lost.lastPart = offset
+		}
+		r.lose(f, lost)
+		at.read = 0
+	case isPart && (!hasData || at.read == 0): // nothing has arrived, or nobody knows which part
+	case hasData:
+		at.advance(offset, answer.Data)
+		isWhole := answer.Status == icc.EndOfFile && !isPart || at.length > 0 && at.read >= at.length
+		r.arrive(f, offset, offset+len(answer.Data), isWhole, len(answer.Data) < c.Ne)
+	case (answer.Status == icc.EndOfFile || answer.Status == icc.WrongOffset) && offset > 0 && offset == at.read:
+		r.arrive(f, 0, offset, true, false) // the file has arrived from its start, and ends here
+	case answer.Status == icc.FileNotFound && !f.isInEveryRecord(): // there was nothing to lose
+		delete(r.missing, f)
+	}
+}
+
+func (c *cursor) advance(offset int, data []byte) {
+	switch {
+	case offset == 0:
+		c.read, c.length = len(data), statedLength(c.sfid, data)
+	case offset <= c.read:
+		c.read = offset + len(data)
+	default:
+		c.read = 0
+	}
+}
+
+// statedLength reads the length at the start of EF.PD, or the offsets at the start of EF.VD. It gives 0 for anything else.
+// Some cards overstate it, so it may end a hold but must never prolong one.
+func statedLength(sfid byte, start []byte) int {
+	const absent = 0xFFFF
+	word := func(i int) int { return int(binary.BigEndian.Uint16(start[2*i:])) }
+	switch {
+	case sfid == filePD && len(start) >= 2:
+		return 2 + word(0)
+	case sfid != fileVD || len(start) < 8:
+		return 0
+	case word(3) == absent: // there is no copy of the protected data
+		return word(1) + 1
+	}
+	return max(word(1), word(3)) + 1
+}
+
+func (r *failedReads) lose(f file, lost gap) {
 	if before, found := r.missing[f]; found {
-		lost = byteRange{from: min(lost.from, before.from), to: max(lost.to, before.to)}
+		lost = gap{from: min(lost.from, before.from), to: max(lost.to, before.to), lastPart: max(lost.lastPart, before.lastPart)}
 	}
 	r.missing[f] = lost
 }
 
-func (r *failedReads) remove(f file, got byteRange, endsFile bool) {
+// arrive takes note of bytes that the host has got.
+func (r *failedReads) arrive(f file, from, to int, endsFile, isShort bool) {
 	// The other kind of card is another record. The one that failed may have been deleted at the terminal.
-	maps.DeleteFunc(r.missing, func(other file, _ byteRange) bool { return other.slot == f.slot && (other.sfid == 0) != (f.sfid == 0) })
+	maps.DeleteFunc(r.missing, func(other file, _ gap) bool {
+		return other.slot == f.slot && (other.sfid == fileKVK) != (f.sfid == fileKVK)
+	})
 	switch lost, found := r.missing[f]; {
-	case !found, got.from > lost.from:
-	case endsFile, got.to >= lost.to:
+	case !found, from > lost.from:
+	case endsFile, to > lost.lastPart && (isShort || to >= lost.to):
 		delete(r.missing, f)
 	default:
-		r.missing[f] = byteRange{from: max(lost.from, got.to), to: lost.to}
+		lost.from = max(lost.from, to)
+		r.missing[f] = lost
 	}
 }

@@ -37,33 +37,20 @@ var foundRates = struct {
 	of map[string]int
 }{of: map[string]int{}}
 
-// opening is how a terminal's block counters are reset.
-type opening int
-
-const (
-	unknownOpening opening = iota
-	byResynch
-	byReset
-)
-
 // link is T=1 on an open port.
 type link struct {
 	device  string
 	options Options
 	wire    wire
 	blocks  *t1.Host
-	// opening is the only one to try, or unknownOpening for both. lastOpening is the one that was last answered.
-	// byReset counts only once a command has worked after it, since a terminal that
-	// misses our RESYNCH while it starts may answer the RESET CT too.
-	opening, lastOpening opening
-	baud                 int  // as the port is set
-	synchronized         bool // both sides agree on the counters
+	state   *linkState // the Terminal's, since it outlasts a port that is unplugged
+	baud    int        // as the port is set
 	// onHandshake is called when the terminal may have restarted.
 	onHandshake func()
 }
 
-func newLink(device string, port serialPort, options Options) *link {
-	l := &link{device: device, options: options, wire: wire{port: port}}
+func newLink(device string, port serialPort, options Options, state *linkState) *link {
+	l := &link{device: device, options: options, wire: wire{port: port}, state: state}
 	l.blocks = t1.New(t1.Options{
 		Transfer:  l.wire.transfer,
 		Send:      l.wire.send,
@@ -74,25 +61,30 @@ func newLink(device string, port serialPort, options Options) *link {
 	return l
 }
 
+func (l *link) note(event linkEvent) { *l.state = l.state.after(event) }
+
 // prepare makes the link ready for a command. With mayHaveRestarted, it allows for a terminal that was switched off and on.
 func (l *link) prepare(ctx context.Context, mayHaveRestarted bool) error {
-	// Bytes that nobody asked for are a late or repeated block, or come from a restart.
 	stray, err := l.wire.discard(ctx, 0)
 	if err != nil {
 		return err
 	}
-	if stray && l.lastOpening == byResynch || mayHaveRestarted && !l.blocks.IsAtStart() {
-		l.synchronized = false
+	if stray {
+		l.note(strayBytes)
 	}
-	if l.synchronized {
+	if mayHaveRestarted && !l.blocks.IsAtStart() {
+		l.note(possibleRestart)
+	}
+	if l.state.isOpen() {
 		return nil
 	}
 	l.onHandshake()
-	if err := l.handshake(ctx); err != nil {
-		return err
+	if err = l.handshake(ctx); err == nil {
+		_, err = l.wire.discard(ctx, 0)
 	}
-	_, err = l.wire.discard(ctx, 0)
-	l.synchronized = err == nil
+	if err != nil {
+		l.note(fault)
+	}
 	return err
 }
 
@@ -112,70 +104,69 @@ func (l *link) candidates() []int {
 	return append(order, order[0])
 }
 
-// handshake finds the rate and the opening. It tries RESET CT last,
-// and never on a terminal that has answered RESYNCH before.
+// handshake finds the rate and the opening. It tries RESET CT last.
 func (l *link) handshake(ctx context.Context) error {
 	candidates, heard := l.candidates(), false
-	try := func(baud int, how opening) (done bool, err error) {
-		err = l.open(ctx, baud, how)
+	try := func(baud int, opening func(context.Context) error) (done bool, err error) {
+		err = l.open(ctx, baud, opening)
 		heard = heard || l.wire.heard
 		return err == nil || l.wire.broken || ctx.Err() != nil, err
 	}
-	if l.opening != byReset {
+	if l.state.triesResynch() {
 		for _, baud := range candidates {
-			if done, err := try(baud, byResynch); done {
+			if done, err := try(baud, l.resynch); done {
 				return err
 			}
 		}
 	}
-	if l.opening != byResynch {
-		if done, err := try(candidates[0], byReset); done {
+	if l.state.triesReset() {
+		if done, err := try(candidates[0], l.reset); done {
 			return err
 		}
 	}
-	l.doubtOpening()
 	if heard {
 		return phrase.Errorf("%w: what comes from %s is not a terminal's answer; check the keys `device` and `baud`, and that the terminal's menu says T=1", icc.ErrReaderLost, l.device)
 	}
 	return l.errSilent()
 }
 
-func (l *link) doubtOpening() {
-	if l.opening == byReset {
-		l.opening = unknownOpening
-	}
-}
-
 func (l *link) errSilent() error {
 	return phrase.Errorf("%w: no terminal answers on %s; switch it on, and check its cable and that its menu says T=1", icc.ErrReaderLost, l.device)
 }
 
-func (l *link) open(ctx context.Context, baud int, how opening) (err error) {
+func (l *link) open(ctx context.Context, baud int, opening func(context.Context) error) error {
 	if baud != l.baud {
 		if err := l.wire.noteFailure(l.wire.port.SetBaud(baud)); err != nil {
 			return err
 		}
 		l.baud = baud
 	}
-	if how == byResynch {
-		l.wire.begin(true, 0, handshakeWait)
-		err = l.blocks.Resynchronize(ctx, hostAddress)
-	} else {
-		l.wire.begin(true, 0, openingLimit)
-		route := t1.Route{To: byte(ctbcs.CardTerminal), From: openerAddress}
-		err = l.blocks.OpenWith(ctx, route, []byte{terminalClass, insReset, 0, 0, 0}, openingLimit)
-	}
-	if err != nil {
+	if err := opening(ctx); err != nil {
 		return err
 	}
-	if how == byResynch && l.lastOpening == unknownOpening {
-		l.opening = how
-	}
-	l.lastOpening = how
 	foundRates.Lock()
 	defer foundRates.Unlock()
 	foundRates.of[l.device] = baud
 	return nil
+}
+
+func (l *link) resynch(ctx context.Context) error {
+	l.wire.begin(true, 0, handshakeWait)
+	err := l.blocks.Resynchronize(ctx, hostAddress)
+	if err == nil {
+		l.note(resynchAnswered)
+	}
+	return err
+}
+
+func (l *link) reset(ctx context.Context) error {
+	l.wire.begin(true, 0, openingLimit)
+	route := t1.Route{To: byte(ctbcs.CardTerminal), From: openerAddress}
+	err := l.blocks.OpenWith(ctx, route, []byte{terminalClass, insReset, 0, 0, 0}, openingLimit)
+	if err == nil {
+		l.note(resetAnswered)
+	}
+	return err
 }
 
 // exchange sends a command once. The caller wipes the answer.
@@ -185,13 +176,10 @@ func (l *link) exchange(ctx context.Context, to ctbcs.Address, command []byte) (
 	answer, source, err := l.blocks.Exchange(ctx, t1.Route{To: byte(to), From: hostAddress}, command, wait+commandLimit)
 	trace.Answered(trace.Event{To: byte(to), From: source, Sent: command}, answer)
 	if err != nil {
-		l.synchronized = false
-		l.doubtOpening()
+		l.note(fault)
 		return icc.Response{}, 0, l.explain(err)
 	}
-	if l.lastOpening == byReset {
-		l.opening = byReset
-	}
+	l.note(commandAnswered)
 	response, err := icc.ParseResponse(answer)
 	if err != nil {
 		return icc.Response{}, 0, phrase.Errorf("%w: the answer of the terminal on %s has no status word; switch the terminal off and on", icc.ErrReaderLost, l.device)

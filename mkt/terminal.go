@@ -48,10 +48,9 @@ type Terminal struct {
 
 	busy        chan struct{} // full while a command runs
 	link        *link         // nil while the port is gone
+	linkState   linkState
 	filter      commandFilter
 	failedReads *failedReads
-	// answersResynch is set once the terminal has answered RESYNCH. It is then never opened by RESET CT.
-	answersResynch bool
 }
 
 // Open takes the port for this process alone, and finds the terminal on it.
@@ -95,18 +94,15 @@ func (t *Terminal) connect(ctx context.Context, device string) error {
 		port, err = t.openPort(device)
 	}
 	if err == nil {
-		t.link = newLink(device, port, t.options)
+		t.link = newLink(device, port, t.options, &t.linkState)
 		t.link.onHandshake = t.filter.forgetCards
-		if t.answersResynch {
-			t.link.opening = byResynch
-		}
 	}
 	return err
 }
 
 func (t *Terminal) disconnect() {
 	if t.link != nil {
-		t.answersResynch = t.link.opening == byResynch
+		t.link.note(fault)
 		t.link.wire.port.Close()
 		t.link = nil
 	}
@@ -183,8 +179,8 @@ func (t *Terminal) transmit(to ctbcs.Address, command []byte) (answer icc.Respon
 
 func (t *Terminal) refuse(to ctbcs.Address, command []byte) (icc.Response, bool) {
 	cause := t.filter.check(to, command)
-	if cause == nil && t.filter.mayHoldRecords() {
-		cause = t.failedReads.check(to, command)
+	if cause == nil {
+		cause = t.failedReads.check(to, command, t.filter.mayHoldRecords())
 	}
 	return icc.Response{Status: icc.NotAllowed, Cause: cause}, cause != nil
 }

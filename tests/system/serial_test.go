@@ -111,6 +111,20 @@ func TestARecordIsKeptAfterAFailedRead(t *testing.T) {
 	h.Do(cardScript(card, true) + erased + "close = 0")
 }
 
+func TestAnEGKIsKeptAfterAFailedReadOnATerminalThatPosesAsStationary(t *testing.T) {
+	t.Parallel()
+	terminal, _, configuration := onCable(t, model.Habits{BlockSize: 254, Mobile: true, PosesAsStationary: true}, "")
+	terminal.Store(model.Load(t, "demo:egk"))
+	const readPD, readVD = "send 00 00 B0 81 00 00 00 00", "send 00 00 B0 82 00 00 00 00"
+	start := resetCT + " = 90 00\n" + requestICC + " 01 01 = 90 01\nsend 00 00 A4 04 0C 06 D2 76 00 00 01 02 = 90 00\nbuffer 2000\n" + readPD + " = * 90 00\n"
+	h := lab.StartHost(t, configuration)
+	h.Do("init 1 = 0\n" + start + "buffer 20\n" + readVD + " = -11\nsend 00 " + eraseRecord + " = 69 00")
+	if terminal.Stored() != 1 {
+		t.Fatal("the record is lost")
+	}
+	h.Do(start + readVD + " = * 90 00\nsend 00 " + eraseRecord + " = 90 00\nclose = 0")
+}
+
 func TestMobileRecordsPassAsTheyAre(t *testing.T) {
 	t.Parallel()
 	for name, habits := range map[string]model.Habits{
