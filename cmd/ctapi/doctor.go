@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,36 +15,52 @@ import (
 )
 
 func (a *app) doctorCommand() *cobra.Command {
-	var library string
+	var library, output string
 	command := &cobra.Command{
 		Use:   "doctor",
 		Short: a.say("Find faults in the set-up"),
 		Long: a.say("Show the configuration in use, the state of PC/SC and libusb, and each reader with its card.\n" +
 			"Each fault comes with its remedy. The output has no patient data."),
-		Example: "  ctapi doctor\n" + `  ctapi doctor --library C:\Praxis\ctorg32.dll`,
+		Example: "  ctapi doctor\n" + `  ctapi doctor --library C:\Praxis` + "\n" + `  ctapi doctor --library C:\Praxis --output support.txt`,
 		Args:    cobra.NoArgs,
-		RunE: a.action(func(ctx context.Context, _ []string) error {
-			report, err := a.examine(ctx, typedPath(library))
-			if err != nil {
-				return err
-			}
-			if err := show(a, report, doctorSheet(report)); err != nil {
-				return err
-			}
-			a.reported = true
-			return report.Err()
-		}),
+		RunE:    a.action(func(ctx context.Context, _ []string) error { return a.doctor(ctx, library, typedPath(output)) }),
 	}
 	command.Flags().StringVar(&library, "library", "", a.say("load and check the library at `PATH`, or each of ours in that folder"))
+	command.Flags().StringVar(&output, "output", "", a.say("also write the result, the settings and the end of the log to this `FILE`, for support"))
 	return command
 }
 
-func (a *app) examine(ctx context.Context, library string) (*setup.Report, error) {
-	program := config.ForProgram(a.configFile)
-	if library == "" {
-		return setup.Examine(ctx, program), nil
+func (a *app) doctor(ctx context.Context, library, output string) error {
+	if output != "" {
+		if err := checkSupportFile(output); err != nil {
+			return err
+		}
 	}
-	report, err := setup.ExamineLibrary(ctx, library, program.Named)
+	report, failure := a.examine(ctx, library)
+	if failure == nil {
+		if err := show(a, report, doctorSheet(report)); err != nil {
+			return err
+		}
+		a.reported, failure = true, report.Err()
+	}
+	if output != "" && ctx.Err() == nil {
+		if err := a.saveForSupport(output, report, failure); err != nil {
+			a.warn(err) // and not as JSON, of which there is one value only
+			return cmp.Or(failure, err)
+		}
+	}
+	return failure
+}
+
+func (a *app) examine(ctx context.Context, library string) (*setup.Report, error) {
+	if typedPath(library) == "" {
+		return setup.Examine(ctx, config.ForProgram(a.configFile)), nil
+	}
+	w, err := a.openWorkplace(library)
+	if err != nil {
+		return nil, err
+	}
+	report, err := w.Examine(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -53,9 +71,16 @@ func doctorSheet(report *setup.Report) *sheet {
 	s := new(sheet)
 	s.heading(verbatim("ctapi", report.Version))
 	addReport(s, report)
-	if len(report.Others) == 0 {
-		return s
+	if len(report.Others) > 0 {
+		addOthers(s, report)
 	}
+	if report.Err() == nil && !report.ReadsCards {
+		s.text(phrase.Of("No card can be read here, since no port leads to a reader. Only stored cards can be imported."))
+	}
+	return s
+}
+
+func addOthers(s *sheet, report *setup.Report) {
 	for _, other := range report.Others {
 		s.heading(phrase.Of("Next library"))
 		addReport(s, other)
@@ -69,13 +94,13 @@ func doctorSheet(report *setup.Report) *sheet {
 		}
 		s.item(phrase.Of("%s (%v)", r.Library.Path, verdict))
 	}
-	return s
 }
 
 func addReport(s *sheet, r *setup.Report) {
 	if r.Library != nil {
 		s.row("Library", verbatim(r.Library.Path))
 		s.row("It is", r.Library.Describe())
+		s.row("Linked to it", verbatim(strings.Join(r.Programs, ", ")))
 		s.row("Trial", r.Trial)
 	}
 	s.row("Configuration", nameOr(r.Configuration.File, "none, so the defaults apply"))
@@ -84,7 +109,9 @@ func addReport(s *sheet, r *setup.Report) {
 	}
 	s.row("Log", describeLog(r.Configuration))
 	addDriver(s, "PC/SC", r.PCSC)
-	addDriver(s, "libusb", r.USB)
+	if r.USB.Available || slices.ContainsFunc(r.Ports, func(p setup.Port) bool { return p.Backend == config.USB }) {
+		addDriver(s, "libusb", r.USB)
+	}
 	addTerminals(s, r.Terminals)
 	s.heading(phrase.Of("Ports"))
 	for _, p := range r.Ports {

@@ -10,6 +10,7 @@ import (
 	"ctapi/egk"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/program/setup"
 	"ctapi/mobile"
 	"ctapi/testcard/custom"
 )
@@ -85,12 +86,15 @@ type failureReport struct {
 	Error struct {
 		Code    string `json:"code"`
 		Message string `json:"message"`
+		// Reason is finer than Code, for what goes wrong in a software's folder.
+		Reason setup.Code `json:"reason,omitempty"`
 	} `json:"error"`
 }
 
 func newFailureReport(err error) (failure failureReport) {
 	failure.Error.Code, _ = classify(err)
 	failure.Error.Message = hinted(err).Error()
+	failure.Error.Reason = setup.CodeOf(err)
 	return failure
 }
 

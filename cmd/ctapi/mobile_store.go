@@ -13,6 +13,7 @@ import (
 	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/listing"
+	"ctapi/internal/program/setup"
 	"ctapi/mobile"
 )
 
@@ -20,6 +21,7 @@ import (
 func (a *app) addPlaceFlags(command *cobra.Command, place *client.StorePlace) {
 	command.Flags().StringVar(&place.Folder, "store", "", a.say("the store's folder, `DIR`; without it, that of the mobile port"))
 	command.Flags().StringVar(&place.KeyFile, "key", "", a.say("the store's key `FILE`"))
+	a.addLibraryFlag(command, &place.Library)
 	cobra.CheckErr(command.MarkFlagDirname("store"))
 }
 
@@ -39,12 +41,15 @@ func (a *app) openStore(given client.StorePlace, use keyUse) (*mobile.Store, lis
 	if errors.Is(err, client.ErrOptions) {
 		err = withHint(err, "use --store")
 	}
+	if errors.Is(err, client.ErrOptions) && given.Library == "" {
+		err = withHint(err, "--library takes the store from the configuration of the practice software")
+	}
 	if err != nil {
 		return nil, listing.Options{}, err
 	}
 	store, err := mobile.Open(place.Folder)
 	if err != nil {
-		return nil, listing.Options{}, err
+		return nil, listing.Options{}, setup.ExplainMissingDrive(err, place.Folder)
 	}
 	a.recoverRecords(store)
 	if given.KeyFile != "" {

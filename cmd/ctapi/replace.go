@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,66 +14,99 @@ import (
 	"ctapi/port/config"
 )
 
+type replaceFlags struct{ undo, yes, dryRun bool }
+
 func (a *app) replaceCommand() *cobra.Command {
 	var replacement setup.Replacement
-	var undo, yes bool
+	var how replaceFlags
 	command := &cobra.Command{
 		Use:   "replace PATH",
 		Short: a.say("Put ctapi in the place of a vendor's CT-API library"),
 		Long: a.say("Replace a vendor's library, or those in the folder of the practice software, and keep the originals.\n" +
 			"It first shows what it will do and which cards can be read afterwards, and then asks."),
 		Example: `  ctapi replace "C:\Program Files (x86)\Praxis"` + "\n" +
-			`  ctapi replace C:\Praxis --name ctorg32.dll` + "\n" + `  ctapi replace C:\Praxis --undo`,
+			`  ctapi replace C:\Praxis --dry-run --json` + "\n" + `  ctapi replace C:\Praxis --reader Cherry --yes` + "\n" + `  ctapi replace C:\Praxis --undo`,
 		Args: cobra.ExactArgs(1),
 		RunE: a.action(func(ctx context.Context, args []string) error {
 			replacement.Path = typedPath(args[0])
 			replacement.Program = config.ForProgram(a.configFile)
-			if undo {
-				plan, err := replacement.PlanUndo()
-				if err != nil {
-					return err
-				}
-				return a.carryOut(plan, yes, phrase.Of("Done. The vendor's files are back."))
+			if how.undo {
+				return a.undo(replacement, how)
 			}
-			plan, err := replacement.Plan(ctx)
-			if err != nil {
-				return err
-			}
-			done := phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n" +
-				"To go back, run the same command with --undo.")
-			if err := a.carryOut(plan, yes, done); err != nil {
-				return err
-			}
-			return a.offerTestOf(ctx, setup.LibraryToTest(plan), yes)
+			return a.replace(ctx, replacement, how)
 		}),
 	}
 	flags := command.Flags()
-	flags.BoolVar(&undo, "undo", false, a.say("put the originals back"))
-	flags.BoolVar(&yes, "yes", false, a.say("do not ask"))
+	flags.BoolVar(&how.undo, "undo", false, a.say("put the originals back"))
+	flags.BoolVar(&how.yes, "yes", false, a.say("do not ask"))
 	flags.StringVar(&replacement.Name, "name", "", a.say("only the library with this file `NAME`; if the folder has none, add ours under it"))
 	flags.IntVar(&replacement.Bits, "bits", 0, a.say("with --name, `N` is 32 or 64 if the software's bitness cannot be found out"))
+	flags.BoolVar(&how.dryRun, "dry-run", false, a.say("only show the plan, and change nothing"))
+	flags.StringVar(&replacement.Reader, "reader", "", a.say("have the software use the reader with this in its `NAME`"))
+	flags.BoolVar(&replacement.Force, "force", false, a.say("go ahead although a program will not work, or the library is newer than this one"))
+	command.MarkFlagsMutuallyExclusive("undo", "reader")
 	return command
 }
 
-// offerTestOf ends a replacement. Whoever has passed --yes is asked nothing.
-func (a *app) offerTestOf(ctx context.Context, library string, yes bool) error {
-	switch {
-	case library == "" || a.json:
-	case yes:
-		a.tell(selftestHint(library))
-	default:
-		return a.offerSelftest(ctx, library)
+func (a *app) undo(replacement setup.Replacement, how replaceFlags) error {
+	plan, err := replacement.PlanUndo()
+	if err != nil {
+		return err
 	}
-	return nil
+	return a.carryOut(plan, how, phrase.Of("Done. The vendor's files are back."))
+}
+
+func (a *app) replace(ctx context.Context, replacement setup.Replacement, how replaceFlags) error {
+	plan, err := replacement.Plan(ctx)
+	if err == nil && !how.yes && !how.dryRun && a.canAsk() {
+		plan, err = a.offerChoiceOfReader(ctx, replacement, plan)
+	}
+	if err != nil {
+		return err
+	}
+	done := phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n" +
+		"To go back, run the same command with --undo.")
+	switch err := a.carryOut(plan, how, done); {
+	case err != nil || !plan.Applied || !setup.Installs(plan) || a.json:
+		return err
+	case how.yes: // whoever has passed it is asked nothing
+		a.tell(selftestHint(replacement.Path))
+		return nil
+	}
+	return a.offerSelftest(ctx, replacement.Path)
+}
+
+// offerChoiceOfReader returns the plan with the reader that the person has chosen, if there is a choice.
+func (a *app) offerChoiceOfReader(ctx context.Context, replacement setup.Replacement, plan *setup.Plan) (*setup.Plan, error) {
+	open := setup.OpenChoice(plan)
+	if open == nil {
+		return plan, nil
+	}
+	err := a.confirm(phrase.Of("This PC has several readers, and the software could get the wrong one. Choose one now by inserting a card?"), false)
+	if errors.Is(err, errDeclined) {
+		return plan, nil
+	}
+	if err == nil {
+		replacement.Reader, err = a.askForReader(ctx, open.Config.Default.Backend, open.Path)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return replacement.Plan(ctx)
 }
 
 // carryOut shows a plan, asks, and applies it. With --json the plan is printed once, at the end.
-func (a *app) carryOut(plan *setup.Plan, yes bool, done phrase.Text) error {
+func (a *app) carryOut(plan *setup.Plan, how replaceFlags, done phrase.Text) error {
+	if how.dryRun {
+		s := planSheet(plan)
+		s.text(phrase.Of("This was a dry run, so nothing was changed."))
+		return show(a, plan, s)
+	}
 	out := a.out
 	if a.json {
 		out = a.messages
 	}
-	if !a.json || !yes {
+	if !a.json || !how.yes {
 		if err := planSheet(plan).print(out, a.language); err != nil {
 			return err
 		}
@@ -81,8 +115,8 @@ func (a *app) carryOut(plan *setup.Plan, yes bool, done phrase.Text) error {
 	if len(plan.Steps) == 0 {
 		return show(a, plan, result)
 	}
-	if err := a.confirm(phrase.Of("Go ahead?"), yes); err != nil {
-		return err
+	if err := a.confirm(phrase.Of("Go ahead?"), how.yes); err != nil {
+		return setup.NotConfirmed(err)
 	}
 	warned := len(plan.Warnings)
 	err := plan.Apply()

@@ -32,6 +32,7 @@ func (a *app) addSourceFlags(command *cobra.Command, s *source) {
 	flags.Uint8Var(&s.Slot, "slot", 1, a.say("the slot `N` of that port"))
 	flags.StringVar(&s.Card, "card", "", a.say("a virtual card's `PATH`, or demo:kvk, demo:pkv, demo:egk"))
 	flags.Uint16Var(&s.wait, "wait", 30, a.say("how many `SECONDS` to wait for a card"))
+	a.addLibraryFlag(command, &s.Library)
 	command.MarkFlagsMutuallyExclusive("port", "card")
 }
 

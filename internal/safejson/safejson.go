@@ -6,6 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
+	"runtime"
 	"unicode"
 	"unicode/utf16"
 )
@@ -19,8 +22,9 @@ func Write[T any](out io.Writer, value T, indent string) error {
 	if err := encoder.Encode(value); err != nil {
 		return err
 	}
+	onlyASCII := isDecodedByGuess(out)
 	for _, r := range plain.String() {
-		if r == '\n' || unicode.IsGraphic(r) {
+		if r == '\n' || unicode.IsGraphic(r) && (r <= unicode.MaxASCII || !onlyASCII) {
 			escaped.WriteRune(r)
 			continue
 		}
@@ -30,4 +34,14 @@ func Write[T any](out io.Writer, value T, indent string) error {
 	}
 	_, err := escaped.WriteTo(out)
 	return err
+}
+
+// isDecodedByGuess is true for a pipe on Windows, where PowerShell takes a program's output for the OEM code page.
+func isDecodedByGuess(out io.Writer) bool {
+	file, isFile := out.(*os.File)
+	if !isFile || runtime.GOOS != "windows" {
+		return false
+	}
+	info, err := file.Stat()
+	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 }

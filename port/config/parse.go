@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"ctapi/icc/memcard"
+	"ctapi/internal/iniline"
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
 	"ctapi/internal/textfile"
@@ -42,9 +43,7 @@ func Parse(path string, data []byte) *Config {
 	c := &Config{Path: path, Ports: map[uint16]Port{}, Default: Port{Backend: PCSC, Slots: []string{""}, Dialect: memcard.Auto}}
 	first := map[string]int{}
 	for _, s := range joinDefaults(c.sections(textfile.Decode(data))) {
-		digits, isPort := strings.CutPrefix(s.name, "port")
-		number, err := strconv.ParseUint(strings.TrimLeft(digits, "_-"), 10, 16)
-		isPort = isPort && err == nil
+		number, isPort := iniline.PortNumber(s.name)
 		if isPort {
 			s.name = fmt.Sprint("port ", number)
 		}
@@ -56,7 +55,7 @@ func Parse(path string, data []byte) *Config {
 			c.fault(s.line, phrase.Of("section [%s] is repeated; join it with the one in line %d", s.name, line))
 			continue
 		case isPort:
-			c.Ports[uint16(number)] = c.port(s)
+			c.Ports[number] = c.port(s)
 		case s.name == "default":
 			c.Default = c.port(s)
 			c.HasDefault = true

@@ -43,12 +43,23 @@ func TestReplaceRefusesWhereNumbersDiffer(t *testing.T) {
 	for _, kind := range []string{"--output-lib", "--output-delaylib"} {
 		s.linkProgram(kind, "CT_init @1 NONAME\n")
 		before := s.files()
-		s.run(1, `as it was.*praxis.exe asks.*number 1 is CT_init there but CT_close in ctapi`, "replace", s.folder, "--yes")
+		s.run(1, `as it was.*praxis.exe asks.*number 1 is CT_init in the vendor's library but CT_close in ctapi`, "replace", s.folder, "--yes")
 		s.run(1, `unverändert\. .*praxis.exe ist so fest.*Softwarehaus.*Für die Technik: Import nach Ordinalzahl`, "replace", s.folder, "--yes", "--lang", "de")
 		s.expectFiles(before)
 	}
-	s.linkProgram("--output-lib", "CT_init\nCT_beep\n", "-DBEEPS")
-	s.run(0, `praxis.exe is linked to CT_beep, which ctapi lacks.*Done`, "replace", s.folder, "--yes")
+}
+
+func TestReplaceRefusesWhereAFunctionIsMissing(t *testing.T) {
+	t.Parallel()
+	s := newWindowsSoftware(t)
+	for _, kind := range []string{"--output-lib", "--output-delaylib"} {
+		s.linkProgram(kind, "CT_init\nCT_beep\n", "-DBEEPS")
+		before := s.files()
+		s.run(1, `praxis.exe needs CT_beep, which ctapi lacks`, "replace", s.folder, "--yes")
+		s.expectFiles(before)
+	}
+	s.run(0, `praxis.exe needs CT_beep.*Done`, "replace", s.folder, "--yes", "--force")
+	s.run(3, `Linked to it +[^\n]*praxis.exe.*praxis.exe needs CT_beep`, "doctor", "--library", s.folder)
 }
 
 func TestReplaceTakesLibrariesWithoutTheirTables(t *testing.T) {

@@ -108,7 +108,7 @@ func TestReplaceAndUndo(t *testing.T) {
 	s.run(2, "nothing to undo", "replace", s.folder, "--undo", "--yes")
 	s.expectFiles(before)
 
-	s.run(0, `invented patients.*Done.*ctapi selftest --library "[^\n]*`+vendorName+`"\n$`, "replace", s.folder, "--yes")
+	s.run(0, `invented patients.*Done.*ctapi selftest --library "[^\n]*Müller"\n$`, "replace", s.folder, "--yes")
 	s.expectAnswers(link, oursAnswers)
 	s.run(0, `ctapi `+product.Version()+`, 64-bit\n +Trial +loaded; CT_init and CT_close succeed\n +Configuration +[^\n]*Müller/ctapi.ini.*No faults`, "doctor", "--library", s.library)
 	replaced := s.files()

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"runtime"
+	"syscall"
 	"unsafe"
 
 	"ctapi/internal/dynlib"
@@ -34,6 +35,7 @@ type request struct {
 type reply struct {
 	Protocol int
 	Fault    string
+	Errno    syscall.Errno // of the fault, if the system has given one
 	Code     Code
 	From     byte
 	Answer   []byte
@@ -66,7 +68,8 @@ func host(path string, requests <-chan request, replies *json.Encoder) {
 		for errors.Unwrap(err) != nil { // the system's own words; the parent names the file
 			err = errors.Unwrap(err)
 		}
-		_ = replies.Encode(reply{Fault: err.Error()})
+		errno, _ := errors.AsType[syscall.Errno](err)
+		_ = replies.Encode(reply{Fault: err.Error(), Errno: errno})
 		return
 	}
 	_ = replies.Encode(reply{})

@@ -14,6 +14,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"syscall"
 	"time"
 
 	"ctapi/ctbcs"
@@ -33,6 +35,8 @@ var (
 	ErrNoProgram = phrase.Errorf("the library was not loaded for a trial")
 	// ErrBroken means that the copy cannot be loaded, has crashed, or hangs.
 	ErrBroken = phrase.Errorf("the library does not work")
+	// ErrBlocked is an ErrBroken: a policy of Windows forbids the copy.
+	ErrBlocked = phrase.Mark(ErrBroken, phrase.Errorf("Windows blocks the library"))
 )
 
 // Library is a file to load.
@@ -102,13 +106,25 @@ func start(ctx context.Context, child *exec.Cmd, path string, limit time.Duratio
 	}
 	loaded, err := p.receive(ctx)
 	if err == nil && loaded.Fault != "" {
-		err = phrase.Errorf("%w: %s cannot be loaded (%s); copy it anew, and see that no virus scanner blocks it", ErrBroken, path, loaded.Fault)
+		err = errNotLoaded(path, loaded)
 	}
 	if err != nil {
 		p.Stop()
 		return nil, err
 	}
 	return p, nil
+}
+
+// byPolicy are the codes with which Smart App Control and App Control for Business refuse a file:
+// ERROR_SYSTEM_INTEGRITY_POLICY_VIOLATION, and the status that it stands for.
+var byPolicy = []syscall.Errno{4551, 0xC0E90002}
+
+func errNotLoaded(path string, loaded reply) error {
+	if slices.Contains(byPolicy, loaded.Errno) {
+		return phrase.Errorf("%w %s, through Smart App Control or a policy of your organisation, and a new copy will not help; "+
+			"ask whoever gave you ctapi for a signed one, or put the vendor's library back", ErrBlocked, path)
+	}
+	return phrase.Errorf("%w: %s cannot be loaded (%s); copy it anew, and see that no virus scanner blocks it", ErrBroken, path, loaded.Fault)
 }
 
 // folders are where the zip and the build have the program for each processor, beside the folder of this one.

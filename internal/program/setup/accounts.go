@@ -21,9 +21,9 @@ func (r *Report) examineLog(settings config.Log) {
 	err := port.ProbeLog(settings)
 	r.Configuration.LogWritable = err == nil
 	if err != nil {
-		r.fault(client.ErrConfiguration, err)
+		r.fault(codeLogUnwritable, client.ErrConfiguration, ExplainMissingDrive(err, settings.File))
 	} else if file != settings.File {
-		r.note(phrase.Of("this account may not write %s, so it logs to %s", settings.File, file))
+		r.note(codeLogMoved, phrase.Of("this account may not write %s, so it logs to %s", settings.File, file))
 	}
 }
 
@@ -34,7 +34,7 @@ func (r *Report) noteOwner(path string) {
 		return
 	}
 	self, _ := private.Account()
-	r.note(phrase.Of("%s belongs to the account %s, and this check runs as %s; run it as the account that runs the practice software",
+	r.note(codeOtherAccount, phrase.Of("%s belongs to the account %s, and this check runs as %s; run it as the account that runs the practice software",
 		path, accountName(owner), accountName(self)))
 }
 

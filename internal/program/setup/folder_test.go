@@ -6,6 +6,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -133,4 +134,40 @@ func expectWords[Message any](t *testing.T, message Message, words ...string) {
 			t.Errorf("%q is not in: %v", wanted, message)
 		}
 	}
+}
+
+// expectCodes checks all the findings, in any order.
+func (f *folder) expectCodes(findings []Finding, want ...Code) {
+	f.t.Helper()
+	var got []Code
+	for _, finding := range findings {
+		got = append(got, finding.Code)
+	}
+	if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+		f.t.Errorf("got %v, want %v", findings, want)
+	}
+}
+
+func (f *folder) expectRefusal(want Code, r Replacement) {
+	f.t.Helper()
+	before := f.files()
+	if _, err := applied(r.Plan(f.t.Context())); CodeOf(err) != want {
+		f.t.Errorf("got %q (%v), want %q", CodeOf(err), err, want)
+	}
+	f.expectFiles(before)
+}
+
+func (f *folder) examine() *Report {
+	f.t.Helper()
+	report, err := ExamineLibrary(f.t.Context(), f.path, "")
+	f.must(err)
+	return report
+}
+
+// systemFolder stands for the one of Windows until the test ends.
+func (f *folder) systemFolder() *folder {
+	system, before := &folder{t: f.t, path: f.t.TempDir()}, systemSearchPath
+	systemSearchPath = []string{system.path}
+	f.t.Cleanup(func() { systemSearchPath = before })
+	return system
 }

@@ -1,100 +1,89 @@
 package setup
 
 import (
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/setup/internal/executable"
-	"ctapi/internal/program/setup/internal/swap"
 )
 
-// importer is a program or library that is linked to a CT-API DLL.
-type importer struct {
-	path string
-	executable.Imports
+// The checks in this file say why a program cannot work with our library. `ctapi replace` makes them before it changes
+// anything, and `ctapi doctor` and `ctapi selftest` afterwards. Each gives the cause, and its caller adds the remedy.
+
+// vendorOf returns the vendor's library for which the programs were linked: the one at that place, the original
+// that was kept of it, or the one in a system folder.
+func (w *Workplace) vendorOf(library Library) (vendor Library, found bool) {
+	if !library.Ours && !library.absent {
+		return library, true
+	}
+	if original, err := inspect(library.Path + originalSuffix); err == nil {
+		return original, true
+	}
+	vendor, found = w.systemCopy(filepath.Base(library.Path), library.machine)
+	return vendor, found && !vendor.Ours
 }
 
-var importerExtensions = []string{".exe", ".dll", ".ocx", ".bpl", ".pyd", ".node"}
+// brokenImports returns a fault for each program that does not get its functions if ours is at the place of library.
+// isOurs tells the paths of our other copies, which call nothing.
+func (w *Workplace) brokenImports(ours, library Library, isOurs func(path string) bool) (faults []error) {
+	vendor, isKnown := w.vendorOf(library)
+	for _, l := range w.linksTo(library) {
+		if isOurs(l.from.path) {
+			continue
+		}
+		// Without the vendor's library, numbers cannot be shown to fit. But a program beside ours may have been linked for ours.
+		if number, found := findWrongNumber(l.Numbers, ours, vendor); found && (isKnown || !library.Ours) {
+			faults = append(faults, coded(codeWrongNumber, phrase.Errorf("%s asks %s for its functions by number, and number %d is %v in the vendor's library but %v in ctapi",
+				l.from.path, library.Path, number, vendor.functionAt(number), ours.functionAt(number))))
+		}
+		if missing := l.missingIn(ours, vendor); len(missing) > 0 {
+			faults = append(faults, coded(codeMissingFunction, phrase.Errorf("%s needs %v, which ctapi lacks, and does not work with ctapi", l.from.path, someOf(missing))))
+		}
+	}
+	return faults
+}
 
-// importersOf looks through the folder that the person has named as root, or that of the
-// library if they have named it, and at the files in the one above.
-func importersOf(library Library, root string) (importers []importer) {
-	if library.System != executable.Windows {
+// missingIn returns the functions that a program asks for in vain. vendor may be the zero value.
+func (l link) missingIn(ours, vendor Library) []string {
+	return slices.DeleteFunc(slices.Clone(l.Names), func(name string) bool {
+		isFromIt := l.from.System == executable.Windows || slices.Contains(vendor.exports, name) || vendor.exports == nil && strings.HasPrefix(name, "CT_")
+		return !isFromIt || slices.Contains(ours.exports, name)
+	})
+}
+
+// wrongName returns a fault if the software's imports all lead to other makers' libraries, and nothing asks for this one.
+func (w *Workplace) wrongName(library Library, isOurs func(path string) bool) error {
+	var fault error
+	for _, other := range slices.Concat(w.active, w.packaged, []Library{library}) {
+		for _, l := range w.linksTo(other) {
+			switch {
+			case l.from.System != library.System || l.from.isCTAPI:
+			case isOurs(other.Path):
+				return nil
+			case fault == nil && l.from.isSoftware():
+				fault = coded(codeWrongName, phrase.Errorf("%s loads %s, which is not ctapi, and no program loads %s", l.from.path, l.Library, library.Path))
+			}
+		}
+	}
+	if fault == nil || w.isMentioned(library) {
 		return nil
 	}
-	folder, name := filepath.Split(library.Path)
-	if root == library.Path {
-		root = filepath.Clean(folder)
-	}
-	files, _ := filesIn(root) // of a folder that is too large, the part that was seen
-	above, _ := os.ReadDir(filepath.Dir(root))
-	for _, entry := range above {
-		files = append(files, filepath.Join(filepath.Dir(root), entry.Name()))
-	}
-	for _, file := range files {
-		// A program's own name proves nothing: Archiv.exe and SaveCard.exe are in use.
-		if !slices.Contains(importerExtensions, strings.ToLower(filepath.Ext(file))) || isBackup(root, filepath.Dir(file)) {
-			continue
-		}
-		if nearer := filepath.Join(filepath.Dir(file), name); nearer != library.Path && swap.Exists(nearer) {
-			continue
-		}
-		imports, err := executable.ReadImports(file, name)
-		if err == nil && imports.Machine == library.machine && len(imports.Numbers)+len(imports.Names) > 0 {
-			importers = append(importers, importer{path: file, Imports: imports})
-		}
-	}
-	return importers
+	return fault
 }
 
-// checkImports refuses to let a program call the wrong function, and warns of the functions that it will miss.
-func (p *Plan) checkImports(ours, vendor Library, root string) error {
-	importers := importersOf(vendor, root)
-	if program, number, found := findWrongNumber(importers, ours, vendor); found {
-		return unchanged(phrase.Errorf("%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; "+
-			"ask the software's maker for a version that imports by name, or move the program away if it is an unused copy", program, vendor.Path, number, vendor.functionAt(number), ours.functionAt(number)))
-	}
-	if missing := ours.lacks(vendor); len(missing) > 0 {
-		p.warn(phrase.Of("%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.", filepath.Base(vendor.Path), someOf(missing)))
-	}
-	for _, program := range importers {
-		if missing := slices.DeleteFunc(program.Names, func(name string) bool { return slices.Contains(ours.exports, name) }); len(missing) > 0 {
-			p.warn(phrase.Of("%s is linked to %v, which ctapi lacks, and will NOT work with it.", program.path, someOf(missing)))
+// findWrongNumber also finds a number of which the vendor's library says nothing.
+func findWrongNumber(numbers []uint16, ours, vendor Library) (number uint16, found bool) {
+	for _, number := range slices.Sorted(slices.Values(numbers)) {
+		isOurs := func(name string) bool {
+			return slices.ContainsFunc(ours.numbers[number], func(our string) bool { return undecorated(our) == undecorated(name) })
+		}
+		if !slices.ContainsFunc(vendor.numbers[number], isOurs) {
+			return number, true
 		}
 	}
-	return nil
-}
-
-// checkNumbersOfOriginal finds the harm that release 1.1.0 could do, which did not look at numbers.
-func checkNumbersOfOriginal(ours Library, path, root string) error {
-	original, err := inspect(path + originalSuffix)
-	if err != nil {
-		return nil //nolint:nilerr // there is nothing to compare with
-	}
-	original.Path = path
-	if program, number, found := findWrongNumber(importersOf(original, root), ours, original); found {
-		return phrase.Errorf("%s asks %s for its functions by number, and number %d was %v there but is %v in ctapi; "+
-			"put the original back with `ctapi replace --undo`", program, path, number, original.functionAt(number), ours.functionAt(number))
-	}
-	return nil
-}
-
-// findWrongNumber also finds a number of which the vendor's library says nothing, since that cannot be shown to fit.
-func findWrongNumber(importers []importer, ours, vendor Library) (program string, number uint16, found bool) {
-	for _, importer := range importers {
-		for _, number := range slices.Sorted(slices.Values(importer.Numbers)) {
-			isOurs := func(name string) bool {
-				return slices.ContainsFunc(ours.numbers[number], func(our string) bool { return undecorated(our) == undecorated(name) })
-			}
-			if !slices.ContainsFunc(vendor.numbers[number], isOurs) {
-				return importer.path, number, true
-			}
-		}
-	}
-	return "", 0, false
+	return 0, false
 }
 
 func (l Library) functionAt(number uint16) phrase.Text {

@@ -17,7 +17,7 @@ func TestImportsByNumber(t *testing.T) {
 		style           testdll.Style
 		refusalMentions string
 	}{
-		"other numbers":         {refusalMentions: "number 1 is CT_init there but CT_close in ctapi"},
+		"other numbers":         {refusalMentions: "number 1 is CT_init in the vendor's library but CT_close in ctapi"},
 		"by Borland's linker":   {style: testdll.Borland, refusalMentions: "number 1"},
 		"delayed":               {style: testdll.Delayed, refusalMentions: "number 1"},
 		"by Visual C++ 6":       {style: testdll.DelayedByVisualC6, refusalMentions: "number 1"},
@@ -72,6 +72,7 @@ func TestNumbersThatAnEarlierReleaseHasMixedUp(t *testing.T) {
 	f.write("praxis.exe", testdll.File{From: "ctorg32.dll", Numbers: []uint16{1}}.Bytes())
 	report, err := ExamineLibrary(t.Context(), f.path, "")
 	f.must(err)
-	expectWords(t, report.Err(), "number 1 was CT_init", "--undo")
-	expectWords(t, f.succeeds(f.replace(".")).Warnings, "number 1 was CT_init")
+	expectWords(t, report.Err(), "number 1 is CT_init", "--undo")
+	_, err = f.replace(".")
+	expectWords(t, err, "number 1 is CT_init")
 }

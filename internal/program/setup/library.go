@@ -8,6 +8,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"ctapi/internal/phrase"
@@ -32,6 +33,10 @@ type Library struct {
 	numbers map[uint16][]string
 	// damaged is set for a copy of ours that is gone or no longer a library. Then little else is known of it.
 	damaged bool
+	// absent is set for a library that the software takes from outside its folder. Path is where ours would be found first.
+	absent bool
+	// seen is the file as it was when it was classified.
+	seen state
 }
 
 var (
@@ -56,6 +61,11 @@ const (
 // inspect does not load the library, so it works for either bitness and runs none of a vendor's code.
 func inspect(path string) (Library, error) {
 	file, err := executable.Read(path)
+	return asLibrary(path, file, err)
+}
+
+// asLibrary takes the results of executable.Read.
+func asLibrary(path string, file executable.File, err error) (Library, error) {
 	if err != nil {
 		return Library{}, err
 	}
@@ -66,6 +76,7 @@ func inspect(path string) (Library, error) {
 		return Library{}, errNotCTAPI
 	}
 	library := Library{Path: path, System: file.System, Bits: file.Bits, machine: file.Machine, exports: file.Exports, numbers: file.Numbers}
+	library.seen = stateOf(path)
 	if library.Version, err = ourVersion(path); err != nil {
 		return Library{}, err
 	}
@@ -79,7 +90,13 @@ func inspect(path string) (Library, error) {
 
 // inspectInstalled is inspect, but also describes a copy of ours that is damaged or gone.
 func inspectInstalled(path string) (Library, error) {
-	library, err := inspect(path)
+	file, err := executable.Read(path)
+	return asInstalled(path, file, err)
+}
+
+// asInstalled takes the results of executable.Read.
+func asInstalled(path string, file executable.File, errRead error) (Library, error) {
+	library, err := asLibrary(path, file, errRead)
 	isGone := errors.Is(err, fs.ErrNotExist) && swap.Exists(path+originalSuffix)
 	if !isGone && !isDamage(err) {
 		return library, err
@@ -87,11 +104,10 @@ func inspectInstalled(path string) (Library, error) {
 	if version, _ := ourVersion(path); version == "" && !wasInstalled(path) {
 		return library, err
 	}
-	file, err := executable.Read(path)
-	if err != nil {
+	if errRead != nil {
 		file, _ = executable.Read(path + originalSuffix) // without it, the bitness is unknown
 	}
-	return Library{Path: path, Ours: true, System: file.System, Bits: file.Bits, machine: file.Machine, damaged: true}, nil
+	return Library{Path: path, Ours: true, System: file.System, Bits: file.Bits, machine: file.Machine, damaged: true, seen: stateOf(path)}, nil
 }
 
 // ourVersion is empty for a file that is not our library.
@@ -109,8 +125,24 @@ func ourVersion(path string) (string, error) {
 	return firstRelease, nil
 }
 
+// isNewerThan compares the version of a copy of ours with another, such as 1.10.0 with 1.9.2.
+func (l Library) isNewerThan(version string) bool {
+	numbers := func(version string) (parts []int) {
+		version, _, _ = strings.Cut(version, "-")
+		for part := range strings.SplitSeq(version, ".") {
+			number, _ := strconv.Atoi(part)
+			parts = append(parts, number)
+		}
+		return parts
+	}
+	return l.Ours && slices.Compare(numbers(l.Version), numbers(version)) > 0
+}
+
+// ctapiFunctions are undecorated.
+var ctapiFunctions = []string{"ct_init", "ct_data", "ct_close"}
+
 func isCTAPI(exports []string) bool {
-	for _, function := range []string{"ct_init", "ct_data", "ct_close"} {
+	for _, function := range ctapiFunctions {
 		if !slices.ContainsFunc(exports, func(name string) bool { return undecorated(name) == function }) {
 			return false
 		}

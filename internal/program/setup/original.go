@@ -21,11 +21,12 @@ import (
 // keepOriginal saves a copy of a vendor's file. One that was kept earlier is never lost.
 func (p *Plan) keepOriginal(path string) {
 	original := path + originalSuffix
+	p.watch(path, original)
 	isKept := swap.Same(path, original)
 	if swap.Exists(original) && !isKept { // an update of the software has put a vendor's file back
 		older := freeOlderName(path)
 		p.step(phrase.Of("Keep the earlier original as %s.", filepath.Base(older)))
-		p.prepare = append(p.prepare, preparation{path: original, make: func() error { return swap.Move(original, older) }})
+		p.prepare = append(p.prepare, p.watched(change{writes: []string{original, older}, make: func() error { return swap.Move(original, older) }}))
 	}
 	p.step(phrase.Of("Keep the original as %s.", filepath.Base(original)))
 	if !isKept {
@@ -54,7 +55,7 @@ func fingerprintOf(content swap.Content) fingerprint {
 // writeReadme leaves the way back for a PC on which this program does not start.
 func (p *Plan) writeReadme(path string, hasOriginal bool) {
 	p.step(phrase.Of("Write %s, which says how to go back by hand.", filepath.Base(path+readmeSuffix)))
-	p.prepare = append(p.prepare, preparation{path: path + readmeSuffix, make: func() error {
+	p.prepare = append(p.prepare, p.watched(change{writes: []string{path + readmeSuffix}, make: func() error {
 		facts := struct {
 			Name, Original string
 			fingerprint
@@ -73,7 +74,7 @@ func (p *Plan) writeReadme(path string, hasOriginal bool) {
 		// The Notepad of Windows 7 needs the byte-order mark and these line ends.
 		forNotepad := "\uFEFF" + strings.NewReplacer("\r", "", "\n", "\r\n").Replace(text.String())
 		return swap.Put(path+readmeSuffix, swap.Content{Data: []byte(forNotepad)})
-	}})
+	}}))
 }
 
 var fingerprintLine = regexp.MustCompile(`(?m)^Original: (\d+) bytes, SHA-256 ([0-9a-f]{64})\s*$`)
@@ -92,7 +93,7 @@ func notedFingerprint(path string) (noted fingerprint, found bool) {
 func (p *Plan) warnOfMissingHash(path string) {
 	original := path + originalSuffix
 	if _, isNoted := notedFingerprint(path); !isNoted && swap.Exists(original) && !isLink(original) {
-		p.warn(phrase.Of("Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked."))
+		p.warn(codeNoHash, phrase.Of("No hash was noted for %s, so only its structure was checked.", filepath.Base(original)))
 	}
 }
 

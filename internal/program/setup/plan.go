@@ -3,11 +3,11 @@ package setup
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"ctapi/client"
 	"ctapi/internal/phrase"
 	"ctapi/internal/private"
 	"ctapi/internal/product"
@@ -44,61 +44,65 @@ type Plan struct {
 	// Afterwards says for each port what will be read through our library.
 	Afterwards []Prospect    `json:"afterwards"`
 	Warnings   []phrase.Text `json:"warnings"`
-	Applied    bool          `json:"applied"`
+	// Findings are the Warnings with their codes.
+	Findings []Finding `json:"findings"`
+	Applied  bool      `json:"applied"`
 
-	covered   []string  // the folders and configurations that Afterwards covers
-	installed []Library // our libraries, at the paths that they get
+	covered   []string // the folders and configurations that Afterwards covers
+	installed bool     // the plan puts a library of ours in place
+	// openChoice is a copy whose port numbers decide between several readers, if there is one.
+	openChoice *Copy
+	// expected has each file that the plan depends on, as it was seen or has been left.
+	expected map[string]state
 	// unrestored says which of the vendor's files undoing cannot bring back.
 	unrestored []error
 	// checks change nothing. They repeat what may have changed while the person read the plan.
 	checks []func() error
 	// prepare adds files that disturb neither library, so it can be taken back.
 	// commit exchanges libraries, and tidy removes what is then left over.
-	prepare      []preparation
-	commit, tidy []func() error
-}
-
-// preparation is a new file at path.
-type preparation struct {
-	path string
-	make func() error
+	prepare, commit, tidy []change
 }
 
 func newPlan() *Plan {
-	return &Plan{Libraries: []Library{}, Backups: []Library{}, Steps: []phrase.Text{}, Afterwards: []Prospect{}, Warnings: []phrase.Text{}}
+	return &Plan{
+		Libraries: []Library{}, Backups: []Library{}, Steps: []phrase.Text{}, Afterwards: []Prospect{},
+		Warnings: []phrase.Text{}, Findings: []Finding{}, expected: map[string]state{},
+	}
 }
-
-// refusal marks an error as a wrong argument.
-func refusal(err error) error { return phrase.Mark(client.ErrOptions, err) }
 
 func (p *Plan) step(text phrase.Text) { p.Steps = append(p.Steps, text) }
 
-func (p *Plan) warn(text phrase.Text) { p.Warnings = phrase.AppendNew(p.Warnings, text) }
-
-func (p *Plan) copyFirst(from, to string) {
-	p.prepare = append(p.prepare, preparation{path: to, make: func() error { return swap.Copy(from, to) }})
+func (p *Plan) warn(code Code, text phrase.Text) {
+	record(&p.Findings, &p.Warnings, Finding{Kind: "warning", Code: code, Message: text})
 }
+
+func (p *Plan) warnOf(err error) { p.warn(CodeOf(err), phrase.Of("%v", err)) }
+
+func (p *Plan) copyFirst(from, to string) { p.prepare = append(p.prepare, p.copying(from, to)) }
 
 func (p *Plan) writeFirst(path string, data []byte) {
-	p.prepare = append(p.prepare, preparation{path: path, make: func() error { return swap.Put(path, swap.Content{Data: data}) }})
+	p.prepare = append(p.prepare, p.writing(path, swap.Content{Data: data}))
 }
 
-// changeLibrary adds the one step in which the library at path is exchanged or removed.
-func (p *Plan) changeLibrary(path string, change func() error) {
+// changeLibrary adds the one step in which the library at path is exchanged or removed. That step also uses up the files in moved.
+func (p *Plan) changeLibrary(path string, exchange func() error, moved ...string) {
 	p.checks = append(p.checks, func() error { return swap.CheckFree(path) })
-	p.commit = append(p.commit, func() error {
+	p.commit = append(p.commit, p.watched(change{writes: append(moved, path), make: func() error {
 		wasLink := isLink(path)
 		before, _, errBefore := private.Owner(path)
-		if err := change(); err != nil {
+		if err := exchange(); err != nil {
 			return err
 		}
 		if after, _, err := private.Owner(path); err == nil && errBefore == nil && after != before && !wasLink && !isLink(path) {
-			p.warn(phrase.Of("%s now belongs to this account, since only an administrator can give a file away. Its access rights are as they were.", path))
+			p.warn(codeOwnerChanged, phrase.Of("%s now belongs to this account, since only an administrator can give a file away. Its access rights are as they were.", path))
 		}
 		return nil
-	})
+	}}))
+	if swap.CheckFree(path) != nil {
+		p.warn(codeInUse, phrase.Of("A program is using %s. Close the practice software before you go ahead.", path))
+	}
 	if folder := filepath.Dir(path); isShared(folder) {
-		p.warn(phrase.Of("%s is on a network share, so the change reaches every PC that starts the software from there. Close it on all of them first.", folder))
+		p.warn(codeShare, phrase.Of("%s is on a network share, so the change reaches every PC that starts the software from there. Close it on all of them first.", folder))
 	}
 }
 
@@ -109,10 +113,6 @@ func (p *Plan) keepDamaged(path string) {
 		p.step(phrase.Of("Keep the damaged file as %s.", filepath.Base(older)))
 		p.copyFirst(path, older)
 	}
-}
-
-func (p *Plan) removeLast(path string) {
-	p.tidy = append(p.tidy, func() error { return swap.Remove(path) })
 }
 
 // freeOlderName returns an unused name for a file beside path.
@@ -133,6 +133,9 @@ func (p *Plan) Apply() error {
 			return unchanged(err)
 		}
 	}
+	if err := p.verify(slices.Sorted(maps.Keys(p.expected))...); err != nil {
+		return unchanged(err)
+	}
 	var made []string
 	takeBack := func(err error) error {
 		for _, path := range slices.Backward(made) {
@@ -140,22 +143,22 @@ func (p *Plan) Apply() error {
 		}
 		return unchanged(err)
 	}
-	for _, file := range p.prepare {
-		isNew := !swap.Exists(file.path)
-		if err := file.make(); err != nil {
+	for _, step := range p.prepare {
+		isNew := !p.expected[step.writes[0]].exists
+		if err := p.carryOut(step); err != nil {
 			return takeBack(err)
 		}
 		if isNew {
-			made = append(made, file.path)
+			made = append(made, step.writes[0])
 		}
 	}
-	for i, change := range slices.Concat(p.commit, p.tidy) {
-		err := change()
+	for i, step := range slices.Concat(p.commit, p.tidy) {
+		err := p.carryOut(step)
 		if err != nil && i == 0 {
 			return takeBack(err)
 		}
 		if err != nil {
-			return phrase.Errorf("only a part was done, and the software still works: %w", swap.WithRemedy(err))
+			return phrase.Errorf("only a part was done, and the software still works: %w", failedChange(err))
 		}
 	}
 	p.Applied = true
@@ -166,5 +169,5 @@ func (p *Plan) Apply() error {
 }
 
 func unchanged(err error) error {
-	return phrase.Errorf("the software is as it was: %w", swap.WithRemedy(err))
+	return phrase.Errorf("the software is as it was: %w", failedChange(err))
 }

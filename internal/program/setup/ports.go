@@ -2,10 +2,16 @@ package setup
 
 import (
 	"context"
+	"errors"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
 
 	"ctapi/client"
 	"ctapi/insured"
 	"ctapi/internal/phrase"
+	"ctapi/port"
 	"ctapi/port/config"
 	"ctapi/testcard"
 )
@@ -16,8 +22,44 @@ type Port struct {
 	Backend config.Backend `json:"backend"`
 	State   phrase.Text    `json:"state"`
 
-	usable bool
-	device string // as the configuration names it
+	usable   bool
+	settings PortSettings
+}
+
+// takesCards is false for a store and a mobile terminal, which only hand over what was read elsewhere.
+func (p Port) takesCards() bool {
+	return p.usable && p.Backend != config.Mobile && !p.settings.Line.Mobile
+}
+
+// PortSettings is one of a configuration's ports.
+type PortSettings struct {
+	config.Port
+	// Name is the number, or "default" for all numbers without a section.
+	Name string
+	// Number is one that leads to these settings.
+	Number uint16
+	// Optional is set for the default of a file that has sections for other ports and none for it.
+	// The software may use it, or only those ports, so a want of readers there is no fault.
+	Optional bool
+}
+
+// PortsOf returns every port of a configuration in order, and then the default, which always exists.
+func PortsOf(c *config.Config) (ports []PortSettings) {
+	for _, number := range slices.Sorted(maps.Keys(c.Ports)) {
+		ports = append(ports, PortSettings{Port: c.Ports[number], Name: strconv.Itoa(int(number)), Number: number})
+	}
+	return append(ports, PortSettings{Port: c.Default, Name: defaultPort, Number: freeNumber(c), Optional: len(c.Ports) > 0 && !c.HasDefault})
+}
+
+// freeNumber returns the lowest port number from 1 on that has no section.
+func freeNumber(c *config.Config) uint16 {
+	number := uint16(1)
+	for ; number < math.MaxUint16; number++ {
+		if _, hasSection := c.Ports[number]; !hasSection {
+			break
+		}
+	}
+	return number
 }
 
 // defaultPort stands for every number that the configuration does not name.
@@ -31,27 +73,42 @@ func PortName(port string) phrase.Text {
 	return phrase.Verbatim(port)
 }
 
-func (r *Report) examinePort(ctx context.Context, c *config.Config, name string, p config.Port, number uint16) {
-	var state phrase.Text
-	var err error
-	switch p.Backend {
-	case config.Virtual:
-		state, err = examineVirtual(p.Slots)
-		r.note(phrase.Of("port %s is virtual: its patients are not real", PortName(name)))
-	case config.Mobile:
-		state, err = r.examineStore(ctx, p)
-	case config.Serial:
-		state, err = examineTerminal(ctx, c, name, p, number)
-	case config.PCSC:
-		state, err = r.PCSC.resolve(p, number)
-	case config.USB:
-		state, err = r.USB.resolve(p, number)
+func (r *Report) examinePort(ctx context.Context, p PortSettings) {
+	state, err := r.stateOf(ctx, p)
+	if _, hasZero := r.config.Ports[0]; errors.Is(err, port.ErrNoMatch) && p.Name == defaultPort && !p.Optional && !hasZero {
+		p.Number = 0 // sections have taken the number of every reader, and only this one is left
+		state, err = r.stateOf(ctx, p)
 	}
 	if err != nil {
 		state = phrase.Of("cannot be used")
-		r.fault(client.ErrNoReader, phrase.Errorf("port %s: %w", PortName(name), err))
 	}
-	r.Ports = append(r.Ports, Port{Port: name, Backend: p.Backend, State: state, usable: err == nil, device: p.Line.Device})
+	if err != nil && !p.Optional {
+		r.fault(codePortUnusable, client.ErrNoReader, onPort(p.Name, err))
+	}
+	r.Ports = append(r.Ports, Port{Port: p.Name, Backend: p.Backend, State: state, usable: err == nil, settings: p})
+}
+
+func (r *Report) stateOf(ctx context.Context, p PortSettings) (phrase.Text, error) {
+	switch p.Backend {
+	case config.Virtual:
+		r.note(codeVirtual, phrase.Of("port %s is virtual: its patients are not real", PortName(p.Name)))
+		return examineVirtual(p.Slots)
+	case config.Mobile:
+		return r.examineStore(ctx, p.Port)
+	case config.Serial:
+		return examineTerminal(ctx, r.config, p)
+	case config.USB:
+		return r.USB.resolve(p.Port, p.Number)
+	default:
+		return r.PCSC.resolve(p.Port, p.Number)
+	}
+}
+
+func onPort(name string, err error) error {
+	if name == defaultPort {
+		return phrase.Errorf("port default: %w", err)
+	}
+	return phrase.Errorf("port %s: %w", name, err)
 }
 
 func examineVirtual(cards []string) (phrase.Text, error) {

@@ -17,21 +17,33 @@ type Prospect struct {
 	Device      phrase.Text `json:"device"`
 	EGK         Support     `json:"egk"`
 	MemoryCards Support     `json:"memory_cards"`
+
+	isRest bool // it is the default beside ports with sections of their own
 }
 
 // Describe names the port.
 func (p Prospect) Describe() phrase.Text {
-	if p.Port == defaultPort {
+	switch {
+	case p.Port != defaultPort:
+		return phrase.Of("port %s", p.Port)
+	case p.isRest:
+		return phrase.Of("any other port number")
+	default:
 		return phrase.Of("any port number")
 	}
-	return phrase.Of("port %s", p.Port)
 }
+
+// warnsInAPlan are the notes of a report that matter before a replacement.
+var warnsInAPlan = []Code{codeVendorSettings, codeHidden}
 
 // addProspects adds what a library will read with the configuration that the report is of.
 func (p *Plan) addProspects(c *config.Config, r *Report) {
 	for _, port := range r.Ports {
+		if port.settings.Optional && !port.usable && slices.ContainsFunc(r.Ports, Port.takesCards) {
+			continue
+		}
 		for _, prospect := range r.prospects(c, port) {
-			prospect.Configuration = c.Path
+			prospect.Configuration, prospect.isRest = c.Path, len(c.Ports) > 0
 			if len(c.Faults) > 0 { // then no port opens
 				prospect.EGK = No
 				prospect.MemoryCards = No
@@ -40,11 +52,13 @@ func (p *Plan) addProspects(c *config.Config, r *Report) {
 			p.warnOfLoss(prospect)
 		}
 		if port.Backend == config.Virtual {
-			p.warn(phrase.Of("%s makes port %s virtual, so the software would get invented patients there.", c.Path, PortName(port.Port)))
+			p.warn(codeVirtual, phrase.Of("%s makes port %s virtual, so the software would get invented patients there.", c.Path, PortName(port.Port)))
 		}
 	}
-	for _, fault := range r.Faults {
-		p.warn(fault)
+	for _, finding := range r.Findings {
+		if finding.Kind == "fault" || slices.Contains(warnsInAPlan, finding.Code) {
+			p.warn(finding.Code, finding.Message)
+		}
 	}
 }
 
@@ -53,7 +67,7 @@ func (r *Report) prospects(c *config.Config, port Port) []Prospect {
 	switch {
 	case !port.usable:
 		return []Prospect{{Port: port.Port, Device: phrase.Of("none"), EGK: No, MemoryCards: No}}
-	case port.Backend == config.Serial && port.device == "" && len(r.Terminals) == 0: // a COM port that only the software knows
+	case port.Backend == config.Serial && port.settings.Line.Device == "" && len(r.Terminals) == 0: // a COM port that only the software knows
 		return []Prospect{{Port: port.Port, Device: port.State, EGK: Unknown, MemoryCards: Unknown}}
 	case !hasReaders:
 		return []Prospect{{Port: port.Port, Device: port.State, EGK: Yes, MemoryCards: Yes}}
@@ -78,12 +92,13 @@ func (r *Report) prospects(c *config.Config, port Port) []Prospect {
 func (p *Plan) warnOfLoss(prospect Prospect) {
 	switch {
 	case prospect.EGK == No:
-		p.warn(phrase.Of("As things stand, NO card will be read on %v.", prospect.Describe()))
+		p.warn(codeNoCards, phrase.Of("As things stand, NO card will be read on %v.", prospect.Describe()))
 	case prospect.EGK != Yes:
-		p.warn(phrase.Of("No known terminal is attached, so it is not certain that any card will be read on %v.", prospect.Describe()))
+		p.warn(codeCardsUncertain, phrase.Of("No known terminal is attached, so it is not certain that any card will be read on %v.", prospect.Describe()))
 	case prospect.MemoryCards == No:
-		p.warn(phrase.Of("KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail.", prospect.Device))
+		p.warn(codeNoMemoryCards, phrase.Of("KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail. "+
+			"Readers for them are the ACS ACR39U, the Cherry ST-1144 and the cyberJack RFID standard.", prospect.Device))
 	case prospect.MemoryCards != Yes:
-		p.warn(phrase.Of("KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.", prospect.Device))
+		p.warn(codeMemoryUncertain, phrase.Of("KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.", prospect.Device))
 	}
 }

@@ -82,37 +82,28 @@ func (r *Report) noteMisplacedCards(ctx context.Context, readers []Reader) {
 			continue
 		}
 		if err := port.MisplacedCard(ctx, reader.Name); err != nil {
-			r.note(phrase.Of("%v", phrase.Errorf("port %d: %w", number, err)))
+			r.note(codeCardMisplaced, phrase.Of("%v", phrase.Errorf("port %d: %w", number, err)))
 		}
 	}
 }
 
-// portsOf returns the ports that reach a slot.
+// portsOf returns the ports that reach a slot: configured ones, those that count readers, and one for which the default stands.
+// A default that the file does not have is named only for a slot that no other port reaches.
 func (d *Driver) portsOf(c *config.Config, backend config.Backend, slot icc.SlotInfo) []uint16 {
-	reaching := []uint16{}
-	for _, number := range d.portNumbers(c) {
+	reaches := func(number uint16) bool {
 		settings := c.Port(number)
 		chosen, _ := port.Choose(d.attached, settings.Slots, number)
-		if settings.Backend == backend && slices.Contains(chosen, slot) {
-			reaching = append(reaching, number)
-		}
+		return settings.Backend == backend && slices.Contains(chosen, slot)
 	}
-	return reaching
-}
-
-// portNumbers returns the configured ports, those that count readers, and one for which [default] stands.
-func (d *Driver) portNumbers(c *config.Config) []uint16 {
-	numbers := slices.Collect(maps.Keys(c.Ports))
-	readers := len(port.Readers(d.attached))
-	defaultMissing := c.HasDefault
-	for number := uint16(1); int(number) <= readers || defaultMissing; number++ {
-		numbers = append(numbers, number)
-		if _, configured := c.Ports[number]; !configured {
-			defaultMissing = false
-		}
+	numbers := slices.AppendSeq([]uint16{}, maps.Keys(c.Ports))
+	for index := range port.Readers(d.attached) {
+		numbers = append(numbers, uint16(index+1))
+	}
+	if c.HasDefault || !slices.ContainsFunc(numbers, reaches) {
+		numbers = append(numbers, freeNumber(c))
 	}
 	slices.Sort(numbers)
-	return slices.Compact(numbers)
+	return slices.DeleteFunc(slices.Compact(numbers), func(number uint16) bool { return !reaches(number) })
 }
 
 func (d *Driver) resolve(p config.Port, number uint16) (phrase.Text, error) {
@@ -128,11 +119,11 @@ func (r *Report) examineCard(ctx context.Context, driver port.Driver, reader *Re
 	card, err := activate(ctx, driver, reader)
 	switch {
 	case errors.Is(err, icc.ErrNoCard):
-		reader.Card, reader.empty = phrase.Of("none"), true
+		reader.Card, reader.empty = phrase.Of("none inserted"), true
 		return
 	case err != nil:
 		reader.Card = phrase.Of("cannot be read")
-		r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], err))
+		r.fault(codeCardUnreadable, nil, phrase.Errorf("port %d: %w", reader.Ports[0], err))
 		return
 	}
 	defer card.Deactivate()
@@ -141,7 +132,7 @@ func (r *Report) examineCard(ctx context.Context, driver port.Driver, reader *Re
 		reader.Card, reader.MemoryCards = describeMemory(memoryCard.Memory()), Yes
 	}
 	if card.ATR().ContactlessEGK() {
-		r.fault(nil, phrase.Errorf("port %d: %w", reader.Ports[0], icc.ErrContactless))
+		r.fault(codeCardUnreadable, nil, phrase.Errorf("port %d: %w", reader.Ports[0], icc.ErrContactless))
 	}
 }
 

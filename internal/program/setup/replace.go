@@ -2,8 +2,10 @@ package setup
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"ctapi/internal/phrase"
@@ -21,48 +23,90 @@ type Replacement struct {
 	Name string
 	// Bits is 32 or 64, for an added library whose bitness cannot be found out.
 	Bits int
+	// Reader is a part of the name of the reader that the software is to use. It is written to the configuration.
+	Reader string
+	// Force goes ahead although a program will not work, its imports contradict Name, or the library is newer than ours.
+	Force bool
 	// Program is the location of the running program, beside which our libraries are.
 	Program config.Location
 }
 
 // Plan finds out what replacing would do. It changes no file.
 func (r Replacement) Plan(ctx context.Context) (*Plan, error) {
-	path, err := r.target()
+	w, libraries, err := r.librariesToReplace()
 	if err != nil {
 		return nil, err
 	}
-	p := newPlan()
-	if r.Name != "" && !swap.Exists(path) && !swap.Exists(path+originalSuffix) {
-		return p, r.planAddition(ctx, p, path)
+	p := &planner{Plan: newPlan(), Replacement: r, workplace: w}
+	if r.Name == "" && w.path == w.folder {
+		p.Backups = append(p.Backups, w.backups...)
 	}
-	found, err := findLibraries(path)
-	switch {
-	case err != nil:
+	if err := p.findOurs(libraries); err != nil {
 		return nil, err
-	case len(found.active) == 0 && len(found.backups) > 0:
-		return nil, errOnlyBackups(path, found.backups)
-	case len(found.active) == 0:
-		return nil, refusal(phrase.Errorf("there is no CT-API library in %s; if the vendor's lies in a system folder, add its name, as in --name ctorg32.dll", path))
 	}
-	p.Backups = append(p.Backups, found.backups...)
-	for _, library := range found.active {
-		if err := r.planExchange(ctx, p, library, path); err != nil {
+	for _, e := range p.exchanges {
+		if err := p.checkPrograms(e); err != nil {
+			return nil, err
+		}
+		p.planLibrary(e)
+		if err := p.planConfiguration(ctx, e.old); err != nil {
 			return nil, err
 		}
 	}
-	return p, nil
+	return p.Plan, nil
 }
 
-func errOnlyBackups(folder string, backups []Library) error {
-	return refusal(phrase.Errorf("the only CT-API libraries in %s look like backups: %v; if the software loads one of them, name that file", folder, pathsOf(backups)))
+// Installs reports whether a plan puts a library of ours in place.
+func Installs(p *Plan) bool { return p.installed }
+
+// planner makes the plan for a replacement.
+type planner struct {
+	*Plan
+	Replacement
+	workplace *Workplace
+	exchanges []exchange
 }
 
-func pathsOf(libraries []Library) phrase.Text {
-	var paths []phrase.Text
-	for _, library := range libraries {
-		paths = append(paths, phrase.Verbatim(library.Path))
+// exchange is a library of the software, and the file of ours that takes its place.
+type exchange struct{ old, ours Library }
+
+// librariesToReplace returns at least one. Those that are absent are to be added.
+func (r Replacement) librariesToReplace() (*Workplace, []Library, error) {
+	path, err := r.target()
+	if err != nil {
+		return nil, nil, err
 	}
-	return phrase.Join(", ", paths...)
+	isAddition := r.Name != "" && !swap.Exists(path) && !swap.Exists(path+originalSuffix)
+	opened := path
+	if isAddition {
+		opened = filepath.Dir(path)
+	}
+	w, err := OpenWorkplace(opened, r.Program)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Our own package in a system folder is not for this command to change.
+	libraries := slices.DeleteFunc(w.meant(), func(l Library) bool { return !isWithin(w.folder, l.Path) })
+	if isAddition {
+		libraries = slices.DeleteFunc(libraries, func(l Library) bool {
+			isImported := l.absent || l.Ours && len(w.linksTo(l)) > 0
+			return !isImported || !strings.EqualFold(filepath.Base(l.Path), r.Name) || r.Bits != 0 && r.Bits != l.Bits
+		})
+	}
+	switch {
+	case len(libraries) > 0:
+		return w, libraries, nil
+	case isAddition:
+		added, err := w.describeAbsent(path, r.Bits)
+		return w, []Library{added}, err
+	case len(w.active) > 0:
+		return nil, nil, errOwnLibrary(w.active[0])
+	}
+	return nil, nil, w.errNoLibrary()
+}
+
+func errOwnLibrary(library Library) error {
+	return refusal(codeArguments, phrase.Errorf("%s is ctapi's own library; name the vendor's, or the folder of the practice software", library.Path))
 }
 
 // target returns the library or the folder to work on.
@@ -79,45 +123,98 @@ func (r Replacement) target() (string, error) {
 	}
 	switch {
 	case r.Bits != 0 && r.Bits != 32 && r.Bits != 64:
-		return "", refusal(phrase.Errorf("--bits takes 32 or 64"))
+		return "", refusal(codeArguments, phrase.Errorf("--bits takes 32 or 64"))
 	case isSystemFolder(folder) && isFolder:
-		return "", refusal(phrase.Errorf("%s is a system folder, which is never changed; name the folder of the practice software", path))
+		return "", refusal(codeSystemFolder, phrase.Errorf("%s is a system folder, which is never changed; name the folder of the practice software", path))
 	case isSystemFolder(folder):
-		return "", refusal(phrase.Errorf("%s is a system folder, which is never changed; name the folder of the practice software, and add --name %s",
+		return "", refusal(codeSystemFolder, phrase.Errorf("%s is a system folder, which is never changed; name the folder of the practice software, and add --name %s",
 			folder, filepath.Base(path)))
 	case r.Name == "":
 		return path, nil
 	case !isFolder:
-		return "", refusal(phrase.Errorf("%s is no folder; with --name, give the folder of the practice software", path))
+		return "", refusal(codeArguments, ExplainMissingDrive(phrase.Errorf("%s is no folder; with --name, give the folder of the practice software", path), path))
 	case strings.ContainsAny(r.Name, `/\:`) || !isLibraryName(r.Name) && !isRenamedLibrary(r.Name):
-		return "", refusal(phrase.Errorf("--name takes the file name of a library, such as ctorg32.dll, without a folder"))
+		return "", refusal(codeArguments, phrase.Errorf("--name takes the file name of a library, such as ctorg32.dll, without a folder"))
 	}
 	return filepath.Join(path, r.Name), nil
 }
 
-// planExchange puts ours in the place of one library that was found at root.
-func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library, root string) error {
-	wanted := old
-	if old.System == "" { // so damaged that only the software tells its bitness
-		var err error
-		if wanted, err = describeAbsent(filepath.Dir(old.Path), filepath.Base(old.Path), r.Bits); err != nil {
-			return err
+// findOurs pairs each library with ours for the same system. It fails only if there is none for any.
+func (p *planner) findOurs(libraries []Library) error {
+	var missing []error
+	for _, old := range libraries {
+		wanted := old
+		if old.System == "" { // so damaged that only the software tells its bitness
+			var err error
+			if wanted, err = p.workplace.describeAbsent(old.Path, p.Bits); err != nil {
+				return err
+			}
 		}
-		wanted.Path = old.Path
+		ours, err := findOurs(wanted, p.Program.Module)
+		switch {
+		case err != nil:
+			missing = append(missing, err)
+			p.warn(codeNoBuild, phrase.Of("%s is left as it is: %v", old.Path, err))
+		case isSameFile(ours.Path, old.Path) && !isLink(old.Path):
+			return errOwnLibrary(old)
+		default:
+			p.exchanges = append(p.exchanges, exchange{old: old, ours: ours})
+		}
 	}
-	ours, err := findOurs(wanted, r.Program.Module)
-	if err != nil {
-		return err
+	if len(p.exchanges) == 0 {
+		return errors.Join(missing...)
 	}
-	if isSameFile(ours.Path, old.Path) && !isLink(old.Path) {
-		return refusal(phrase.Errorf("%s is ctapi's own library; name the vendor's, or the folder of the practice software", old.Path))
+	return nil
+}
+
+func (p *planner) willBeOurs(path string) bool {
+	return p.workplace.isOurs(path) || slices.ContainsFunc(p.exchanges, func(e exchange) bool { return e.old.Path == path })
+}
+
+// checkPrograms refuses an exchange that is known to harm the software, unless it is forced.
+func (p *planner) checkPrograms(e exchange) error {
+	w := p.workplace
+	objections := w.brokenImports(e.ours, e.old, p.willBeOurs)
+	if err := w.wrongName(e.old, p.willBeOurs); err != nil {
+		objections = append(objections, err)
 	}
-	p.Libraries = append(p.Libraries, old)
+	if e.old.isNewerThan(e.ours.Version) {
+		objections = append(objections, errNewer(e.old))
+	}
+	for _, objection := range objections {
+		if !p.Force {
+			return unchanged(phrase.Errorf("%w; %v, or add --force to go ahead all the same", objection, remedies[CodeOf(objection)]))
+		}
+		p.warnOf(objection)
+	}
+	vendor, isKnown := w.vendorOf(e.old)
+	if missing := e.ours.lacks(vendor); len(missing) > 0 && !e.old.Ours {
+		p.warn(codeExtraFunctions, phrase.Of("%s has functions that ctapi lacks: %v. Software that needs one of them may no longer start or read cards.", filepath.Base(e.old.Path), someOf(missing)))
+	}
+	if e.old.absent && !isKnown && len(objections) == 0 && len(w.linksTo(e.old)) == 0 && !w.isMentioned(e.old) {
+		p.warn(codeUnconfirmedName, phrase.Of("No program here names %s, and no system folder holds it. Compare the name with the software's settings.", filepath.Base(e.old.Path)))
+	}
+	return nil
+}
+
+// remedies are what to do in place of forcing a replacement.
+var remedies = map[Code]phrase.Label{
+	codeMissingFunction: "ask the software's maker for a version that needs only CT_init, CT_data and CT_close",
+	codeWrongNumber:     "ask the software's maker for a version that imports by name",
+	codeWrongName:       "name only the software's folder, so that the library's name is taken from its programs",
+	codeNewer:           "use the newer ctapi",
+}
+
+func (p *planner) planLibrary(e exchange) {
+	old, ours := e.old, e.ours
+	p.expected[old.Path] = old.seen
+	if !old.absent {
+		p.Libraries = append(p.Libraries, old)
+	}
 	switch {
+	case old.absent:
+		p.planAddition(e)
 	case !old.Ours:
-		if err := p.checkImports(ours, old, root); err != nil {
-			return err
-		}
 		p.step(phrase.Of("Put ctapi %s (%d-bit) in the place of %s.", ours.Version, ours.Bits, old.Path))
 		p.keepOriginal(old.Path)
 		p.install(ours, old.Path)
@@ -130,61 +227,39 @@ func (r Replacement) planExchange(ctx context.Context, p *Plan, old Library, roo
 		p.install(ours, old.Path)
 	}
 	if old.Ours {
-		p.reviewEarlierReplacement(ours, old.Path, root)
+		p.reviewEarlierReplacement(old.Path)
 	}
-	r.planConfiguration(ctx, p, old.Path, !old.Ours)
-	return nil
 }
 
 // reviewEarlierReplacement warns of what is wrong with it, and adds the texts that release 1.1.0 did not write.
-func (p *Plan) reviewEarlierReplacement(ours Library, path, root string) {
-	if err := checkNumbersOfOriginal(ours, path, root); err != nil {
-		p.warn(phrase.Of("%v", err))
-	}
-	if err := checkOwnConfiguration(path); err != nil {
-		p.warn(phrase.Of("%v", err))
+func (p *Plan) reviewEarlierReplacement(path string) {
+	for _, err := range reviewReplacement(path) {
+		p.warnOf(err)
 	}
 	for _, file := range []string{path, ownConfiguration(path)} {
-		hasReadme := swap.Exists(file + readmeSuffix)
-		switch err := checkWayBack(file); {
-		case err != nil:
-			p.warn(phrase.Of("%v", err))
-		case !hasReadme && (swap.Exists(file+originalSuffix) || file == path && swap.Exists(file+addedSuffix)):
-			p.warnOfMissingHash(file)
-			p.writeReadme(file, swap.Exists(file+originalSuffix))
+		hasOriginal := swap.Exists(file + originalSuffix)
+		if !swap.Exists(file+readmeSuffix) && (hasOriginal || file == path && swap.Exists(file+addedSuffix)) && checkWayBack(file) == nil {
+			p.writeReadme(file, hasOriginal)
 		}
 	}
 }
 
-func (r Replacement) planAddition(ctx context.Context, p *Plan, path string) error {
-	elsewhere, err := describeAbsent(filepath.Dir(path), r.Name, r.Bits)
-	if err != nil {
-		return err
-	}
-	if elsewhere.Path != "" {
+func (p *planner) planAddition(e exchange) {
+	path := e.old.Path
+	if elsewhere, found := p.workplace.systemCopy(filepath.Base(path), e.old.machine); found {
 		p.Libraries = append(p.Libraries, elsewhere)
 	}
-	elsewhere.Path = path
-	ours, err := findOurs(elsewhere, r.Program.Module)
-	if err != nil {
-		return err
-	}
-	if err := p.checkImports(ours, elsewhere, filepath.Dir(path)); err != nil {
-		return err
-	}
-	p.step(phrase.Of("Add ctapi %s (%d-bit) as %s. No file in a system folder is changed.", ours.Version, ours.Bits, path))
+	p.step(phrase.Of("Add ctapi %s (%d-bit) as %s. No file in a system folder is changed.", e.ours.Version, e.ours.Bits, path))
 	p.writeFirst(path+addedSuffix, nil)
 	p.writeReadme(path, false)
-	p.install(ours, path)
-	if ours.System == executable.Linux {
-		p.warn(phrase.Of("The software finds the new library only if it searches its own folder. If it does not, start it with LD_LIBRARY_PATH=%s.", filepath.Dir(path)))
+	p.install(e.ours, path)
+	if e.ours.System == executable.Linux {
+		p.warn(codeSearchPath, phrase.Of("The software finds the new library only if it searches its own folder. If it does not, start it with LD_LIBRARY_PATH=%s.", filepath.Dir(path)))
 	}
-	r.planConfiguration(ctx, p, path, true)
-	return nil
 }
 
 func (p *Plan) install(ours Library, path string) {
-	p.installed = append(p.installed, Library{Path: path, System: ours.System, Bits: ours.Bits})
+	p.installed = true
 	p.changeLibrary(path, func() error {
 		data, err := os.ReadFile(ours.Path)
 		if err != nil {
@@ -194,7 +269,7 @@ func (p *Plan) install(ours Library, path string) {
 		if !swap.Exists(path) {
 			rightsOf += originalSuffix
 		}
-		return swap.Put(path, swap.Content{Data: data, RightsOf: rightsOf})
+		return p.put(path, swap.Content{Data: data, RightsOf: rightsOf})
 	})
 }
 

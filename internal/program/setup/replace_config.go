@@ -1,7 +1,6 @@
 package setup
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -41,55 +40,65 @@ func isWrittenForUs(path string) bool {
 	return swap.Exists(path+originalSuffix) && (c.HasDefault && !original.HasDefault || c.Log.File != "" && original.Log.File == "")
 }
 
-// planConfiguration sees to it that our library at path reads the right file, and says what it will read with it.
-func (r Replacement) planConfiguration(ctx context.Context, p *Plan, path string, isNew bool) {
-	location := config.Location{Named: r.Program.Named, Module: path}
-	if p.setVendorsFileAside(path, isNew) {
-		location.Module = sharedConfiguration(path) // as if there were no file under the library's name
-		if strings.EqualFold(ownConfiguration(path), sharedConfiguration(path)) {
-			location.Module = ""
+// planConfiguration sees to it that our library reads the right file in the place of old, and says what it will read with it.
+func (p *planner) planConfiguration(ctx context.Context, old Library) error {
+	path := old.Path
+	p.setVendorsFileAside(old)
+	c := &Copy{Library: old, Location: p.workplace.locate(old)}
+	c.Config = config.Load(c.Location)
+	key := filepath.Dir(path) + c.Config.Path
+	if slices.Contains(p.covered, key) {
+		return nil
+	}
+	p.covered = append(p.covered, key)
+	if own := config.Load(p.Program); own.Path != c.Config.Path && holdsOurSettings(own) && !slices.Contains(c.Location.Candidates(), own.Path) {
+		p.warn(codeOtherSettings, phrase.Of("The library will not read %s, as this program does. If its settings are needed, copy it to %s.", own.Path, filepath.Dir(path)))
+	}
+	if p.Program.Named != "" {
+		p.warn(codeVariable, phrase.Of("The library reads %s only if the practice software is started with %s set to it.", c.Config.Path, config.Variable))
+	}
+	if p.Reader != "" {
+		if err := p.configureReader(c); err != nil {
+			return err
 		}
 	}
-	c := config.Load(location)
-	if slices.Contains(p.covered, filepath.Dir(path)+c.Path) {
-		return
-	}
-	p.covered = append(p.covered, filepath.Dir(path)+c.Path)
-	if own := config.Load(r.Program); own.Path != c.Path && holdsOurSettings(own) {
-		p.warn(phrase.Of("The library will not read %s, as this program does. If its settings are needed, copy it to %s.", own.Path, filepath.Dir(path)))
-	}
-	if r.Program.Named != "" {
-		p.warn(phrase.Of("The library reads %s only if the practice software is started with %s set to it.", c.Path, config.Variable))
-	}
-	report := examine(ctx, c, location)
+	report := examine(ctx, c.Config, c.Location)
 	terminals := report.Terminals
 	// ORGA's libraries drive nothing but its terminals.
 	wantsTerminal := len(port.Readers(report.PCSC.attached)) == 0 || strings.Contains(strings.ToLower(filepath.Base(path)), "ctorg")
-	if c.Path == "" && len(terminals) == 1 && wantsTerminal && !swap.Exists(sharedConfiguration(path)) {
+	if c.Config.Path == "" && len(terminals) == 1 && wantsTerminal && !swap.Exists(sharedConfiguration(path)) {
 		p.configureTerminal(path, terminals[0])
-		return
+		return nil
 	}
-	p.addProspects(c, report)
+	p.addProspects(c.Config, report)
+	p.noteOpenChoice(c, report)
 	for _, terminal := range terminals {
 		if len(terminal.Ports) == 0 {
-			p.warn(phrase.Of("The terminal %s on %s will NOT be used. To use it, put these lines into %s: %s",
-				terminal.Model, terminal.Device, cmp.Or(c.Path, sharedConfiguration(path)), strings.Join(terminal.Lines, " / ")))
+			p.warn(codeTerminalUnused, phrase.Of("The terminal %s on %s will NOT be used. To use it, put these lines into %s: %s",
+				terminal.Model, terminal.Device, c.SettingsFile(), strings.Join(terminal.Lines, " / ")))
 		}
 	}
+	return nil
 }
 
-// setVendorsFileAside reports whether there is a vendor's file that our library would take for its own.
-func (p *Plan) setVendorsFileAside(library string, isNew bool) bool {
+// isInTheWay reports whether a vendor's file has the name of a library's own configuration, and our library would read it.
+func isInTheWay(library string) bool {
 	file := ownConfiguration(library)
-	c := config.Load(config.Location{Module: library})
-	isLeftOver := swap.Same(file, file+originalSuffix)
-	if !isLeftOver && (!isNew || c.Path != file || isWrittenForUs(file)) {
-		return false
+	return config.Load(config.Location{Module: library}).Path == file && !isWrittenForUs(file)
+}
+
+// setVendorsFileAside also finishes the work of a run that was killed after it had kept the original.
+func (p *Plan) setVendorsFileAside(old Library) {
+	file := ownConfiguration(old.Path)
+	if !swap.Same(file, file+originalSuffix) && (old.Ours || !isInTheWay(old.Path)) {
+		return
+	}
+	if _, isPlanned := p.expected[file+originalSuffix]; isPlanned { // for a library of the same name, such as another system's
+		return
 	}
 	p.step(phrase.Of("Set the vendor's %s aside, since ctapi would misread it.", file))
 	p.keepOriginal(file)
 	p.removeLast(file)
-	return true
 }
 
 // checkOwnConfiguration suspects a faulty file in the place of the one that was set aside. It may also be ours, with a slip.
@@ -99,7 +108,7 @@ func checkOwnConfiguration(library string) error {
 	if c.Path != file || len(c.Faults) == 0 || !swap.Exists(file+originalSuffix) || isWrittenForUs(file) {
 		return nil
 	}
-	return phrase.Errorf("the vendor's software may have written %s anew; unless it holds your settings for ctapi, give it another name", file)
+	return coded(codeVendorSettings, phrase.Errorf("the vendor's software may have written %s anew; unless it holds your settings for ctapi, give it another name", file))
 }
 
 // configureTerminal opens no port: the person has not yet agreed to use this one.

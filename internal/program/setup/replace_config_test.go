@@ -18,9 +18,11 @@ func TestReplacementTakesAnAttachedTerminal(t *testing.T) {
 	folder := t.TempDir()
 	library, settings := filepath.Join(folder, "ctorg32.dll"), filepath.Join(folder, "ctapi.ini")
 	plan := func() *Plan {
-		p := newPlan()
-		Replacement{}.planConfiguration(t.Context(), p, library, true)
-		return p
+		p := &planner{Plan: newPlan(), workplace: new(Workplace)}
+		if err := p.planConfiguration(t.Context(), Library{Path: library}); err != nil {
+			t.Fatal(err)
+		}
+		return p.Plan
 	}
 
 	p := plan()

@@ -1,7 +1,6 @@
 package setup
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,7 +11,6 @@ import (
 	"ctapi/internal/phrase"
 	"ctapi/internal/product"
 	"ctapi/internal/program/setup/internal/executable"
-	"ctapi/internal/program/setup/internal/swap"
 )
 
 // Limits on the search in a software's folder, which may also hold years of documents.
@@ -35,7 +33,7 @@ func filesIn(folder string) (paths []string, err error) {
 		case err != nil: // a subfolder that we may not read is not one that we could change
 			return fs.SkipDir
 		case entries > maxEntries:
-			return phrase.Errorf("%s holds more than %d files; name the library itself, or the subfolder with the program", folder, maxEntries)
+			return coded(codeTooManyFiles, phrase.Errorf("%s holds more than %d files; name the library itself, or the subfolder with the program", folder, maxEntries))
 		case !entry.IsDir():
 			paths = append(paths, path)
 		case relative != "." && (strings.Count(relative, separator) >= maxDepth || isSystemFolder(path)):
@@ -67,55 +65,6 @@ var libraryName = regexp.MustCompile(`(?i)\.dll$|\.so(\.\d[\w.-]*)?$`)
 func isLibraryName(path string) bool {
 	name := filepath.Base(path)
 	return libraryName.MatchString(name) && !strings.Contains(name, ownSuffix)
-}
-
-// finds are the CT-API libraries at a path.
-type finds struct {
-	// active are those that the software may load.
-	active  []Library
-	backups []Library
-	// packaged belong to our own package, which someone has unpacked there.
-	packaged []Library
-}
-
-// findLibraries looks at the library at path, or into the folder at path. A file that is named is always active.
-func findLibraries(path string) (found finds, err error) {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		files, err := filesIn(path)
-		return sortIntoFinds(path, files), err
-	}
-	library, err := inspectInstalled(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		err = refusal(phrase.Errorf("there is no file or folder %s; name the vendor's library, or the folder of the practice software", path))
-	case errors.Is(err, errNotCTAPI) || isDamage(err):
-		err = refusal(phrase.Errorf("%s: %w; name the folder of the practice software instead", path, err))
-	}
-	return finds{active: []Library{library}}, err
-}
-
-func sortIntoFinds(folder string, files []string) (found finds) {
-	for _, file := range files {
-		if replaced, isOriginal := strings.CutSuffix(file, originalSuffix); isOriginal && !swap.Exists(replaced) {
-			file = replaced // a virus scanner may have taken our copy away
-		}
-		if !isLibraryName(file) && !isRenamedLibrary(file) {
-			continue
-		}
-		switch library, err := inspectInstalled(file); {
-		case err != nil:
-		case isBackup(folder, file):
-			found.backups = append(found.backups, library)
-		case isPackaged(library):
-			found.packaged = append(found.packaged, library)
-		default:
-			found.active = append(found.active, library)
-		}
-	}
-	active := slices.Clone(found.active)
-	found.active = slices.DeleteFunc(found.active, func(l Library) bool { return linksToOneOf(l.Path, active) })
-	return found
 }
 
 // linksToOneOf is true for a link such as libvendor.so.1, which follows its neighbour when that is replaced.
@@ -160,9 +109,9 @@ func findOurs(wanted Library, program string) (Library, error) {
 		}
 	}
 	if wanted.System == executable.Windows {
-		return Library{}, phrase.Errorf("%s needs the %d-bit ctapi.dll %s, which is not beside this program; unpack the whole zip, and start ctapi from there",
-			wanted.Path, wanted.Bits, product.Version())
+		return Library{}, coded(codeNoBuild, phrase.Errorf("%s needs the %d-bit ctapi.dll %s, which is not beside this program; unpack the whole zip, and start ctapi from there",
+			wanted.Path, wanted.Bits, product.Version()))
 	}
-	return Library{}, phrase.Errorf("%s needs a %d-bit libctapi.so %s for its processor, which is not installed with this program; there are packages for amd64 and arm64",
-		wanted.Path, wanted.Bits, product.Version())
+	return Library{}, coded(codeNoBuild, phrase.Errorf("%s needs a %d-bit libctapi.so %s for its processor, which is not installed with this program; there are packages for amd64 and arm64",
+		wanted.Path, wanted.Bits, product.Version()))
 }

@@ -65,8 +65,8 @@ func (p Port) leadsTo(c *config.Config, device mkt.Device, alone bool) bool {
 	switch {
 	case p.Backend != config.Serial:
 		return false
-	case p.device != "":
-		return device.Is(p.device)
+	case p.settings.Line.Device != "":
+		return device.Is(p.settings.Line.Device)
 	case runtime.GOOS != executable.Windows:
 		return alone
 	case p.Port != defaultPort:
@@ -81,14 +81,14 @@ func (p Port) leadsTo(c *config.Config, device mkt.Device, alone bool) bool {
 }
 
 // examineTerminal asks only for the terminal's status, which leaves a mobile one's records alone.
-func examineTerminal(ctx context.Context, c *config.Config, name string, p config.Port, number uint16) (phrase.Text, error) {
+func examineTerminal(ctx context.Context, c *config.Config, p PortSettings) (phrase.Text, error) {
 	switch {
 	case len(c.Faults) > 0: // a mistyped key could lead to another device
 		return phrase.Of("not opened, since the configuration is faulty"), nil
-	case runtime.GOOS == executable.Windows && name == defaultPort && p.Line.Device == "":
+	case runtime.GOOS == executable.Windows && p.Name == defaultPort && p.Line.Device == "":
 		return phrase.Of("the COM port whose number the software passes; not opened"), nil
 	}
-	opened, err := port.Open(ctx, port.Request{Port: p, Number: number, Log: slog.New(slog.DiscardHandler)})
+	opened, err := port.Open(ctx, port.Request{Port: p.Port, Number: p.Number, Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		return phrase.Text{}, err
 	}

@@ -14,7 +14,7 @@ import (
 func (r *Report) examineStore(ctx context.Context, p config.Port) (phrase.Text, error) {
 	store, err := mobile.Open(p.Store)
 	if err != nil {
-		return phrase.Text{}, err
+		return phrase.Text{}, ExplainMissingDrive(err, p.Store)
 	}
 	var options listing.Options
 	key, errKey := store.Unlock(p.Key)
@@ -28,14 +28,14 @@ func (r *Report) examineStore(ctx context.Context, p config.Port) (phrase.Text, 
 	r.noteOwner(p.Key)
 	r.noteRecords(p.Store, contents)
 	if err := store.CheckRecipient(); err != nil {
-		r.note(phrase.Of("%v; `ctapi mobile list --key FILE` puts it back", err))
+		r.note(codeNoPublicKey, phrase.Of("%v; `ctapi mobile list --key FILE` puts it back", err))
 	}
 	if err := store.CheckWritable(); err != nil {
 		return phrase.Text{}, err
 	}
 	state := phrase.Of("%s, %v", p.Store, phrase.Count(len(contents.Items), "1 record", "%d records"))
 	if errKey != nil {
-		r.fault(nil, errKey)
+		r.fault(codeStoreLocked, nil, ExplainMissingDrive(errKey, p.Key))
 		state = phrase.Of("%v, locked", state)
 	}
 	return state, nil
@@ -44,7 +44,7 @@ func (r *Report) examineStore(ctx context.Context, p config.Port) (phrase.Text, 
 // noteRecords tells of the records that the practice software will not be offered.
 func (r *Report) noteRecords(folder string, contents *listing.Listing) {
 	if count := len(contents.Damaged); count > 0 {
-		r.note(phrase.Of("%s has %v set aside; `ctapi mobile list` names them", folder, phrase.Count(count, "1 damaged record", "%d damaged records")))
+		r.note(codeRecordsDamaged, phrase.Of("%s has %v set aside; `ctapi mobile list` names them", folder, phrase.Count(count, "1 damaged record", "%d damaged records")))
 	}
 	foreign, unreadable := 0, 0
 	for _, item := range contents.Unopened() {
@@ -55,9 +55,9 @@ func (r *Report) noteRecords(folder string, contents *listing.Listing) {
 		}
 	}
 	if foreign > 0 {
-		r.note(phrase.Of("%s has %v for another key; `ctapi mobile list --key FILE` names them", folder, phrase.Count(foreign, "1 record", "%d records")))
+		r.note(codeRecordsForeign, phrase.Of("%s has %v for another key; `ctapi mobile list --key FILE` names them", folder, phrase.Count(foreign, "1 record", "%d records")))
 	}
 	if unreadable > 0 {
-		r.note(phrase.Of("%s has %v that cannot be read; `ctapi mobile list --key FILE` says why", folder, phrase.Count(unreadable, "1 record", "%d records")))
+		r.note(codeRecordsUnreadable, phrase.Of("%s has %v that cannot be read; `ctapi mobile list --key FILE` says why", folder, phrase.Count(unreadable, "1 record", "%d records")))
 	}
 }

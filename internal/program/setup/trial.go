@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
 
 	"ctapi/client"
@@ -18,40 +17,20 @@ import (
 	"ctapi/port/config"
 )
 
-// SoleLibrary returns the one library that path means. Of several in a folder, those count that the programs beside them can load.
+// SoleLibrary returns the library whose settings count at path.
 func SoleLibrary(path string) (Library, error) {
-	path, err := absolute(path)
+	w, err := OpenWorkplace(path, config.Location{})
 	if err != nil {
 		return Library{}, err
 	}
-	libraries, _, err := librariesToCheck(path)
+	c, err := w.Settings()
 	if err != nil {
 		return Library{}, err
 	}
-	if usable := slices.DeleteFunc(slices.Clone(libraries), func(l Library) bool { return !fitsPrograms(l) }); len(usable) > 0 {
-		libraries = usable
+	if c.Ours && len(c.Faults) > 0 {
+		return Library{}, c.Faults[0]
 	}
-	switch {
-	case len(libraries) > 1:
-		return Library{}, refusal(phrase.Errorf("there are several CT-API libraries; name one of these: %v", pathsOf(libraries)))
-	case libraries[0].damaged:
-		return Library{}, phrase.Mark(client.ErrConfiguration, errDamaged(libraries[0]))
-	}
-	return libraries[0], nil
-}
-
-// LibraryToTest returns the path of a library that the plan has installed, if possible one that the software can load.
-// It is empty if there is none.
-func LibraryToTest(p *Plan) string {
-	if len(p.installed) == 0 {
-		return ""
-	}
-	return p.installed[max(0, slices.IndexFunc(p.installed, fitsPrograms))].Path
-}
-
-func fitsPrograms(library Library) bool {
-	programs := bitnessOfPrograms(filepath.Dir(library.Path), library.System)
-	return len(programs) == 0 || slices.Contains(programs, library.Bits)
+	return c.Library, nil
 }
 
 // ForLoader describes a library for the child process. named is the value of config.Variable.
@@ -64,7 +43,7 @@ func ForLoader(library Library, named string) loader.Library {
 func TryLibraries(ctx context.Context, report *Report) *Report {
 	reports := append([]*Report{report}, report.Others...)
 	for _, r := range reports {
-		if r.Library.Ours && !r.Library.damaged {
+		if r.copy.Loadable() {
 			r.tryLibrary(ctx)
 		}
 	}
@@ -84,17 +63,20 @@ func (r *Report) tryLibrary(ctx context.Context) {
 	case hasAnswered:
 		r.Trial = phrase.Of("loaded; a port does not open")
 		if r.Err() == nil { // otherwise a fault names the cause already
-			r.fault(nil, err)
+			r.fault(codePortUnusable, nil, err)
 		}
+	case errors.Is(err, loader.ErrBlocked):
+		r.Trial = phrase.Of("failed")
+		r.fault(codeBlocked, client.ErrConfiguration, err)
 	default:
 		r.Trial = phrase.Of("failed")
-		r.fault(client.ErrConfiguration, err)
+		r.fault(codeNotLoaded, client.ErrConfiguration, err)
 	}
 }
 
 // openPorts calls CT_init and CT_close for the ports that this program could open, or else for a virtual terminal.
 func (r *Report) openPorts(ctx context.Context) (opened bool, err error) {
-	library, numbers := ForLoader(*r.Library, r.named), r.portsToTry()
+	library, numbers := r.copy.ForLoader(), r.portsToTry()
 	if len(numbers) == 0 || leavesFilesOfRoot(r.config) {
 		return false, tryVirtually(ctx, library)
 	}
@@ -108,7 +90,7 @@ func (r *Report) openPorts(ctx context.Context) (opened bool, err error) {
 			err = child.Close(ctx)
 		}
 		if err != nil {
-			return false, phrase.Errorf("port %s: %w", strconv.Itoa(int(number)), err)
+			return false, onPort(strconv.Itoa(int(number)), err)
 		}
 	}
 	return true, nil
@@ -126,15 +108,9 @@ func tryVirtually(ctx context.Context, library loader.Library) error {
 // portsToTry leaves out a COM port that only the software knows, since another program may own the one that we would guess.
 func (r *Report) portsToTry() (numbers []uint16) {
 	for _, p := range r.Ports {
-		number, err := strconv.ParseUint(p.Port, 10, 16)
-		_, isOneNamed := r.config.Ports[1]
-		isGuess := runtime.GOOS == executable.Windows && p.Backend == config.Serial && p.device == ""
-		switch {
-		case !p.usable || len(r.config.Faults) > 0:
-		case err == nil:
-			numbers = append(numbers, uint16(number))
-		case !isOneNamed && !isGuess:
-			numbers = append(numbers, 1)
+		isGuess := runtime.GOOS == executable.Windows && p.Port == defaultPort && p.Backend == config.Serial && p.settings.Line.Device == ""
+		if p.usable && len(r.config.Faults) == 0 && !isGuess {
+			numbers = append(numbers, p.settings.Number)
 		}
 	}
 	return numbers

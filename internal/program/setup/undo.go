@@ -9,6 +9,7 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/setup/internal/swap"
+	"ctapi/port/config"
 )
 
 // PlanUndo finds out what taking the replacement back would do. It changes no file.
@@ -29,6 +30,7 @@ func (r Replacement) PlanUndo() (*Plan, error) {
 			p.removeLast(leftover)
 		} else if file := leftover[:strings.LastIndex(leftover, ownSuffix)]; !slices.Contains(files, file) {
 			files = append(files, file)
+			p.watch(file, file+originalSuffix)
 		}
 	}
 	for _, file := range p.leaveOutUnrestorable(append(files, copiesWithoutOriginal(path)...)) {
@@ -37,7 +39,7 @@ func (r Replacement) PlanUndo() (*Plan, error) {
 	switch {
 	case len(leftovers) == 0:
 		nothing := phrase.Errorf("`ctapi replace` has left nothing to undo at %s; if a library was replaced by hand, give the original its name back", path)
-		return nil, refusal(errors.Join(append([]error{nothing}, p.unrestored...)...))
+		return nil, refusal(codeNothingToUndo, errors.Join(append([]error{nothing}, p.unrestored...)...))
 	case len(p.Steps) == 0 && len(p.unrestored) > 0:
 		return nil, errors.Join(append([]error{phrase.Errorf("nothing was changed")}, p.unrestored...)...)
 	}
@@ -82,12 +84,16 @@ func leftoversAt(path string) ([]string, error) {
 	return append(own, shared...), err
 }
 
-// copiesWithoutOriginal returns our libraries that bear a vendor's name with nothing left beside them.
+// copiesWithoutOriginal returns our libraries at path that bear a vendor's name with nothing left beside them.
 // Release 1.1.0 left only the original, so this is all that shows that one has gone.
 func copiesWithoutOriginal(path string) (copies []string) {
-	found, _ := findLibraries(path) // what is no library is no copy
-	for _, library := range found.active {
-		if library.Ours && !wasInstalled(library.Path) && !isLink(library.Path) && !ownName.MatchString(filepath.Base(library.Path)) {
+	w, err := OpenWorkplace(path, config.Location{})
+	if err != nil { // what is no library is no copy
+		return nil
+	}
+	for _, library := range w.meant() {
+		isVendorsName := !ownName.MatchString(filepath.Base(library.Path))
+		if library.Ours && isVendorsName && isWithin(w.folder, library.Path) && !wasInstalled(library.Path) && !isLink(library.Path) {
 			copies = append(copies, library.Path)
 		}
 	}
@@ -102,9 +108,10 @@ func (p *Plan) leaveOutUnrestorable(files []string) []string {
 		return slices.ContainsFunc(staying, func(other string) bool { return strings.EqualFold(other, file) })
 	}
 	leaveOut := func(file string, reason error) {
+		reason = coded(codeNoWayBack, reason)
 		staying = append(staying, file)
 		p.unrestored = append(p.unrestored, reason)
-		p.warn(phrase.Of("%v", reason))
+		p.warnOf(reason)
 	}
 	for _, file := range files {
 		if err := checkUndoable(file); err != nil {
@@ -164,7 +171,10 @@ func checkWayBack(path string) error {
 	if !wasInstalled(path) {
 		return nil
 	}
-	return checkUndoable(path)
+	if err := checkUndoable(path); err != nil {
+		return coded(codeNoWayBack, err)
+	}
+	return nil
 }
 
 func (p *Plan) undo(path string) {
@@ -179,7 +189,7 @@ func (p *Plan) undo(path string) {
 		p.step(phrase.Of("Remove %s, since the vendor's file is back already.", original))
 		p.removeLast(original)
 	case isVendorsAgain(path):
-		p.warn(phrase.Of("%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.", path, original))
+		p.warn(codeOverwritten, phrase.Of("%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.", path, original))
 		if swap.Exists(path + readmeSuffix) {
 			p.step(phrase.Of("Remove %s, since the vendor's file is back already.", path+readmeSuffix))
 		}
@@ -200,7 +210,7 @@ func (p *Plan) warnOfAnotherFile(path string) {
 		return
 	}
 	if content, err := swap.Read(path); err == nil && fingerprintOf(content) != noted {
-		p.warn(phrase.Of("%s is not the file that was set aside. Unless the software has been installed or updated since, it may be damaged.", path))
+		p.warn(codeOtherOriginal, phrase.Of("%s is not the file that was set aside. Unless the software has been installed or updated since, it may be damaged.", path))
 	}
 }
 
@@ -213,7 +223,7 @@ func (p *Plan) restoreLibrary(path string) {
 		p.keepDamaged(path)
 	}
 	p.warnOfMissingHash(path)
-	p.checks = append(p.checks, func() error { return checkOriginal(path) })
+	p.checks = append(p.checks, func() error { return checkWayBack(path) })
 	p.changeLibrary(path, func() error {
 		if !current.damaged { // whoever has been let in since stays in
 			if err := swap.CopyRights(path, original); err != nil {
@@ -221,18 +231,18 @@ func (p *Plan) restoreLibrary(path string) {
 			}
 		}
 		return swap.Move(original, path)
-	})
+	}, original)
 }
 
 // restoreConfiguration puts the vendor's file back first. Our library passes it over while the original lies beside it.
 func (p *Plan) restoreConfiguration(path string) {
 	original := path + originalSuffix
-	p.checks = append(p.checks, func() error { return checkOriginal(path) })
+	p.checks = append(p.checks, func() error { return checkWayBack(path) })
 	if swap.Exists(path) {
 		older := freeOlderName(path)
 		p.step(phrase.Of("Keep the settings that were written for ctapi as %s.", older))
 		p.copyFirst(path, older)
-		p.commit = slices.Insert(p.commit, 0, func() error { return swap.Copy(original, path) })
+		p.commit = slices.Insert(p.commit, 0, p.copying(original, path))
 	} else {
 		p.copyFirst(original, path)
 	}

@@ -195,10 +195,11 @@ func TestTheWayBackByHandWithADamagedOriginal(t *testing.T) {
 	expectWords(t, f.succeeds(f.undo(".")).Warnings, "ctorg32.dll is not the file that was set aside")
 }
 
-func TestAHashThatIsNotedLateComesWithAWarning(t *testing.T) {
+func TestAnUpgradeNotesTheHashWithoutAWarning(t *testing.T) {
 	f := newFolder(t)
 	formats["release 1.1.0"](f, vendorDLL)
-	expectWords(t, f.succeeds(f.replace(".")).Warnings, "only its structure")
+	f.expectCodes(f.succeeds(f.replace(".")).Findings, codeVirtual)
+	expectWords(t, string(f.read("ctorg32.dll.ctapi-readme.txt")), "SHA-256")
 }
 
 func TestAPackedDLLGoesAndComesBack(t *testing.T) {

@@ -2,7 +2,7 @@ package speech
 
 import "slices"
 
-var germanSetup = slices.Concat(germanDoctor, germanReplace)
+var germanSetup = slices.Concat(germanDoctor, germanReplace, germanWorkplace)
 
 // germanDoctor is for finding faults.
 var germanDoctor = []translation{
@@ -15,6 +15,23 @@ var germanDoctor = []translation{
 		en: "load and check the library at `PATH`, or each of ours in that folder",
 		de: "die Bibliothek unter `PFAD` laden und prüfen; bei einem Ordner jede Kopie von ctapi darin",
 	},
+	{
+		en: "also write the result, the settings and the end of the log to this `FILE`, for support",
+		de: "Ergebnis, Einstellungen und das Ende des Protokolls zusätzlich für den Support in diese `DATEI` schreiben",
+	},
+	{
+		en: "Wrote %s. It has no patient data, so you can pass it on to your IT service.",
+		de: "%s wurde gespeichert. Die Datei enthält keine Patientendaten. Sie können sie an Ihren IT-Dienstleister weitergeben.",
+	},
+	{
+		en: "the file for support was not written: %w; choose a folder that you may write in",
+		de: "Die Datei für den Support wurde nicht gespeichert. %w Wählen Sie einen Ordner, in den Sie schreiben dürfen.",
+	},
+	{en: "Time", de: "Zeitpunkt"},
+	{en: "Session", de: "Sitzung"},
+	{en: "remote desktop", de: "Remotedesktop"},
+	{en: "Reader drivers", de: "Lesertreiber"},
+	{en: "Linked to it", de: "Verwendet von"},
 	{en: "Library", de: "Bibliothek"},
 	{en: "It is", de: "Herkunft"},
 	{en: "Trial", de: "Ladeversuch"},
@@ -24,6 +41,11 @@ var germanDoctor = []translation{
 	{en: "Log", de: "Protokoll"},
 	{en: "Ports", de: "Ports"},
 	{en: "No faults found.", de: "Keine Fehler gefunden."},
+	{
+		en: "No card can be read here, since no port leads to a reader. Only stored cards can be imported.",
+		de: "Hier kann keine Karte eingelesen werden, weil kein Port zu einem Kartenleser führt. Es lassen sich nur gespeicherte Karten übernehmen.",
+	},
+	{en: "not needed, since no port has `backend = usb`", de: "wird nicht gebraucht, weil kein Port `backend = usb` verwendet"},
 	{en: "1 fault found:", de: "1 Fehler gefunden:"},
 	{en: "%d faults found:", de: "%d Fehler gefunden:"},
 	{en: "Next library", de: "Nächste Bibliothek"},
@@ -44,6 +66,7 @@ var germanDoctor = []translation{
 	{en: "Reader", de: "Leser"},
 	{en: "  Port", de: "  Port"},
 	{en: "none", de: "nicht vorhanden"},
+	{en: "none inserted", de: "keine gesteckt"},
 	{en: "  Dialect", de: "  Leseverfahren"},
 	{en: "  Memory cards", de: "  KVK und PKV-Card"},
 	{en: "  Card", de: "  Karte"},
@@ -65,6 +88,7 @@ var germanDoctor = []translation{
 	{en: "virtual", de: "Testkarte"},
 	{en: "mobile", de: "Kartenspeicher"},
 	{en: "cannot be used", de: "nicht nutzbar"},
+	{en: "port default: %w", de: "Standard-Port: %w"},
 	{en: "port %s: %w", de: "Port %s: %w"},
 	{en: "%s (not there, so the slot is empty)", de: "%s (nicht vorhanden, es steckt also keine Karte)"},
 	{en: "not opened, since the configuration is faulty", de: "nicht geöffnet, weil die Konfiguration fehlerhaft ist"},
@@ -82,6 +106,10 @@ var germanDoctor = []translation{
 	{
 		en: "%s is not read, because of the end of its name, which Windows may hide; rename it to %s",
 		de: "%s wird nicht gelesen, weil der Name eine Endung zu viel hat. Benennen Sie die Datei in %s um. Wenn Sie die Endung nicht sehen, schalten Sie im Explorer unter „Ansicht“ die Dateinamenerweiterungen ein.",
+	},
+	{
+		en: "%s is not read, because %s comes first; put the settings that you need into that one, or remove it",
+		de: "%s wird nicht gelesen, weil %s Vorrang hat. Tragen Sie die Einstellungen, die Sie brauchen, in die zweite Datei ein, oder löschen Sie diese.",
 	},
 	{en: "%s is not read; the settings belong in %s", de: "%s wird nicht gelesen. Tragen Sie die Einstellungen in %s ein."},
 	{
@@ -130,9 +158,4 @@ var germanDoctor = []translation{
 		de:     "Die Praxissoftware verwendet %s nicht von selbst. Legen Sie die Einstellungen als ctapi.ini neben die Bibliothek.",
 		detail: "oder die Umgebungsvariable %s für die Praxissoftware setzen",
 	},
-	{
-		en: "there is no CT-API library in %s; name the library that the software loads",
-		de: "In %s liegt keine CT-API-Bibliothek. Geben Sie die Bibliothek an, die die Praxissoftware verwendet.",
-	},
-	{en: "there are several CT-API libraries; name one of these: %v", de: "Es gibt mehrere CT-API-Bibliotheken: %v. Geben Sie eine davon an."},
 }

@@ -16,6 +16,20 @@ var germanReplace = []translation{
 		en: "with --name, `N` is 32 or 64 if the software's bitness cannot be found out",
 		de: "mit --name: `N` ist 32 oder 64, falls ctapi nicht erkennt, wie viele Bit die Praxissoftware hat",
 	},
+	{en: "only show the plan, and change nothing", de: "nur die geplanten Änderungen zeigen und nichts ändern"},
+	{
+		en: "have the software use the reader with this in its `NAME`",
+		de: "die Praxissoftware auf den Leser einstellen, in dessen Bezeichnung `NAME` vorkommt",
+	},
+	{
+		en: "go ahead although a program will not work, or the library is newer than this one",
+		de: "auch dann ersetzen, wenn ein Programm danach nicht funktioniert oder die Bibliothek neuer ist als dieses Programm",
+	},
+	{
+		en: "This PC has several readers, and the software could get the wrong one. Choose one now by inserting a card?",
+		de: "Dieser PC hat mehrere Leser, und die Praxissoftware könnte den falschen verwenden. Möchten Sie jetzt einen auswählen, indem Sie eine Karte stecken?",
+	},
+	{en: "This was a dry run, so nothing was changed.", de: "Das war ein Probelauf. Es wurde nichts geändert."},
 	{en: "Go ahead?", de: "Fortfahren?"},
 	{en: "Found", de: "Gefunden"},
 	{
@@ -26,6 +40,7 @@ var germanReplace = []translation{
 	{en: "What will be done", de: "Geplante Änderungen"},
 	{en: "Afterwards, on %v", de: "Danach lesbar (%v)"},
 	{en: "any port number", de: "alle Ports"},
+	{en: "any other port number", de: "alle übrigen Ports"},
 	{en: "port %s", de: "Port %s"},
 	{en: "Device", de: "Gerät"},
 	{en: "%s on %s", de: "%s an %s"},
@@ -54,6 +69,7 @@ var germanReplace = []translation{
 		de: "Die Einstellungen des Herstellers in %s werden beiseitegelegt, weil sie nicht zu ctapi passen.",
 	},
 	{en: "Write %s, which tells ctapi to use the terminal on %s.", de: "%s wird angelegt, damit ctapi das Terminal an %s verwendet."},
+	{en: "Choose the reader %q in %s.", de: "Der Leser %q wird in %s eingetragen."},
 	{en: "Put the original back as %s.", de: "%s wird wiederhergestellt."},
 	{en: "Keep the settings that were written for ctapi as %s.", de: "Ihre Einstellungen für ctapi werden als %s aufbewahrt."},
 	{en: "Remove %s, which an interrupted run has left.", de: "%s ist von einem abgebrochenen Versuch übrig und wird gelöscht."},
@@ -80,10 +96,6 @@ var germanReplace = []translation{
 		de: "Es ist kein bekanntes Terminal angeschlossen. Deshalb ist unsicher, ob Karten lesbar sind (%v).",
 	},
 	{
-		en: "KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail.",
-		de: "%v kann KVK und PKV-Card NICHT lesen. Ein Test mit einer eGK gelingt, aber die Karten der meisten Privatpatienten sind nicht lesbar.",
-	},
-	{
 		en: "KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.",
 		de: "Ob %v KVK und PKV-Card lesen kann, ist unsicher, und mit einer eGK zeigt es sich nicht. Stecken Sie die Karte eines Privatpatienten, und wiederholen Sie diesen Schritt.",
 	},
@@ -101,13 +113,25 @@ var germanReplace = []translation{
 		detail: "%v",
 	},
 	{
-		en:     "%s is linked to %v, which ctapi lacks, and will NOT work with it.",
-		de:     "%[1]s braucht eine Funktion, die ctapi fehlt, und wird danach NICHT mehr funktionieren. Fahren Sie nur fort, wenn Sie dieses Programm nicht brauchen.",
-		detail: "%[2]v",
-	},
-	{
 		en: "the vendor's software may have written %s anew; unless it holds your settings for ctapi, give it another name",
 		de: "Vermutlich hat die Software des Herstellers %s neu angelegt. Benennen Sie die Datei um, falls sie nicht Ihre Einstellungen für ctapi enthält.",
+	},
+	{
+		en: "KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail. Readers for them are the ACS ACR39U, the Cherry ST-1144 and the cyberJack RFID standard.",
+		de: "%v kann KVK und PKV-Card NICHT lesen. Ein Test mit einer eGK gelingt, aber die Karten der meisten Privatpatienten sind nicht lesbar. Dafür eignen sich die Leser ACS ACR39U, Cherry ST-1144 und cyberJack RFID standard.",
+	},
+	{en: "%s is left as it is: %v", de: "%s bleibt unverändert. %v"},
+	{
+		en: "A program is using %s. Close the practice software before you go ahead.",
+		de: "Ein Programm verwendet gerade %s. Beenden Sie die Praxissoftware, bevor Sie fortfahren.",
+	},
+	{
+		en: "No hash was noted for %s, so only its structure was checked.",
+		de: "Für %s ist keine Prüfsumme vermerkt. Deshalb wurde nur geprüft, dass die Datei vollständig ist.",
+	},
+	{
+		en: "No program here names %s, and no system folder holds it. Compare the name with the software's settings.",
+		de: "Der Name %s kommt in keinem Programm dieses Ordners und in keinem Systemordner vor. Vergleichen Sie ihn mit den Einstellungen der Praxissoftware.",
 	},
 	{en: "%v and %d more", de: "%v und %d weitere"},
 	{
@@ -131,16 +155,8 @@ var germanReplace = []translation{
 		en: "%s is no longer what ctapi left there, perhaps after an update of the software. It stays, and so does the original, %s.",
 		de: "%s wurde inzwischen ausgetauscht, vielleicht bei einer Aktualisierung der Praxissoftware. Die Datei bleibt erhalten, ebenso das frühere Original %s.",
 	},
-	{
-		en: "Not every original has a noted hash, as with those that ctapi 1.1.0 kept. Of such a file, only its structure was checked.",
-		de: "Nicht für jedes Original ist eine Prüfsumme vermerkt, etwa weil es noch ctapi 1.1.0 aufbewahrt hat. Bei diesen Dateien wurde nur geprüft, dass sie vollständig sind.",
-	},
 
 	// Refusals.
-	{
-		en: "there is no CT-API library in %s; if the vendor's lies in a system folder, add its name, as in --name ctorg32.dll",
-		de: "In %s liegt keine CT-API-Bibliothek. Falls die des Herstellers in einem Systemordner liegt, geben Sie zusätzlich ihren Namen an, etwa mit --name ctorg32.dll.",
-	},
 	{
 		en: "the only CT-API libraries in %s look like backups: %v; if the software loads one of them, name that file",
 		de: "In %s liegen offenbar nur Sicherungskopien von CT-API-Bibliotheken: %v. Falls die Praxissoftware eine davon verwendet, geben Sie diese Datei an.",
@@ -196,14 +212,16 @@ var germanReplace = []translation{
 		de: "Es ist nicht zu erkennen, ob die Praxissoftware in %s ein 32-Bit- oder ein 64-Bit-Programm ist. Sehen Sie im Task-Manager unter „Details“ in der Spalte „Plattform“ nach, und ergänzen Sie --bits 32 oder --bits 64.",
 	},
 	{
-		en:     "%s asks %s for its functions by number, and number %d is %v there but %v in ctapi; ask the software's maker for a version that imports by name, or move the program away if it is an unused copy",
-		de:     "%s ist so fest an %s gebunden, dass es mit ctapi nicht funktionieren würde. Bitten Sie Ihr Softwarehaus um eine angepasste Version, oder verschieben Sie das Programm, falls es nur eine alte Kopie ist.",
-		detail: "Import nach Ordinalzahl; Nr. %d ist im Original %v, in ctapi %v; nötig ist ein Import nach Namen",
+		en: "the reader cannot be set, so nothing was changed: %w",
+		de: "Der Leser lässt sich nicht eintragen, deshalb wurde nichts geändert. %w",
 	},
 	{
-		en:     "%s asks %s for its functions by number, and number %d was %v there but is %v in ctapi; put the original back with `ctapi replace --undo`",
-		de:     "%s ist so fest an das Original von %s gebunden, dass es mit ctapi nicht funktioniert. Stellen Sie das Original wieder her, über das Menü oder mit `ctapi replace --undo`.",
-		detail: "Import nach Ordinalzahl; Nr. %d ist im Original %v, in ctapi %v",
+		en: "%s is not this software's own configuration; set `reader` there, or use the settings in the menu",
+		de: "%s gilt nicht nur für diese Praxissoftware. Wählen Sie den Leser im Menü unter „Einstellungen“, oder tragen Sie ihn dort als `reader` ein.",
+	},
+	{
+		en: "%s has no single port for a reader; set `reader` in the section that the software uses",
+		de: "In %s ist nicht eindeutig, zu welchem Port der Leser gehört. Tragen Sie ihn als `reader` in den Abschnitt ein, den die Praxissoftware verwendet.",
 	},
 	{en: "no known function", de: "keine bekannte Funktion"},
 
@@ -246,6 +264,10 @@ var germanReplace = []translation{
 	{
 		en: "only a part was done, and the software still works: %w",
 		de: "Nur ein Teil der Änderungen ist erledigt. Die Praxissoftware funktioniert trotzdem. %w",
+	},
+	{
+		en: "%s has changed since the plan was made, perhaps through an update of the software; let that finish, and start again",
+		de: "%s wurde soeben verändert, vielleicht durch eine Aktualisierung der Praxissoftware. Warten Sie, bis diese fertig ist, und beginnen Sie dann von vorn.",
 	},
 	{en: "%s is not a regular file", de: "%s ist keine gewöhnliche Datei."},
 	{en: "%s is larger than the limit of 256 MB", de: "%s ist zu groß. ctapi verarbeitet Dateien bis 256 MB."},

@@ -59,10 +59,12 @@ func parseELF(from source) (File, error) {
 	// A position-independent program has the type of a library, but names its loader.
 	_, namesLoader := o.segment(elf.PT_INTERP)
 	isCut := func(p elf.Prog64) bool { return elf.ProgType(p.Type) == elf.PT_LOAD && !o.has(p.Off, p.Filesz) }
+	exports, imports := o.links()
 	return File{
 		System: Linux, Machine: elfMachines[elf.Machine(o.header.Machine)], Bits: o.bits,
 		Library:     elf.Type(o.header.Type) == elf.ET_DYN && !namesLoader,
-		Exports:     o.exports(),
+		Exports:     exports,
+		Imports:     imports,
 		CutShort:    slices.ContainsFunc(o.segments, isCut),
 		TailMissing: !o.has(o.header.Shoff, uint64(o.header.Shentsize)*uint64(o.header.Shnum)),
 	}, nil
@@ -87,23 +89,36 @@ func (o object) read(address, length uint64) []byte {
 	return nil
 }
 
-func (o object) exports() (names []string) {
-	dynamic, _ := o.segment(elf.PT_DYNAMIC) // a static program has none
-	tags := map[elf.DynTag]uint64{}
-	for _, entry := range widened(o.bits, o.bytes(dynamic.Off, dynamic.Filesz), func(d elf.Dyn32) elf.Dyn64 {
+// links reads the dynamic segment, which a static program lacks. A weak symbol is no import, since the file runs without it.
+func (o object) links() (exports []string, imports []Import) {
+	dynamic, _ := o.segment(elf.PT_DYNAMIC)
+	entries := widened(o.bits, o.bytes(dynamic.Off, dynamic.Filesz), func(d elf.Dyn32) elf.Dyn64 {
 		return elf.Dyn64{Tag: int64(d.Tag), Val: uint64(d.Val)}
-	}) {
+	})
+	tags := map[elf.DynTag]uint64{}
+	for _, entry := range entries {
 		tags[elf.DynTag(entry.Tag)] = entry.Val
 	}
 	texts := o.read(tags[elf.DT_STRTAB], tags[elf.DT_STRSZ])
+	text := func(at uint64) string { return cString(texts[min(at, uint64(len(texts))):]) }
 	symbols := o.read(tags[elf.DT_SYMTAB], tags[elf.DT_SYMENT]*min(o.countSymbols(tags), maxSymbols))
+	var needed []string
 	for _, symbol := range widened(o.bits, symbols, func(s elf.Sym32) elf.Sym64 { return elf.Sym64{Name: s.Name, Info: s.Info, Shndx: s.Shndx} }) {
-		isExport := elf.ST_TYPE(symbol.Info) == elf.STT_FUNC && elf.ST_BIND(symbol.Info) != elf.STB_LOCAL && elf.SectionIndex(symbol.Shndx) != elf.SHN_UNDEF
-		if isExport && uint64(symbol.Name) < uint64(len(texts)) {
-			names = append(names, cString(texts[symbol.Name:]))
+		isDefined, binding := elf.SectionIndex(symbol.Shndx) != elf.SHN_UNDEF, elf.ST_BIND(symbol.Info)
+		switch name := text(uint64(symbol.Name)); {
+		case name == "":
+		case isDefined && binding != elf.STB_LOCAL && elf.ST_TYPE(symbol.Info) == elf.STT_FUNC:
+			exports = append(exports, name)
+		case !isDefined && binding == elf.STB_GLOBAL:
+			needed = append(needed, name)
 		}
 	}
-	return names
+	for _, entry := range entries {
+		if elf.DynTag(entry.Tag) == elf.DT_NEEDED {
+			imports = append(imports, Import{Library: text(entry.Val), Names: needed})
+		}
+	}
+	return exports, imports
 }
 
 // countSymbols asks the hash table, since no segment states the length of the symbol table.
@@ -119,8 +134,14 @@ func (o object) countSymbols(tags map[elf.DynTag]uint64) uint64 {
 		return 0
 	}
 	bucketsAt, bucketsSize := at+16+uint64(gnu.FilterWords)*uint64(o.bits/8), 4*uint64(gnu.Buckets)
-	lastChain := slices.Max(append(table[uint32](o.read(bucketsAt, bucketsSize)), gnu.FirstSymbol))
+	buckets := table[uint32](o.read(bucketsAt, bucketsSize))
+	lastChain := slices.Max(append(buckets, gnu.FirstSymbol))
 	const longestChain = 4096
 	chain := table[uint32](o.read(bucketsAt+bucketsSize+4*uint64(lastChain-gnu.FirstSymbol), 4*longestChain))
-	return uint64(lastChain) + uint64(slices.IndexFunc(chain, func(word uint32) bool { return word&1 != 0 })+1)
+	hashed := uint64(lastChain) + uint64(slices.IndexFunc(chain, func(word uint32) bool { return word&1 != 0 })+1)
+	if slices.Max(append(buckets, 0)) == 0 && tags[elf.DT_STRTAB] > tags[elf.DT_SYMTAB] {
+		// GNU's linker writes no count for a file that exports nothing. It puts the names right behind the symbols.
+		return (tags[elf.DT_STRTAB] - tags[elf.DT_SYMTAB]) / max(tags[elf.DT_SYMENT], 1)
+	}
+	return hashed
 }

@@ -30,6 +30,8 @@ type File struct {
 	Exports []string
 	// Numbers has the names that a DLL gives to the function of each export number. A function may have none.
 	Numbers map[uint16][]string
+	// Imports are the libraries that the loader binds the file to.
+	Imports []Import
 	// CutShort is set if the file ends before a part that the loader needs.
 	CutShort bool
 	// TailMissing is set if the file ends before a symbol table, section table or signature.
@@ -37,6 +39,14 @@ type File struct {
 	TailMissing bool
 	// Company, Product and Version are from the version resource, which only Windows has.
 	Company, Product, Version string
+}
+
+// Import is a library that a file is linked to, and the functions that the file asks for.
+// ELF does not say which library has which function, so there each Import has all the file's names.
+type Import struct {
+	Library string
+	Names   []string
+	Numbers []uint16
 }
 
 // ErrFormat means that a file is neither PE nor ELF, or is damaged.
@@ -89,7 +99,31 @@ func open(path string) (openFile, error) {
 		return openFile{}, ErrFormat
 	}
 	file, err := os.Open(path)
-	return openFile{source{io.NewSectionReader(file, 0, info.Size())}, file}, err
+	return openFile{source{io.NewSectionReader(&blockReader{file: file}, 0, info.Size())}, file}, err
+}
+
+// blockReader serves short reads from the block that it read last. A program has thousands
+// of names, and on a network share each read is a round trip.
+type blockReader struct {
+	file  io.ReaderAt
+	start int64
+	block []byte
+}
+
+func (r *blockReader) ReadAt(data []byte, offset int64) (int, error) {
+	const blockSize = 16 << 10
+	if len(data) > blockSize {
+		return r.file.ReadAt(data, offset)
+	}
+	if offset < r.start || offset+int64(len(data)) > r.start+int64(len(r.block)) {
+		block := make([]byte, blockSize)
+		n, err := r.file.ReadAt(block, offset)
+		if n < len(data) {
+			return copy(data, block[:n]), err
+		}
+		r.start, r.block = offset, block[:n]
+	}
+	return copy(data, r.block[offset-r.start:]), nil
 }
 
 // has reports whether the file reaches to the end of a range. An empty range may lie anywhere.

@@ -69,9 +69,4 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(_ *testing.T, data []byte) { readAll(data) })
 }
 
-func readAll(data []byte) {
-	_, _ = parse(sourceOf(data))
-	if m, err := openImage(sourceOf(data)); err == nil {
-		m.imports("other.dll")
-	}
-}
+func readAll(data []byte) { _, _ = parse(sourceOf(data)) }

@@ -8,54 +8,37 @@ import (
 	"strings"
 )
 
-// Imports are the functions that a PE file takes from one DLL.
-type Imports struct {
-	// Machine is the processor of the importing file, as in File.
-	Machine string
-	Numbers []uint16
-	Names   []string
-}
-
-// ReadImports returns what the PE file at path imports from the DLL of this file name, at its start or delayed.
-// What it asks for with GetProcAddress does not show.
-func ReadImports(path, dll string) (Imports, error) {
-	file, err := open(path)
-	if err != nil {
-		return Imports{}, err
-	}
-	defer file.Close()
-	m, err := openImage(file.source)
-	if err != nil {
-		return Imports{}, err
-	}
-	return m.imports(dll), nil
-}
-
 // importTable is where a DLL's name and the list of its functions are. shift is to be taken off each address.
 type importTable struct{ nameAt, listAt, shift uint32 }
 
-const maxImportBytes = 64 << 10
+// Limits on what a damaged file can make us read.
+const (
+	maxImportBytes = 64 << 10
+	maxImports     = 1 << 16
+)
 
-func (m image) imports(dll string) Imports {
-	imports := Imports{Machine: peMachines[m.header.Machine]}
-	for _, from := range slices.Concat(m.startImports(), m.delayedImports(), m.unlistedImports(dll)) {
-		name := m.name(from.nameAt - from.shift)
-		if !strings.EqualFold(name, dll) && !strings.EqualFold(name+".dll", dll) {
-			continue
+// imports returns what a PE file imports at its start or delayed. What it asks for with GetProcAddress does not show.
+func (m image) imports() (imports []Import) {
+	count, width := 0, m.bits/8
+	for _, from := range slices.Concat(m.startImports(), m.delayedImports(), m.unlistedImports()) {
+		imported := Import{Library: m.name(from.nameAt - from.shift)}
+		if !strings.Contains(imported.Library, ".") { // the loader adds it
+			imported.Library += ".dll"
 		}
-		width := m.bits / 8
-		for list := m.read(from.listAt-from.shift, maxImportBytes); len(list) >= width; list = list[width:] {
+		for list := m.read(from.listAt-from.shift, maxImportBytes); len(list) >= width && count < maxImports; list = list[width:] {
 			const hintSize = 2
+			count++
 			value, byNumber := binary.LittleEndian.Uint32(list), list[width-1]&0x80 != 0
 			if byNumber {
-				imports.Numbers = append(imports.Numbers, uint16(value))
+				imported.Numbers = append(imported.Numbers, uint16(value))
 				continue
 			}
 			if value == 0 {
 				break
 			}
-			imports.Names = append(imports.Names, m.name(value-from.shift+hintSize))
+			imported.Names = append(imported.Names, m.name(value-from.shift+hintSize))
 		}
+		imports = append(imports, imported)
 	}
 	return imports
 }
@@ -75,7 +58,10 @@ func (m image) startImports() (tables []importTable) {
 	return tables
 }
 
-type delayEntry struct{ Attributes, NameAt, _, _, LookupAt, _, _, _ uint32 }
+type delayEntry struct {
+	Attributes, NameAt, _, AddressesAt, LookupAt uint32
+	Unused                                       [3]uint32 // by GNU's linker
+}
 
 // relative is the attribute of a delayEntry. Visual C++ 6 lacks it, and writes whole addresses.
 const relative = 0x1
@@ -95,38 +81,24 @@ func (m image) delayedImports() (tables []importTable) {
 	return tables
 }
 
-// unlistedImports finds the delayed imports of GNU's linker, which enters them in no directory, by the address of the DLL's name.
-func (m image) unlistedImports(dll string) (tables []importTable) {
+// unlistedImports finds the delayed imports of GNU's linker, which enters them in no directory.
+// It knows an entry by its attribute, and by the name of a DLL at the address that follows.
+func (m image) unlistedImports() (tables []importTable) {
 	const gnuLinker = 2
 	if m.linker != gnuLinker || m.directories[pe.IMAGE_DIRECTORY_ENTRY_DELAY_IMPORT].VirtualAddress != 0 {
 		return nil
 	}
-	var starts [][]byte
+	attribute, size := binary.LittleEndian.AppendUint32(nil, relative), binary.Size(delayEntry{})
 	for _, section := range m.sections {
-		text := lowerASCII(m.read(section.VirtualAddress, section.SizeOfRawData))
-		if at := bytes.Index(text, lowerASCII([]byte(dll+"\x00"))); at >= 0 {
-			start, _ := binary.Append(nil, binary.LittleEndian, []uint32{relative, section.VirtualAddress + uint32(at)})
-			starts = append(starts, start)
-		}
-	}
-	for _, start := range starts {
-		for _, section := range m.sections {
-			data := m.read(section.VirtualAddress, section.SizeOfRawData)
+		data := m.read(section.VirtualAddress, section.SizeOfRawData)
+		for at := bytes.Index(data, attribute); at >= 0 && at+size <= len(data); at = bytes.Index(data, attribute) {
 			var e delayEntry
-			if at := bytes.Index(data, start); at >= 0 && decode(data[at:], &e) {
+			isEntry := decode(data[at:], &e) && e.LookupAt != 0 && e.AddressesAt != 0 && e.Unused == [3]uint32{}
+			if isEntry && strings.HasSuffix(strings.ToLower(m.name(e.NameAt)), ".dll") {
 				tables = append(tables, importTable{nameAt: e.NameAt, listAt: e.LookupAt})
 			}
+			data = data[at+len(attribute):]
 		}
 	}
 	return tables
-}
-
-// lowerASCII works in place. bytes.ToLower would change the length of what is not UTF-8.
-func lowerASCII(data []byte) []byte {
-	for i, b := range data {
-		if 'A' <= b && b <= 'Z' {
-			data[i] += 'a' - 'A'
-		}
-	}
-	return data
 }

@@ -66,6 +66,7 @@ func parsePE(from source) (File, error) {
 		System: Windows, Machine: peMachines[m.header.Machine], Bits: m.bits,
 		Library:     m.header.Characteristics&pe.IMAGE_FILE_DLL != 0,
 		AnyCPU:      m.bits == 32 && m.anyCPU(),
+		Imports:     m.imports(),
 		CutShort:    m.isCutShort(),
 		TailMissing: m.lacksTail(),
 		Company:     versionString(resources, "CompanyName"),

@@ -76,11 +76,19 @@ func Copy(from, to string) error {
 
 // Put makes a file, or takes the place of one. At every moment the path holds the old content or the new.
 func Put(path string, content Content) error {
+	return PutIf(path, content, func() error { return nil })
+}
+
+// PutIf is Put with a last check, made when the new content is on the disk and only the renaming is left.
+func PutIf(path string, content Content, check func() error) error {
 	staged := path + Staging
 	if err := Remove(staged); err != nil { // left by a run that was killed
 		return err
 	}
 	err := write(staged, content)
+	if err == nil {
+		err = check()
+	}
 	if err == nil {
 		err = Move(staged, path)
 	}
@@ -149,7 +157,7 @@ func WithRemedy(err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case isAny(err, inUse):
+	case IsInUse(err):
 		return phrase.Errorf("%w; a program is using the file, so close the practice software on every PC that starts it from this folder, and try again", err)
 	case isAny(err, diskFull):
 		return phrase.Errorf("%w; make room on the disk, and try again", err)
@@ -160,6 +168,9 @@ func WithRemedy(err error) error {
 	}
 	return err
 }
+
+// IsInUse reports whether a change has failed because a program holds the file.
+func IsInUse(err error) bool { return isAny(err, inUse) }
 
 func isAny(err error, targets []error) bool {
 	for _, target := range targets {

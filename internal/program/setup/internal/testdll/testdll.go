@@ -11,9 +11,10 @@ import (
 type File struct {
 	// Exports get the numbers from 1 on. An empty name gives a function that has only its number.
 	Exports []string
-	// Numbers are imported from the DLL that From names, with a table of this Style.
+	// Numbers and Names are imported from the DLL that From names, with a table of this Style.
 	From    string
 	Numbers []uint16
+	Names   []string
 	Style   Style
 	// Text is put into the file as it is.
 	Text string
@@ -95,6 +96,9 @@ func (f File) putImports(s *section) (directory int, address uint32) {
 	var entries []uint32
 	for _, number := range f.Numbers {
 		entries = append(entries, 1<<31|uint32(number))
+	}
+	for _, name := range f.Names {
+		entries = append(entries, put(s, []byte("\x00\x00"+name+"\x00")))
 	}
 	name, list := put(s, []byte(f.From+"\x00")), put(s, append(entries, 0))
 	switch f.Style {

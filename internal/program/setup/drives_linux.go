@@ -1,0 +1,5 @@
+package setup
+
+func shareOf(string) string { return "" }
+
+func isElevated() bool { return false }
