@@ -26,7 +26,7 @@ var knownReaders = []struct {
 }{
 	{support: Unlikely, names: []string{
 		"omnikey cardman", "omnikey ag", "omnikey smart card reader usb", "[076b:3021]", "[076b:3022]",
-		"cherry gmbh smartterminal xx44", "cherry gmbh smartboard xx44", "st-1044", "cherry smart card reader usb", "cherry tc 1",
+		"cherry gmbh smartterminal xx44", "cherry gmbh smartboard xx44", "st-1044", "cherry smart card reader usb", "cherry tc 1", "smartcard terminal tc 1",
 		"[046a:002d]", "[046a:0010]", "[046a:0090]", "[046a:0092]",
 	}},
 	{support: No, names: []string{
