@@ -1,11 +1,12 @@
 #!/usr/bin/env bash
 # Packs the four built targets into the folder $1, or dist. Times are those of the commit.
+# SHA256SUMS also lists this version's test kit, if `make kit` has put it there.
 set -euo pipefail
 umask 022
 VERSION=$(cat internal/product/VERSION)
 SOURCE_DATE_EPOCH=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || echo 315532800)}
 export VERSION SOURCE_DATE_EPOCH TZ=UTC LC_ALL=C
-top=$PWD out=$(realpath "${1:-dist}") work=$(mktemp -d)
+top=$PWD out=$(realpath -m "${1:-dist}") work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 # Signing comes first, so that a wrong password costs no earlier package.
@@ -13,23 +14,11 @@ windows=ctapi-$VERSION-windows
 mkdir -p "$work/$windows/32-bit" "$work/$windows/64-bit"
 cp dist/windows-386/ctapi.dll dist/windows-386/ctapi.exe "$work/$windows/32-bit/"
 cp dist/windows-amd64/ctapi.dll dist/windows-amd64/ctapi.exe "$work/$windows/64-bit/"
-build/sign.sh "$work/$windows"/*/ctapi.*
-rm -f "$out"/*.deb "$out"/*.rpm "$out"/*.tar.gz "$out"/*.zip
-
-notices() {
-    printf 'ctapi contains the following software.\n\n==== The Go runtime and standard library\n\n'
-    cat "$(go env GOROOT)/LICENSE"
-    for system in linux windows; do
-        CGO_ENABLED=1 GOOS=$system go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}} {{.Dir}}{{end}}{{end}}' . ./cmd/ctapi
-    done | sort -u | while read -r module release folder; do
-        printf '\n==== %s %s\n\n' "$module" "$release"
-        { cat "$folder"/Licen[sc]e* "$folder"/LICEN[SC]E* "$folder"/NOTICE* 2>/dev/null || true; } | grep '' ||
-            { echo "$module has no licence file" >&2; exit 1; }
-    done
-    mingw=/usr/share/doc/mingw-w64-common/copyright
-    if [ -f $mingw ]; then printf '\n==== The MinGW-w64 runtime, in the Windows DLLs\n\n' && cat $mingw; fi
-}
-notices >"$work/NOTICES.txt"
+build/starter.sh "$work/$windows/ctapi.exe"
+build/sign.sh "$work/$windows"/*/ctapi.* "$work/$windows/ctapi.exe"
+build/notices.sh >"$work/NOTICES.txt"
+mkdir -p "$out"
+find "$out" -maxdepth 1 -regextype posix-extended -regex '.*/ctapi[^/]*\.(deb|rpm|tar\.gz|zip)' ! -name "$windows-tests.zip" -delete
 
 # stage PREFIX LIBDIR installs the target into $work/root.
 stage() {
@@ -56,14 +45,16 @@ for pair in amd64:x86_64 arm64:aarch64; do
 done
 
 name=$windows
-build/manual.sh "$work/$name"
-cp include/ctapi.h "$work/NOTICES.txt" "$work/$name/"
-cp LICENSE "$work/$name/LICENSE.txt"
-# Each program and library reads the file beside itself.
-for folder in 32-bit 64-bit; do sed 's/$/\r/' build/ctapi.ini >"$work/$name/$folder/ctapi.ini"; done
-# For Notepad: a byte-order mark, no pictures or fences, and a link as the page's name.
-sed -E -e '1s/^/\xEF\xBB\xBF/' -e '/^(!\[|```)/d' -e 's/\[([^]]*)\]\(([^)#]+)[^)]*\)/\1 (docs\\\2)/g' -e 's/\[([^]]*)\]\(#[^)]*\)/\1/g' \
-    -e 's/\*\*//g' -e 's/$/\r/' docs/schnellstart.md >"$work/$name/Schnellstart.txt"
+build/manual.sh "$work/$name" zip
+for_windows() { install -D -m 644 <(sed 's/$/\r/' "$1") "$work/$name/$2"; }
+for_windows "$work/NOTICES.txt" NOTICES.txt
+# As a ctapi.ini beside the program, it would hide the one in %ProgramData%.
+for_windows build/ctapi.ini ctapi-example.ini
+# LLVM's dlltool writes Microsoft's own form of import library, which the linkers of MSVC and MinGW both take.
+for_windows build/import-386.def developers/32-bit/ctapi.def
+llvm-dlltool -m i386 -k -d build/import-386.def -l "$work/$name/developers/32-bit/ctapi.lib"
+for_windows build/import-amd64.def developers/64-bit/ctapi.def
+llvm-dlltool -m i386:x86-64 -d build/import-amd64.def -l "$work/$name/developers/64-bit/ctapi.lib"
 (cd "$work" && find "$name" -exec touch -d "@$SOURCE_DATE_EPOCH" {} + && find "$name" -type f | sort | zip -qX "$out/$name.zip" -@)
 
 cd "$out"

@@ -4,18 +4,18 @@
 set -eu
 
 mingw="gcc-mingw-w64-i686 gcc-mingw-w64-x86-64"
-cross="$mingw gcc-aarch64-linux-gnu libc6-dev-arm64-cross zip"
+cross="$mingw gcc-aarch64-linux-gnu libc6-dev-arm64-cross llvm zip"
 pcsc="pcscd libpcsclite-dev libusb-1.0-0-dev libccid libacsccid1 libifd-cyberjack6 util-linux mount"
 wine="wine wine64 wine64-preloader wine32:i386"
 case $1 in
 windows) packages=$mingw ;;
-lint) packages=$mingw ;;
+lint) packages="$mingw shellcheck" ;;
 package) packages="$cross osslsigncode" ;;
 bench) packages="$pcsc $mingw $wine libwinpr2-dev pkg-config" ;;
 test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
-    fp-compiler fp-units-base python3 default-jdk-headless libjna-java mono-mcs mono-runtime $wine
+    fp-compiler fp-units-base fp-units-fcl python3 default-jdk-headless libjna-java mono-mcs mono-runtime libmono-system-xml4.0-cil $wine
     qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools opensc
-    libwinpr2-dev osslsigncode openssl ruby acl dosfstools exfatprogs libreoffice-calc-nogui" ;;
+    libwinpr2-dev osslsigncode lld openssl ruby acl dosfstools exfatprogs libreoffice-calc-nogui" ;;
 *) echo "usage: $0 windows|lint|package|bench|test" >&2; exit 2 ;;
 esac
 
@@ -30,10 +30,11 @@ if command -v dpkg-query >/dev/null; then
         echo "Installing these Debian packages, which \`make $1\` needs:$missing"
         case $missing in *:i386*) echo "Adding the architecture i386 for them."; as_root dpkg --add-architecture i386 ;; esac
         as_root apt-get update -qq
+        # shellcheck disable=SC2086 # each package is a word
         as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
     fi
 else
-    echo "This is not Debian. \`make $1\` needs the equivalents of:" $packages
+    echo "This is not Debian. \`make $1\` needs the equivalents of: $packages"
 fi
 
 # Tools stay out of go.mod, and are built into dist/tools.
@@ -43,7 +44,10 @@ tool() {
     GOBIN=$PWD/dist/tools go install "$2@$3"
 }
 case $1 in
-lint) tool golangci-lint github.com/golangci/golangci-lint/v2/cmd/golangci-lint v2.15.0 ;;
+lint)
+    tool golangci-lint github.com/golangci/golangci-lint/v2/cmd/golangci-lint v2.15.0
+    tool actionlint github.com/rhysd/actionlint/cmd/actionlint v1.7.12
+    ;;
 package | test) tool nfpm github.com/goreleaser/nfpm/v2/cmd/nfpm v2.48.0 ;;
 esac
 

@@ -67,22 +67,16 @@ func TestFromAClone(t *testing.T) {
 
 func TestPackages(t *testing.T) {
 	t.Parallel()
-	pack(t)
-	dist, v := lab.Path("dist"), product.Version()
+	dist, v := pack(t), product.Version()
 	if n := strings.Count(lab.Run(t, dist, nil, "sha256sum", "-c", "SHA256SUMS"), ": OK"); n != 7 {
 		t.Errorf("%d packages, want 7", n)
 	}
-	common := []string{"bin/ctapi", "libctapi.so." + v, "libctapi.so.1", "include/libctapi/ctapi.h", "ctapi.pc", "70-ctapi.rules", "ctapi.1.gz", "LICENSE", "NOTICES.txt"}
+	common := []string{"bin/ctapi", "libctapi.so." + v, "libctapi.so.1", "include/libctapi/ctapi.h", "ctapi.pc", "70-ctapi.rules", "ctapi.1.gz", "LICENSE", "NOTICES.txt", "CHANGELOG.md"}
 	for arch, machine := range map[string]string{"amd64": "x86_64", "arm64": "aarch64"} {
 		expect(t, "the .deb", lab.Run(t, dist, nil, "dpkg-deb", "-c", "ctapi_"+v+"_"+arch+".deb"), common...)
 		expect(t, "the .rpm", lab.Run(t, dist, nil, "rpm", "-qlp", "ctapi-"+v+"-1."+machine+".rpm"), common...)
 		expect(t, "the tarball", lab.Run(t, dist, nil, "tar", "-tf", "ctapi-"+v+"-linux-"+arch+".tar.gz"), common...)
 	}
-	zip := "ctapi-" + v + "-windows.zip"
-	expect(t, "the zip", lab.Run(t, dist, nil, "unzip", "-l", zip),
-		"32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe", "ctapi.h", "32-bit/ctapi.ini", "64-bit/ctapi.ini", "Schnellstart.txt", "LICENSE.txt")
-	expect(t, "the notices", lab.Run(t, dist, nil, "unzip", "-p", zip, "*/NOTICES.txt"), "filippo.io/age", "purego", "cobra", "flock", "The Go Authors",
-		"mousetrap") // only the Windows programs contain it
 
 	// dpkg installs it beside ctapi-dev, on overlays that vanish with the mount namespace.
 	const install = `for folder in usr etc var; do mkdir $folder $folder.work &&

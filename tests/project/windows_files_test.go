@@ -66,9 +66,16 @@ func TestASignedRelease(t *testing.T) {
 	t.Parallel()
 	env, authority := newCertificate(t)
 	folder, name := lab.Folder(t), "ctapi-"+product.Version()+"-windows"
-	expect(t, "the output", packInto(t, folder, env...), "are signed with")
+	for _, earlier := range []string{name + "-tests.zip", "ctapi-0.9.0-windows-tests.zip", "ctapi_0.9.0_amd64.deb"} {
+		lab.Write(t, filepath.Join(folder, earlier), nil)
+	}
+	output := packInto(t, folder, env...)
+	expect(t, "the output", output, "are signed with", name+"-tests.zip")
+	if strings.Contains(output, "0.9.0") {
+		t.Errorf("the packages of another version are listed:\n%s", output)
+	}
 	lab.Run(t, folder, nil, "unzip", "-q", name+".zip")
-	for _, file := range []string{"32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe"} {
+	for _, file := range []string{"ctapi.exe", "32-bit/ctapi.dll", "32-bit/ctapi.exe", "64-bit/ctapi.dll", "64-bit/ctapi.exe"} {
 		report := lab.Run(t, folder, nil, "osslsigncode", "verify", "-CAfile", authority, "-in", name+"/"+file)
 		expect(t, file, report, "Signature verification: ok")
 	}

@@ -18,10 +18,12 @@ import (
 
 var packing sync.Once
 
-// pack builds the packages into dist, once in each run.
-func pack(t *testing.T) {
+// pack builds the packages once in each run, and returns their folder. Those of `make package` stay as they are.
+func pack(t *testing.T) string {
 	lab.Built(t, "tools", "nfpm")
-	packing.Do(func() { expect(t, "the output", packInto(t, "dist", "CERTIFICATE="), "are not signed") })
+	folder := lab.Path("dist", "lab", "packages")
+	packing.Do(func() { expect(t, "the output", packInto(t, folder, "CERTIFICATE="), "are not signed") })
+	return folder
 }
 
 func packInto(t *testing.T, folder string, env ...string) string {
@@ -34,9 +36,8 @@ func packInto(t *testing.T, folder string, env ...string) string {
 
 // unzip returns the zip's folder.
 func unzip(t *testing.T, into string) string {
-	pack(t)
 	name := "ctapi-" + product.Version() + "-windows"
-	lab.Run(t, into, nil, "unzip", "-q", lab.Built(t, name+".zip"))
+	lab.Run(t, into, nil, "unzip", "-q", filepath.Join(pack(t), name+".zip"))
 	return filepath.Join(into, name)
 }
 
@@ -75,11 +76,41 @@ func TestNoLinkInTheZipLeadsNowhere(t *testing.T) {
 	if len(pages) < 10 {
 		t.Fatalf("the zip has only the pages %v", pages)
 	}
-	for _, page := range append(pages, "README.md") {
+	for _, page := range pages {
 		expectLinksToLead(t, filepath.Join(folder, page))
 	}
 	if text := lab.Read(t, filepath.Join(folder, "Schnellstart.txt")); markdownLink.Match(text) || !strings.Contains(string(text), "ctapi replace") {
 		t.Errorf("the quick start as text is:\n%s", text)
+	}
+}
+
+func TestTheLayoutOfTheZip(t *testing.T) {
+	t.Parallel()
+	folder := unzip(t, t.TempDir())
+	for below, want := range map[string]string{
+		".":                 "32-bit 64-bit LICENSE.txt NOTICES.txt Schnellstart.txt ctapi-example.ini ctapi.exe developers docs",
+		"32-bit":            "ctapi.dll ctapi.exe", // a ctapi.ini here would hide the PC's
+		"64-bit":            "ctapi.dll ctapi.exe",
+		"developers":        "32-bit 64-bit ctapi.h examples",
+		"developers/32-bit": "ctapi.def ctapi.lib",
+		"developers/64-bit": "ctapi.def ctapi.lib",
+	} {
+		if names, _ := fs.Glob(os.DirFS(filepath.Join(folder, below)), "*"); strings.Join(names, " ") != want {
+			t.Errorf("%s has %v, want %s", below, names, want)
+		}
+	}
+	if twice := lab.Run(t, folder, nil, "sh", "-c", "find . -type f -exec sha256sum {} + | sort | uniq -Dw64"); twice != "" {
+		t.Errorf("these files are the same:\n%s", twice)
+	}
+	for page, wanted := range map[string]bool{"README": true, "CHANGELOG": true, "installing": true, "schnellstart": false, "testing": false, "architecture": false, "CONTRIBUTING": false} {
+		if _, err := os.Stat(filepath.Join(folder, "docs", page+".md")); (err == nil) != wanted {
+			t.Errorf("the zip must have %s.md: %t", page, wanted)
+		}
+	}
+	readme := string(lab.Read(t, filepath.Join(folder, "docs", "README.md")))
+	expect(t, "the README", readme, "](../Schnellstart.txt)", "](../developers/ctapi.h)", "](installing.md)")
+	if strings.Contains(readme, "For a contributor") {
+		t.Error("the README lists pages that are not in the zip")
 	}
 }
 
@@ -111,6 +142,10 @@ func TestAnAdministratorWithTheZip(t *testing.T) {
 				`.*== undo.*are back` +
 				`.*== double click.*Karte lesen.*Jürgen Testpatient\n +Geboren +29\.02\.1964`)
 			if !outcome.OK || !want.MatchString(outcome.Output) {
+				t.Error(outcome.Output)
+			}
+			starter := regexp.MustCompile(`(?s)== the program at the top.*Karte lesen.*Done.*no-such-flag.*exit 2\n.*ctapi.exe is missing.*exit 1\n`)
+			if bits == "32" && !starter.MatchString(outcome.Output) {
 				t.Error(outcome.Output)
 			}
 		})

@@ -12,7 +12,10 @@ vendor='send 01 20 12 01 00 = 6A 81'
 ours='send 01 20 12 01 00 = 90 00
 send 00 00 A4 04 00 06 D2 76 00 00 01 01 = 90 00
 send 00 00 B0 00 00 00 = 60 * 54 65 73 74 70 61 74 69 65 6E 74 * 62 82'
-answers() { printf 'init 1 = 0\n%s\nclose = 0\n' "$2" >script.txt && host "$1" script.txt </dev/null >host.txt || { cat host.txt; return 1; }; }
+answers() {
+    printf 'init 1 = 0\n%s\nclose = 0\n' "$2" >script.txt
+    host "$1" script.txt </dev/null >host.txt || { cat host.txt; return 1; }
+}
 
 cp "$folder/ctorg$bits.dll" "$system/ctsystem.dll"
 before=$(files)
@@ -70,3 +73,15 @@ plan "$folder" | grep "$share"
 echo '== double click'
 cp -r ./ctapi-*-windows/"$bits-bit" clicked
 printf '2\r\n\r\n0\r\n' | LC_ALL=de_DE.UTF-8 $WINE ./explorer.exe 'clicked\ctapi.exe'
+
+if [ "$bits" = 32 ]; then
+    echo '== the program at the top'
+    cp -r ./ctapi-*-windows 'Mein Ordner ü'
+    top='Mein Ordner ü/ctapi.exe'
+    printf '0\r\n' | LC_ALL=de_DE.UTF-8 $WINE "$top" | grep 'Karte lesen'
+    $WINE "$top" replace "$folder" --yes </dev/null
+    answers ctorg32.dll "$ours"
+    $WINE "$top" --no-such-flag || echo "exit $?"
+    rm -r 'Mein Ordner ü/32-bit'
+    $WINE "$top" --version || echo "exit $?"
+fi
