@@ -7,8 +7,10 @@ PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 FUZZTIME ?= 5m
+# A file that is only sourced is checked within the scripts that source it.
+SCRIPTS = .ci/run $(shell grep -rl --include='*.sh' --exclude-dir=dist '^.!/' .)
 
-.PHONY: build windows demo quick test lint bench fuzz pictures package install clean $(TARGETS)
+.PHONY: build windows demo quick test lint bench fuzz pictures kit package install clean $(TARGETS)
 .NOTPARALLEL:
 
 build: $(NATIVE)
@@ -48,6 +50,8 @@ lint:
 	GOOS=windows GOARCH=amd64 CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc go vet ./...
 	dist/tools/golangci-lint run
 	GOOS=windows CGO_ENABLED=1 CC=x86_64-w64-mingw32-gcc dist/tools/golangci-lint run
+	shellcheck --external-sources --check-sourced $(SCRIPTS)
+	dist/tools/actionlint .github/workflows/*.yml
 
 bench:
 	@build/setup.sh bench
@@ -62,10 +66,15 @@ pictures:
 	@$(MAKE) -s build windows-386
 	go test -count=1 ./tests/project -run TestPictures -draw
 
+# The tests for a real Windows, as a zip in dist.
+kit:
+	@$(MAKE) -s windows
+	go run ./tests/internal/kit/pack
+
 # With CERTIFICATE, it signs the Windows files.
 package:
 	@build/setup.sh package
-	@$(MAKE) -s $(TARGETS)
+	@$(MAKE) -s $(filter linux-%,$(TARGETS)) kit
 	build/package.sh
 
 # Installs what `make build` has built, so that root needs no Go.

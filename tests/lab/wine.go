@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 const (
@@ -72,6 +73,12 @@ func RunUnderWine(t testing.TB, target, folder string, commands map[string]strin
 // 32-bit programs run in a guest, since not every kernel runs them.
 func ShellUnderWine(t testing.TB, target, folder string, commands map[string]string) map[string]Outcome {
 	t.Helper()
+	return ShellUnderWineWithin(t, 10*time.Minute, target, folder, commands)
+}
+
+// ShellUnderWineWithin is ShellUnderWine with a time limit for each command, such as one that runs many tests.
+func ShellUnderWineWithin(t testing.TB, limit time.Duration, target, folder string, commands map[string]string) map[string]Outcome {
+	t.Helper()
 	prefix := newPrefix(t)
 	script := fmt.Sprintf("export %s WINE=%s WINEPREFIX=%s\n", wineEnv, wine64, prefix)
 	if target == "windows-386" {
@@ -85,7 +92,7 @@ func ShellUnderWine(t testing.TB, target, folder string, commands map[string]str
 	}
 	lines := []string{script, wineServer + " -p"}
 	for name, command := range commands {
-		lines = append(lines, fmt.Sprintf("timeout 600 %s >$out/%s.out 2>&1 </dev/null && touch $out/%[2]s.ok", command, name))
+		lines = append(lines, fmt.Sprintf("timeout %.0f %s >$out/%s.out 2>&1 </dev/null && touch $out/%[3]s.ok", limit.Seconds(), command, name))
 	}
 	Write(t, filepath.Join(folder, "run.sh"), []byte(strings.Join(append(lines, wineServer+" -k", wineServer+" -w"), "\n")))
 	process := Command(t, folder, nil, "sh", "run.sh")
