@@ -22,9 +22,11 @@ const germany = "D"
 // draft is a card in the making, in the form of read's JSON.
 type draft struct {
 	insured.Data
+	// Event is there in a line of `read --watch --json`, and is not used.
+	Event string `json:"event"`
 	// XML is there after `read --xml --json`, and is not used.
 	XML json.RawMessage `json:"xml"`
-	// Expired is in all that read prints, and so tells that from a part that was written by hand.
+	// Expired is in every output of read. If it is missing, the JSON was written by hand and may be partial.
 	Expired *bool `json:"expired"`
 
 	notes []phrase.Text
@@ -66,7 +68,7 @@ func jsonFault(err error) error {
 	return phrase.Errorf("this is no whole JSON object")
 }
 
-// completed returns what data gives, with the invented patient's fields where it is silent. d is data alone.
+// completed returns the invented patient, overwritten with the fields that data names. d must have been decoded from data.
 func (d *draft) completed(data []byte, schema string) (draft, error) {
 	if d.Insurance.Private != nil {
 		schema = privateSchema

@@ -119,7 +119,10 @@ func TestReadWatchHasTheKeysOfReadAndLeavesNoTrace(t *testing.T) {
 	lab.Must(t, json.Unmarshal(compact, &want))
 	want["event"] = json.RawMessage(`"card"`)
 	w := startReadWatch(t, folder, append(r.env, "HOME="+folder, "TMPDIR="+folder)...)
-	lab.Must(t, json.Unmarshal([]byte(w.output.Line()), &got))
+	line := []byte(w.output.Line())
+	lab.Must(t, json.Unmarshal(line, &got))
+	copies := t.TempDir()
+	expectRun(t, nil, 0, `^Wrote the eGK \S+\n$`, "card", "new", copies+"/card", "--from", lab.Write(t, copies+"/event.json", line))
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -222,12 +225,18 @@ func TestReadWatchOnASerialTerminal(t *testing.T) {
 	t.Parallel()
 	terminal := model.NewTerminal(t, model.ORGA)
 	terminal.Insert(1, model.Load(t, "demo:egk"))
-	w := startReadWatch(t, "", lab.Config(t, "[port 1]\nbackend = serial\ndevice = "+lab.Connect(t, terminal).Path))
+	cable := lab.Connect(t, terminal)
+	w := startReadWatch(t, "", lab.Config(t, "[port 1]\nbackend = serial\ndevice = "+cable.Path))
 	w.expect("card Testpatientin")
 	terminal.Insert(1, nil)
 	w.expect("removed")
 	terminal.Insert(1, model.Load(t, "demo:kvk"))
 	w.expect("card Testpatient")
+	cable.Unplug()
+	w.expect("removed", "error no-reader")
+	terminal.Insert(1, model.Load(t, "demo:pkv"))
+	cable.Plug()
+	w.expect("card Testprivat")
 	w.interrupt()
 }
 
