@@ -53,7 +53,7 @@ func yesNo(subject phrase.Label, flag *egk.Flag) phrase.Text {
 }
 
 func addStatutory(s *sheet, g *egk.Statutory) {
-	s.row("Status", explained(g.InsuredKind, codes.Status(g.InsuredKind)))
+	s.row("Insured kind", explained(g.InsuredKind, codes.Status(g.InsuredKind)))
 	s.row("WOP", region(g.WOP))
 	s.row("Legal area", coded(g.LegalArea, codes.LegalAreas))
 	s.row("Risk status", verbatim(g.RiskStatus))
