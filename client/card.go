@@ -42,7 +42,7 @@ func (c *Card) Read() (*insured.Data, error) {
 	return data, nil
 }
 
-// decode is strict with a card, and shows of a stored record whatever it holds.
+// decode refuses a malformed card. A mobile terminal's record is shown as far as it decodes, since its card is no longer at hand.
 func (c *Card) decode(record mobile.Record) (*insured.Data, error) {
 	if record.EGK != nil && !c.terminal.mobile {
 		return insured.FromEGK(record.EGK)
@@ -51,7 +51,7 @@ func (c *Card) decode(record mobile.Record) (*insured.Data, error) {
 }
 
 // Documents returns the XML documents of an eGK. With ErrRefused it still gives
-// those that unpack, to find the fault with. Only Read tells whether they may be used.
+// those that unpack, which helps to find the fault. Only Read tells whether they may be used.
 func (c *Card) Documents() (egk.Documents, error) {
 	if c.terminal.closed() {
 		return egk.Documents{}, ErrClosed
@@ -114,7 +114,7 @@ func (c *Card) readRecord() (err error) {
 	return err
 }
 
-// takeStamp leaves the record as the card had it.
+// takeStamp moves a mobile terminal's stamp out of the record, which then holds only what the card did.
 func (c *Card) takeStamp(record *mobile.Record) error {
 	stamped := &record.Template
 	if record.EGK != nil {

@@ -74,7 +74,7 @@ func (t *Terminal) readInParts(to ctbcs.Address, whole icc.Command) (icc.Respons
 }
 
 // readLongRecord gets all of a mobile terminal's KVK whose stamp may lie beyond the first 256 bytes.
-// No text says whether a terminal wants an extended length for that or an offset, so both are tried.
+// No specification says whether a terminal wants an extended length for that or an offset, so both are tried.
 func (c *Card) readLongRecord(start icc.Response) (icc.Response, error) {
 	whole, err := c.send(icc.Command{INS: icc.InsReadBinary, Ne: icc.MaxExtended}.Bytes())
 	if err != nil || len(whole.Data) > len(start.Data) {

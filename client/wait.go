@@ -13,7 +13,7 @@ import (
 // ends. It looks once even if ctx has ended already. A mobile terminal that
 // holds no record gives ErrNoCard at once.
 //
-// Other programs cannot use the card until it is released. One that comes after ctx has ended is left to them.
+// Other programs cannot use the card until it is released. A card that is inserted after ctx has ended stays free for them.
 func (t *Terminal) WaitForCard(ctx context.Context) (*Card, error) {
 	t.finishAbandonedWait()
 	t.card = nil
@@ -74,8 +74,8 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	}
 }
 
-// waitOneSecond returns as soon as ctx ends. CT-BCS cannot call a command back, so that one
-// then runs out in the background, and undo follows if its time was not up.
+// waitOneSecond returns as soon as ctx ends. A CT-BCS command cannot be cancelled, so it then
+// finishes in the background. Unless it has timed out there, undo is called after it.
 func (t *Terminal) waitOneSecond(ctx context.Context, command func(seconds byte) (icc.Response, error), undo func()) (icc.Response, error) {
 	if err := ctx.Err(); err != nil {
 		t.release()
@@ -120,7 +120,7 @@ func (t *Terminal) deactivate() {
 	_, _ = t.eject(0) // a card or a reader that is gone needs no release
 }
 
-// finishAbandonedWait lets the last step of such a wait run out.
+// finishAbandonedWait waits for a command that waitOneSecond has left running in the background.
 func (t *Terminal) finishAbandonedWait() {
 	if t.waiting != nil {
 		<-t.waiting

@@ -224,7 +224,8 @@ func (card Card) generation() (Generation, error) {
 	return card.newerGeneration(v)
 }
 
-// newerGeneration asks EF.Version2, since EF.Version stays at 4.0.0. stated is what EF.Version says, or zero.
+// newerGeneration reads EF.Version2, since EF.Version says 4.0.0 on every card from generation 2 on.
+// stated is what EF.Version says, or zero if the card has no such record.
 func (card Card) newerGeneration(stated version) (Generation, error) {
 	data, err := card.readOptional(efVersion2)
 	const tagObjectSystem = 0xC1

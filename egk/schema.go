@@ -11,7 +11,8 @@ import (
 
 const namespace53 = "http://ws.gematik.de/fa/vsdm/vsd/v5.3"
 
-// optionalIn53 is all that sets 5.3.0 apart from 5.2.0. An element comes after those that it holds.
+// optionalIn53 has the elements that 5.2.0 requires and 5.3.0 does not, which is their only difference.
+// withoutEmpty needs each element listed after its children.
 var optionalIn53 = []string{"Geschlecht", "Beginn", "Kostentraegerlaendercode", "Versichertenart", "Zusatzinfos_Abrechnung_GKV", "Zusatzinfos"}
 
 // rule is what the schemas say of one element.
@@ -47,7 +48,7 @@ func dateNode(name string, requiredIn []version) rule {
 	return rule{name: name, requiredIn: requiredIn, isDate: true}
 }
 
-// nonEmptyNode is an element without whose text the patient or the insurer is unknown.
+// nonEmptyNode is an element that must have text, since it identifies the patient or the insurer.
 func nonEmptyNode(name string) rule { return rule{name: name, requiredIn: inAll, hasText: true} }
 
 func (r rule) upTo(most int, schema version) rule {

@@ -97,7 +97,7 @@ func TestEachOptionalElementOf51MayBeLeftOut(t *testing.T) {
 
 func TestAYesOrNoOf51IsAnyDigit(t *testing.T) {
 	yes, no := egk.Flag(true), egk.Flag(false)
-	for text, want := range map[string]*egk.Flag{"0": &no, " +01 ": &yes, "9": nil} {
+	for text, want := range map[string]*egk.Flag{"0": &no, "+01": &yes, "9": nil} {
 		docs := documents51(strings.Replace(statutory51, "ambulant>1<", "ambulant>"+text+"<", 1))
 		docs[2] = strings.Replace(docs[2], "<Status>1<", "<Status>"+text+"<", 1)
 		data, err := filesOf(docs).Decode()

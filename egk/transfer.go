@@ -29,7 +29,7 @@ func (card Card) send(command icc.Command) (icc.Response, error) {
 	return response, err
 }
 
-// dataOf judges the answer to a read. Only a refusal of the file itself (table 22) is held against the card.
+// dataOf judges the answer to a read. The card counts as malformed only if it refuses the file itself (table 22).
 func dataOf(f file, response icc.Response) ([]byte, error) {
 	switch response.Status {
 	case icc.Success, icc.EndOfFile:

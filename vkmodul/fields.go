@@ -66,7 +66,7 @@ func (f Fields) Encode() ([]byte, error) {
 	template := tlv.Append(nil, byte(tagTemplate), tlv.Append(body, byte(tagChecksum), []byte{0}))
 	template[len(template)-1] = tlv.XOR(template)
 	if _, _, found := checkTemplate(template); len(found) > 0 {
-		// Too short a template is the result of a fault in a field, which says more.
+		// A template is too short only if a field is faulty, and that field's violation is the more useful one.
 		if len(found) > 1 && found[0].Rule == RuleTemplateLength {
 			return nil, found[1]
 		}

@@ -138,7 +138,7 @@ func checkFields(objects map[Tag]object, end int) (found []Violation) {
 			found = append(found, Violation{rule, r.tag, o.address})
 		}
 		if r.line != "" && width[r.line] <= printedLine+1 {
-			// Each field is counted with the blank after it, which the last lacks.
+			// Each field is counted with a blank after it, although the last field of a line has none.
 			if width[r.line] += len(o.value) + 1; width[r.line] > printedLine+1 {
 				found = append(found, Violation{r.line, r.tag, o.address})
 			}

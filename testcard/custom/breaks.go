@@ -121,7 +121,7 @@ func breakMemoryCard(image *vkmodul.Image, rule vkmodul.Rule) error {
 	return nil
 }
 
-// egkBreaks cause the aborts of the guide, under their names in JSON errors.
+// egkBreaks make the faults at which the guide's routine stops. Each is named by its error code in JSON.
 var egkBreaks = map[string]func(card *virtual.Contents){
 	"blocked":            func(card *virtual.Contents) { card.Blocked = true },
 	"open-transaction":   func(card *virtual.Contents) { card.Files[virtual.FileStatusVD][0] = '1' },

@@ -73,7 +73,7 @@ func (d *draft) readDates() error {
 	return nil
 }
 
-// timeOfUpdate takes no time for now.
+// timeOfUpdate gives the present time if the draft names none.
 func timeOfUpdate(typed string) (time.Time, error) {
 	if typed == "" {
 		return time.Now(), nil

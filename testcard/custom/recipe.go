@@ -69,7 +69,7 @@ func New(recipe Recipe) (Card, error) {
 	if err := recipe.normalize(); err != nil {
 		return Card{}, phrase.Mark(ErrRecipe, err)
 	}
-	// JSON that is enough for a card stands alone, so that a copy gains no field that its original lacks.
+	// If the JSON is enough for a card, nothing is added to it, so that a copy gains no field that its original lacks.
 	card, err := recipe.make(false)
 	if err != nil && recipe.From != nil {
 		card, err = recipe.make(true)
