@@ -4,6 +4,7 @@ package system
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"encoding/binary"
 	"fmt"
@@ -176,6 +177,7 @@ func TestExamplesReadGoodCardsAndRefuseBadOnes(t *testing.T) {
 	for language, build := range exampleClients {
 		parallel(t, language, func(t *testing.T) { testExampleClient(t, build(t, t.TempDir()), cards) })
 	}
+	parallel(t, "go", func(t *testing.T) { testGoExample(t, cards) })
 	parallel(t, "c for Windows", func(t *testing.T) { testCExampleForWindows(t, cards) })
 }
 
@@ -210,6 +212,22 @@ func testExampleClient(t *testing.T, command []string, cards []exampleCard) {
 	expectOfExample(t, cards, shown.String()+refused.String())
 	if sent := withBlocked.Commands(); len(sent) == 0 || !bytes.Equal(sent[len(sent)-1], model.Hex("01 20 15 01 00")) {
 		t.Errorf("a refused card is not ejected: % X", sent)
+	}
+}
+
+// The Go example reads port 1 alone, and prints the whole name.
+func testGoExample(t *testing.T, cards []exampleCard) {
+	program := filepath.Join(t.TempDir(), "example")
+	lab.Run(t, lab.Path(), []string{"CGO_ENABLED=0"}, "go", "build", "-o", program, "./examples/go")
+	for i, card := range cards {
+		output, err := lab.Command(t, "", []string{lab.Config(t, virtualPort(1, card.path))}, program).CombinedOutput()
+		want := regexp.QuoteMeta(card.shown[strings.LastIndexByte(card.shown, ' ')+1:]) + "\n$"
+		if card.shown == "" {
+			want = cmp.Or(map[string]string{"status word 6": "the card is refused"}[card.refusal], card.refusal)
+		}
+		if (err == nil) != (card.shown != "") || !regexp.MustCompile(want).Match(output) {
+			t.Errorf("card %d: %v, %q, want %q", i+1, err, output, want)
+		}
 	}
 }
 
