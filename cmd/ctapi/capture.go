@@ -4,17 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
-	"strconv"
-	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"ctapi/client"
-	"ctapi/insured"
 	"ctapi/internal/phrase"
-	"ctapi/internal/product"
 )
 
 func (a *app) mobileCaptureCommand() *cobra.Command {
@@ -93,37 +87,25 @@ func (r *captureRun) capture(card *client.Card) error {
 // showCaptured names the patient only where a person is looking, unless names
 // is set: output that is redirected may end on the laptop's disk, unencrypted.
 func (r *captureRun) showCaptured(captured client.Captured) error {
-	entry, data := captured.Entry, captured.Data
-	clock := checkClock(captured.ReadOn, data)
-	report := newRecordReport(entry, data)
-	report.ReadOn, report.ClockBehind = captured.ReadOn, !clock.IsZero()
-	s := new(sheet)
-	if captured.Repeat {
-		report.RepeatOf = entry.Name
-		s.text(phrase.Of("This card has just been stored as record %d, and is not stored again.", entry.Number()))
-	} else { // the German gives the number in place of the file's name
-		s.text(phrase.Of("Stored the %s as %s.%.0s", data.Type.Name(), entry.Name, strconv.FormatUint(entry.Number(), 10)))
-	}
-	day := phrase.Of("Day of reading: %v", captured.ReadOn)
-	owner := phrase.Of("Record %d is the %s of %v.", entry.Number(), data.Type.Name(), nameAndBirth(data.Patient))
-	lines := slices.DeleteFunc(append([]phrase.Text{day, clock, owner}, notesOn(data)...), phrase.Text.IsZero)
-	namesInOutput := r.names || r.outputIsOnScreen()
-	if namesInOutput {
-		report.identify(data.Patient)
-	}
-	for _, line := range lines {
-		if namesInOutput || line.Format != owner.Format {
-			s.text(line)
-		}
+	anonymous := newAnonymousReceipt(captured)
+	named := namedReceipt{anonymousReceipt: anonymous, patient: captured.Data.Patient}
+	var forOutput receipt = anonymous
+	if r.names || r.outputIsOnScreen() {
+		forOutput = named
 	}
 	var err error
 	if r.json {
-		err = printJSONLine(r.out, report)
+		err = printJSONLine(r.out, forOutput.report())
 	} else {
+		s := new(sheet)
+		s.text(anonymous.outcome)
+		for _, line := range forOutput.details() {
+			s.text(line)
+		}
 		err = s.print(r.out, r.language)
 	}
 	if !r.outputIsOnScreen() && isTerminal(r.messages) {
-		for _, line := range lines {
+		for _, line := range named.details() {
 			r.tell(line)
 		}
 	}
@@ -131,22 +113,6 @@ func (r *captureRun) showCaptured(captured client.Captured) error {
 }
 
 func (r *captureRun) outputIsOnScreen() bool { return !r.json && isTerminal(r.out) }
-
-// checkClock warns of a day of reading that cannot be right, as on a laptop whose battery is flat.
-func checkClock(readOn insured.Date, data *insured.Data) phrase.Text {
-	released := insured.Date(product.ReleaseDay().Format(time.DateOnly))
-	updated, _, _ := strings.Cut(data.Card.Updated, "T")
-	var reason phrase.Text
-	switch {
-	case readOn < released:
-		reason = phrase.Of("this program was released later, on %v", released)
-	case readOn < insured.Date(updated):
-		reason = phrase.Of("the card was updated later, on %v", insured.Date(updated))
-	default:
-		return phrase.Text{}
-	}
-	return phrase.Of("Warning: the day of reading seems wrong, since %v. Set the clock, read the card again, and remove this record.", reason)
-}
 
 // watch ends with a count of the cards, even after a failure.
 func (r *captureRun) watch(ctx context.Context, from source) error {
