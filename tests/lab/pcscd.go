@@ -70,6 +70,9 @@ func (d *PCSCD) readerSocket(i int) string { return filepath.Join(d.folder, fmt.
 // installDriver gives each reader a USB product id, its index plus one.
 func (d *PCSCD) installDriver() {
 	bundle := filepath.Join(d.folder, "pcsc", "drivers", "model.bundle", "Contents")
+	if _, err := os.Stat("/usr/include/PCSC/ifdhandler.h"); err != nil {
+		model.Missing(d.t, "libpcsclite-dev is not installed; run `make test`")
+	}
 	driver := Compile(d.t, "gcc", "ifd.so", "standins/ifd.c", "-shared", "-fPIC", "-I/usr/include/PCSC")
 	Write(d.t, filepath.Join(bundle, "Linux", "ifd.so"), Read(d.t, driver))
 	var vendors, products, names string
