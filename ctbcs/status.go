@@ -39,7 +39,7 @@ func (t *Terminal) getStatus(r request) (reply, error) {
 	case r.P2 == tagCards:
 		value, err = t.cardStates(t.slots)
 	case r.P2 == tagMaker:
-		value = t.makerData()
+		value = t.makerData(r.room)
 	case r.P2 == tagUnits:
 		value, err = t.units()
 	default:
@@ -66,15 +66,21 @@ func (t *Terminal) towitokoStatus(s *slot) (reply, error) {
 	return answer, nil
 }
 
-func (t *Terminal) makerData() []byte {
+// makerData shortens the reader's name so that the answer fits the host's buffer.
+func (t *Terminal) makerData(room int) []byte {
 	name := strings.Map(func(r rune) rune {
 		if r < ' ' || r > '~' {
 			return '?'
 		}
 		return r
 	}, t.slots[0].reader.Name())
-	// At most 127 bytes: clients expect a length of one byte.
-	return fmt.Appendf(nil, "%s%-5.5s%-5.5s%.112s", maker, t.options.Type, product.Version(), name)
+	const longest, statusWord, tagAndLength = 127, 2, 2 // clients expect a length of one byte
+	if room -= statusWord; !t.options.BareStatus {
+		room -= tagAndLength
+	}
+	data := fmt.Appendf(nil, "%s%-5.5s%-5.5s", maker, t.options.Type, product.Version())
+	roomForName := max(min(room, longest)-len(data), 0)
+	return append(data, name[:min(len(name), roomForName)]...)
 }
 
 func (t *Terminal) cardStates(slots []*slot) ([]byte, error) {
@@ -121,6 +127,11 @@ func (t *Terminal) features(s *slot) (icc.Features, error) {
 	if !ok {
 		return icc.Features{}, nil
 	}
-	s.active(t.ctx) // the reader would be asked through the connection of a card that is gone
-	return panel.Features(t.ctx)
+	// The reader is asked through the active card's connection, which is of no use once that card is gone or reset.
+	wasActive := s.active(t.ctx)
+	features, err := panel.Features(t.ctx)
+	if err != nil && wasActive && !s.active(t.ctx) {
+		return panel.Features(t.ctx)
+	}
+	return features, err
 }
