@@ -10,8 +10,12 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// tokenNames are parts of the names of tokens and virtual cards, which the service lists as readers.
-var tokenNames = []string{"windows hello", "microsoft virtual smart card", "tpm", "uicc", "yubikey", "yubico", "nitrokey"}
+// tokenNames are parts of the names of tokens, virtual cards and other devices that the service lists as readers.
+var tokenNames = []string{
+	"windows hello", "microsoft virtual smart card", "tpm", "uicc", "yubikey", "yubico", "nitrokey",
+	"aks ifdh", "aks vr ", // SafeNet's client always lists these
+	"nxp pr533", // in signotec's signature pads
+}
 
 func isToken(slot icc.SlotInfo) bool { return containsAny(slot.Name, tokenNames) }
 
@@ -23,9 +27,6 @@ var ErrNoMatch = phrase.Errorf("no reader fits this port")
 // A reader without contacts gets none beside a single reader that has them.
 func Readers(attached []icc.SlotInfo) []string {
 	slots := slices.DeleteFunc(inOrder(attached), isToken)
-	if len(slots) == 1 { // as at most desks, and then spared the reading of its name
-		return []string{slots[0].Reader}
-	}
 	var readers, withContacts []string
 	for _, slot := range slots {
 		if sideOf(slot.Name) != sideOf(slots[0].Name) || slices.Contains(readers, slot.Reader) {

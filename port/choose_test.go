@@ -69,3 +69,14 @@ func TestReaderWithoutContactsYieldsToALoneContactReader(t *testing.T) {
 	}
 	expectChoice(t, readersNamed("ACS ACR122 0", "ACS ACR39U 0"), "ACS", 1, "ACS ACR39U 0")
 }
+
+func TestVirtualReadersTakeNoPort(t *testing.T) {
+	const reader = "SCM Microsystems Inc. SCR 3310 0"
+	attached := readersNamed("AKS ifdh 0", "AKS ifdh 1", "AKS VR 0", "NXP PR533 0", reader)
+	for _, number := range []uint16{0, 1, 2, 8192} {
+		expectChoice(t, attached, "", number, reader)
+	}
+	if readers := Readers(attached[:4]); len(readers) > 0 {
+		t.Errorf("%q count as readers", readers)
+	}
+}

@@ -49,7 +49,7 @@ var families = []family{
 	}},
 	{OMNIKEY, []string{
 		"omnikey", "hid global", "xx44", "st-1144", "st-1044", "cherry kc 1000", "cherry tc 1",
-		"cherry smart card reader", "[076b:", "[046a:00a", "[046a:002d", "[046a:009", "[0bf8:1024",
+		"smartcard terminal tc 1", "cherry smart card reader", "[076b:", "[046a:00a", "[046a:002d", "[046a:009", "[0bf8:1024",
 	}, []method{
 		omnikeyI2C,
 		{read: pseudoRead, chunk: 128},
