@@ -33,7 +33,7 @@ func (t *Terminal) resetCT() (reply, error) {
 		s.deactivate()
 	}
 	for _, s := range t.slots {
-		if err := s.cacheState(t.ctx); err != nil {
+		if _, err := s.reader.State(t.ctx); err != nil {
 			return reply{}, err
 		}
 	}
@@ -49,7 +49,7 @@ func (t *Terminal) requestICC(r request) (reply, error) {
 	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
-	if s.active(t.ctx) {
+	if s.confirmed(t.ctx) {
 		return fromTerminal(AlreadyActive, nil), nil
 	}
 	if !r.hasWait {
@@ -68,11 +68,11 @@ type activation struct {
 func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	var fault error
 	deadline := time.Now().Add(how.wait)
-	expected, err := s.expectedState(t.ctx)
+	first, err := s.reader.State(t.ctx)
 	if err != nil {
 		return reply{}, err
 	}
-	found, err := s.await(t.ctx, expected, deadline, func(state icc.State) bool {
+	found, err := s.await(t.ctx, first, deadline, func(state icc.State) bool {
 		if !state.Present {
 			return false
 		}

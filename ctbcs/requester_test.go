@@ -3,7 +3,6 @@ package ctbcs_test
 import (
 	"context"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"ctapi/icc"
@@ -35,29 +34,4 @@ func TestOnlyResetOfAnInactiveCardInsistsOnAReset(t *testing.T) {
 			t.Errorf("%s spared %d resets, want %d", c.command, d.spared, c.spared)
 		}
 	}
-}
-
-// listedReader has just been listed by its service.
-type listedReader struct {
-	sparingReader
-	looks int
-}
-
-func (d *listedReader) JustListed() bool { return true }
-
-func (d *listedReader) State(ctx context.Context) (icc.State, error) {
-	d.looks++
-	return d.sparingReader.State(ctx)
-}
-
-func TestReaderThatWasJustListedIsNotLookedAt(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) { // the state is cached only for a moment
-		d := &listedReader{sparingReader: sparingReader{fakeReader: newFakeReader(icc.Features{})}}
-		h := newHost(t, d)
-		h.expect("20 11 00 00", "9000")
-		h.expect("20 12 01 00", "9001")
-		if d.looks != 0 {
-			t.Errorf("%d looks", d.looks)
-		}
-	})
 }

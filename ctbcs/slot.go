@@ -7,7 +7,6 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
-	"ctapi/vkmodul"
 )
 
 // slot is a reader's slot and the card that the host has activated in it.
@@ -17,41 +16,7 @@ type slot struct {
 	address   Address
 	rawMemory bool
 	card      icc.Card
-	module    *vkmodul.Session // for an active memory card
-
-	cached cachedState
-}
-
-// cachedState is the slot's state at the last RESET CT. Hosts send REQUEST ICC right after it,
-// and in a remote session each look at the reader is a trip over the network.
-type cachedState struct {
-	state icc.State
-	time  time.Time
-}
-
-const cacheLifetime = 100 * time.Millisecond
-
-// cacheState makes sure that the reader is there. One that was just listed needs no look, and is taken to hold a card.
-func (s *slot) cacheState(ctx context.Context) (err error) {
-	state := icc.State{Present: true}
-	if reader, ok := s.reader.(icc.Listed); !ok || !reader.JustListed() {
-		if state, err = s.reader.State(ctx); err != nil {
-			return err
-		}
-	}
-	s.cached = cachedState{state: state, time: time.Now()}
-	return nil
-}
-
-// expectedState uses the cached state if it is fresh and shows a card. That is safe only
-// for an icc.Requester, which finds out at activation whether that card, another or none is there.
-func (s *slot) expectedState(ctx context.Context) (icc.State, error) {
-	seen := s.cached
-	s.cached = cachedState{}
-	if _, findsOut := s.reader.(icc.Requester); findsOut && seen.state.Present && time.Since(seen.time) < cacheLifetime {
-		return seen.state, nil
-	}
-	return s.reader.State(ctx)
+	image     *image // of an active memory card
 }
 
 // activate does not reset a card that nobody has used, unless reset is set. If another program holds the card, it waits until the deadline.
@@ -67,18 +32,14 @@ func (s *slot) activate(ctx context.Context, reset bool, deadline time.Time) (er
 	}
 	s.card = card
 	if memory, ok := card.(icc.MemoryCard); ok {
-		newSession := vkmodul.NewSession
-		if s.rawMemory {
-			newSession = vkmodul.NewRawSession
-		}
-		s.module = newSession((*vkmodul.Image)(memory.Memory()))
+		s.image = newImage(memory, s.rawMemory)
 	}
 	return nil
 }
 
 func (s *slot) deactivate() {
 	if card := s.card; card != nil {
-		s.card, s.module = nil, nil
+		s.card, s.image = nil, nil
 		card.Deactivate()
 	}
 }
@@ -86,6 +47,14 @@ func (s *slot) deactivate() {
 // active reports whether the activated card is still there, and drops it if not.
 func (s *slot) active(ctx context.Context) bool {
 	if s.card != nil && s.card.Check(ctx) != nil {
+		s.deactivate()
+	}
+	return s.card != nil
+}
+
+// confirmed is active, but asks a memory card's chip too.
+func (s *slot) confirmed(ctx context.Context) bool {
+	if s.active(ctx) && s.image != nil && s.image.confirm(ctx) != nil {
 		s.deactivate()
 	}
 	return s.card != nil
@@ -144,9 +113,7 @@ func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (r
 	var err error
 	switch card := s.card.(type) {
 	case icc.MemoryCard:
-		if err = card.Check(ctx); err == nil {
-			response = s.module.Answer(command)
-		}
+		response, err = s.image.answer(ctx, command)
 	case icc.Recording:
 		response, err = card.Answer(command, room)
 	case icc.ProcessorCard:

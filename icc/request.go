@@ -5,8 +5,8 @@ import (
 	"time"
 )
 
-// Requester is a Slot whose cards other programs use too. It activates
-// whichever card is there, even if State has reported another.
+// Requester is a Slot whose cards other programs use too. If State has reported
+// a card, it activates whichever is there by then.
 type Requester interface {
 	// Request is Activate with two differences. It spares the reset if nobody
 	// has used the card since its last one, and it waits until the deadline
@@ -14,10 +14,10 @@ type Requester interface {
 	Request(ctx context.Context, deadline time.Time) (Card, error)
 }
 
-// Listed is a Requester that can spare the first look at its reader.
+// Listed is kept so that programs written for release 1.2.0 compile.
+//
+// Deprecated: No slot is one, and no terminal asks for it.
 type Listed interface {
 	Requester
-	// JustListed reports whether the service has named the reader a moment ago, and
-	// Request would find out about a card as quickly as State.
 	JustListed() bool
 }

@@ -9,6 +9,7 @@ import (
 	"ctapi/icc"
 	"ctapi/icc/memcard"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/trace"
 )
 
@@ -134,8 +135,8 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 		if dialect == memcard.Alcor {
 			return c.readAlcor(ctx)
 		}
-		return nil, phrase.Errorf("%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
-			icc.ErrMute, phrase.Of("%v", err))
+		return nil, phrase.Errorf("%w: it does not answer; it may be upside down, or a KVK or PKV-Card, which needs a reader such as %s (%s)",
+			icc.ErrMute, product.MemoryCardReaders, phrase.Of("%v", err))
 	}
 	if err != nil {
 		return nil, err
@@ -162,24 +163,32 @@ func (c *contact) readMemory(ctx context.Context, dialect memcard.Dialect) (icc.
 	if err := c.setMemoryParameters(ctx); err != nil {
 		return nil, err
 	}
-	memory, err := dialect.Read(func(command []byte) ([]byte, error) {
+	card, err := dialect.ReadCard(ctx, c, func(ctx context.Context, command []byte) ([]byte, error) {
 		answer, err := c.transferAPDU(ctx, command)
 		trace.Answered(trace.Event{Sent: command}, answer)
 		return answer, absentAsNoCard(err)
-	}, c.atr)
-	return c.memoryCard(ctx, memory, err)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return c.ifStillThere(ctx, card)
 }
 
+// readAlcor finds the bus anew at each read, since the reader is switched back to processor cards in between.
 func (c *contact) readAlcor(ctx context.Context) (icc.Card, error) {
-	memory, err := memcard.ReadAlcor(func(payload []byte) ([]byte, error) {
-		// Not cancelled, so that the reader is always switched back.
-		answer, err := c.send(context.WithoutCancel(ctx), escape, [3]byte{}, payload)
-		return answer.data, absentAsNoCard(err)
-	}, c.slot)
-	if err == nil {
-		c.atr = append(icc.ATR{0x3B, 0x04}, memory[:4]...)
+	read := func(ctx context.Context) (*[icc.MemorySize]byte, error) {
+		return memcard.ReadAlcor(func(payload []byte) ([]byte, error) {
+			// Not cancelled, so that the reader is always switched back.
+			answer, err := c.send(context.WithoutCancel(ctx), escape, [3]byte{}, payload)
+			return answer.data, absentAsNoCard(err)
+		}, c.slot)
 	}
-	return c.memoryCard(ctx, memory, err)
+	memory, err := read(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c.atr = append(icc.ATR{0x3B, 0x04}, memory[:4]...)
+	return c.ifStillThere(ctx, memcard.Rereadable(c, memory, read))
 }
 
 func absentAsNoCard(err error) error {
@@ -190,11 +199,8 @@ func absentAsNoCard(err error) error {
 	return err
 }
 
-// memoryCard returns what was read if it is all one card's.
-func (c *contact) memoryCard(ctx context.Context, memory *[icc.MemorySize]byte, err error) (icc.Card, error) {
-	if err != nil {
-		return nil, err
-	}
+// ifStillThere returns the card if its bytes are all one card's.
+func (c *contact) ifStillThere(ctx context.Context, card icc.MemoryCard) (_ icc.Card, err error) {
 	if c.usual, err = c.status(ctx, c.slot); err == nil {
 		err = c.stillThere()
 	}
@@ -202,8 +208,8 @@ func (c *contact) memoryCard(ctx context.Context, memory *[icc.MemorySize]byte, 
 		err = icc.ErrNoCard
 	}
 	if err != nil {
-		clear(memory[:])
+		clear(card.Memory()[:])
 		return nil, err
 	}
-	return memcard.Card(c, memory), nil
+	return card, nil
 }

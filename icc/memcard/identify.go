@@ -30,9 +30,9 @@ func (d Dialect) Identify(ctx context.Context, slot icc.Slot, activate func(cont
 	}
 	// Some processor cards fall silent at class FF. Only a second silence tells that from a bad contact.
 	for range 2 {
-		memory, err := d.probe(exchangeWith(ctx, card.(icc.ProcessorCard)))
-		if memory != nil {
-			return stillThere(ctx, Card(card, memory))
+		memoryCard, err := d.probe(ctx, card.(icc.ProcessorCard))
+		if memoryCard != nil {
+			return stillThere(ctx, memoryCard)
 		}
 		card.Deactivate()
 		silent := errors.Is(err, errSilentAtFF)
@@ -65,8 +65,8 @@ func inDoubt(card icc.Card) bool {
 	return !slices.Contains(p.Protocols, icc.T1)
 }
 
-func exchangeWith(ctx context.Context, card icc.ProcessorCard) Exchange {
-	return func(command []byte) ([]byte, error) {
+func transmitterOf(card icc.ProcessorCard) transmitter {
+	return func(ctx context.Context, command []byte) ([]byte, error) {
 		answer := make([]byte, icc.MaxShort+2)
 		n, err := card.Transmit(ctx, command, answer)
 		return answer[:n], err
@@ -101,12 +101,12 @@ func (d Dialect) probes() []method {
 	}
 }
 
-// probe returns a memory card's bytes, and neither bytes nor an error for a processor card.
-func (d Dialect) probe(transmit Exchange) (*[icc.MemorySize]byte, error) {
+// probe returns the card as a memory card, and neither a card nor an error for a processor card.
+func (d Dialect) probe(ctx context.Context, card icc.ProcessorCard) (icc.MemoryCard, error) {
 	var iso icc.Response // the answer to the last read of class 00
 	var fault error      // the first silence
 	for _, m := range d.probes() {
-		answer, err := m.start(transmit)
+		answer, err := m.start(bind(ctx, transmitterOf(card)))
 		defer clear(answer.Data)
 		toReader := m.read(0, 0)[0] == readerClass
 		switch {
@@ -118,7 +118,7 @@ func (d Dialect) probe(transmit Exchange) (*[icc.MemorySize]byte, error) {
 		case err != nil: // a processor card has some answer to any command of class 00
 			fault = cmp.Or(fault, err)
 		case showsMemoryCard(answer.Data), toReader && readByReader(answer, iso):
-			return d.readFound(m, transmit)
+			return d.readFound(ctx, m, card)
 		case toReader && d == ACS && wantsCardType(answer, iso):
 			return nil, unreadable(d, errNoBus)
 		case !toReader:
@@ -158,8 +158,8 @@ func wantsCardType(pseudo, iso icc.Response) bool {
 }
 
 // readFound reads the whole card in the way that showed it to be a memory card.
-func (d Dialect) readFound(m method, transmit Exchange) (*[icc.MemorySize]byte, error) {
-	memory, err := m.run(transmit)
+func (d Dialect) readFound(ctx context.Context, m method, card icc.ProcessorCard) (icc.MemoryCard, error) {
+	memory, err := m.run(bind(ctx, transmitterOf(card)))
 	switch {
 	case refusal(err):
 		return nil, unreadable(d, err)
@@ -169,5 +169,5 @@ func (d Dialect) readFound(m method, transmit Exchange) (*[icc.MemorySize]byte, 
 		clear(memory[:])
 		return nil, unreadable(d, errNoHeader)
 	}
-	return memory, nil
+	return m.card(card, memory, transmitterOf(card)), nil
 }

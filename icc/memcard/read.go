@@ -6,6 +6,7 @@ import (
 
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 )
 
 // Exchange sends bytes to the reader and returns its answer.
@@ -19,6 +20,12 @@ var (
 // Read returns the memory of the card with this ATR. If the reader cannot
 // deliver it, the error is icc.ErrMute.
 func (d Dialect) Read(transmit Exchange, atr icc.ATR) (*[icc.MemorySize]byte, error) {
+	memory, _, err := d.read(transmit, atr)
+	return memory, err
+}
+
+// read also returns the method that has worked.
+func (d Dialect) read(transmit Exchange, atr icc.ATR) (*[icc.MemorySize]byte, method, error) {
 	bus, _ := atr.MemoryCard()
 	methods, trusted := d.methodsFor(bus)
 	reported := reportedHeader(atr)
@@ -28,19 +35,19 @@ func (d Dialect) Read(transmit Exchange, atr icc.ATR) (*[icc.MemorySize]byte, er
 		switch {
 		case err != nil:
 		case len(reported) == headerSize && idle(reported) && idle(memory[:]):
-			return nil, errIdle
+			return nil, m, errIdle
 		case !trusted && !isHeader(memory[:]) && !bytes.Equal(reported, memory[:headerSize]):
 			clear(memory[:])
 			err = answerError{errNoHeader}
 		}
 		if !refusal(err) {
-			return memory, err
+			return memory, m, err
 		}
 		if first == nil {
 			first = err
 		}
 	}
-	return nil, unreadable(d, first)
+	return nil, method{}, unreadable(d, first)
 }
 
 // reportedHeader returns the part of an ATR where readers put what the chip sent after its reset.
@@ -59,7 +66,7 @@ func refusal(err error) bool {
 // unreadable does not wrap the cause, which may be of another kind than ErrMute.
 func unreadable(d Dialect, cause error) error {
 	return phrase.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); "+
-		"set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader", icc.ErrMute, d, cause)
+		"set `dialect`, or use a reader such as %s", icc.ErrMute, d, cause, product.MemoryCardReaders)
 }
 
 // answerError marks an answer of the reader that is of no use.
@@ -91,6 +98,10 @@ func (m method) run(transmit Exchange) (*[icc.MemorySize]byte, error) {
 	if err := m.prepare(transmit); err != nil {
 		return nil, err
 	}
+	return m.readAll(transmit)
+}
+
+func (m method) readAll(transmit Exchange) (*[icc.MemorySize]byte, error) {
 	return readChunks(m.chunk, func(address byte) ([]byte, error) {
 		data, err := send(transmit, m.read(address, byte(m.chunk)))
 		// Older ACS readers append 4 protection bytes on 2-wire, and a bit per byte on 3-wire.
@@ -137,21 +148,4 @@ func readChunks(size int, read func(address byte) ([]byte, error)) (*[icc.Memory
 		clear(data)
 	}
 	return memory, nil
-}
-
-// Card joins memory to the activation that it was read from.
-func Card(activation icc.Card, memory *[icc.MemorySize]byte) icc.MemoryCard {
-	return card{Card: activation, memory: memory}
-}
-
-type card struct {
-	icc.Card
-	memory *[icc.MemorySize]byte
-}
-
-func (c card) Memory() *[icc.MemorySize]byte { return c.memory }
-
-func (c card) Deactivate() {
-	clear(c.memory[:])
-	c.Card.Deactivate()
 }

@@ -91,10 +91,18 @@ func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
 			return nil, errBlank
 		}
 		inserted.atr = append(icc.ATR{0x3B, 0x04}, contents.Memory[:4]...)
-		return memcard.Card(inserted, contents.Memory), nil
+		return memcard.Rereadable(inserted, contents.Memory, s.loadMemory), nil
 	}
 	inserted.atr = icc.ATR(egkATR)
 	return processorCard{inserted, NewEGK(contents)}, nil
+}
+
+func (s *slot) loadMemory(context.Context) (*[icc.MemorySize]byte, error) {
+	contents, err := s.source.Load()
+	if err == nil && contents.Memory == nil {
+		return nil, icc.ErrNoCard
+	}
+	return contents.Memory, err
 }
 
 var errBlank = phrase.Errorf("%w: it does not answer; it may be upside down, or blank", icc.ErrMute)

@@ -6,6 +6,8 @@ import (
 	_ "embed"
 	"strings"
 	"time"
+
+	"ctapi/internal/phrase"
 )
 
 // The Makefile reads the same file for the Windows resources and the packages.
@@ -33,6 +35,9 @@ func Demos() []string { return []string{"demo:kvk", "demo:pkv", "demo:egk"} }
 
 // BaudRates returns the rates that the menus of serial terminals offer, the likeliest first.
 func BaudRates() []int { return []int{9600, 115200, 19200, 38400, 57600} }
+
+// MemoryCardReaders completes the advice to use "a reader such as" one that reads a KVK or a PKV-Card.
+var MemoryCardReaders = phrase.Of("the ACS ACR39U, the Cherry ST-1144 or the REINER SCT cyberJack RFID standard")
 
 // OriginalSuffix ends the name under which `ctapi replace` keeps a vendor's file.
 const OriginalSuffix = ".ctapi-original"

@@ -89,6 +89,13 @@ func (r *Reader) Insert(card *Card) {
 	}
 }
 
+// SwapUnnoticed replaces the card as if the computer were asleep: nobody is told, and the new card has no power.
+func (r *Reader) SwapUnnoticed(card *Card) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.card, r.powered = card, false
+}
+
 // Plug connects the reader or disconnects it.
 func (r *Reader) Plug(in bool) { r.change(func() { r.unplugged = !in }) }
 
