@@ -4,7 +4,6 @@
 package bench
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -17,9 +16,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"ctapi/ctbcs"
-	"ctapi/port"
-	"ctapi/port/config"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )
@@ -69,28 +65,25 @@ func withExchangeTime(b *testing.B, delay time.Duration) []string {
 	pin(b)
 	reader, _, env := oneReader(b, "demo:egk")
 	reader.Forget()
-	if delay > 0 {
-		reader.SetHook(func() model.Fault {
-			for start := time.Now(); time.Since(start) < delay; {
-				_ = unix.Nanosleep(&unix.Timespec{Nsec: int64(delay - time.Since(start))}, nil)
-			}
-			return model.NoFault
-		})
-	}
+	reader.SetHook(func() model.Fault {
+		for start := time.Now(); time.Since(start) < delay; {
+			_ = unix.Nanosleep(&unix.Timespec{Nsec: int64(delay - time.Since(start))}, nil)
+		}
+		return model.NoFault
+	})
 	return env
 }
 
-func BenchmarkCardCommand(b *testing.B) {
-	report(b, lab.Measure(b, "command", withExchangeTime(b, 0)...))
-}
-
+// The card takes its modelled time, behind libccid.
 func BenchmarkWholeEGKRead(b *testing.B) {
-	for _, c := range []struct {
-		delay  time.Duration
-		rounds int
-	}{{delay: 0, rounds: 2001}, {delay: time.Millisecond, rounds: 501}} {
-		b.Run(fmt.Sprint("card-takes-", c.delay), func(b *testing.B) {
-			report(b, lab.Measure(b, "read", append(withExchangeTime(b, c.delay), fmt.Sprint("ROUNDS=", c.rounds))...))
+	for _, name := range []string{"OMNIKEY 3x21", "ACR38U-CCID"} {
+		b.Run(name, func(b *testing.B) {
+			profile := model.ProfileOf(name)
+			reader := model.NewReader(b, profile.Family)
+			reader.Insert(model.Load(b, "demo:egk"))
+			usb := model.NewUSB(profile, reader)
+			usb.RealTime = true
+			report(b, lab.Measure(b, "read", lab.StartDriver(b, lab.Libccid, usb).Env(), lab.Config(b, "")))
 		})
 	}
 }
@@ -126,14 +119,13 @@ func BenchmarkTimeOnTheContacts(b *testing.B) {
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 
-func BenchmarkFirstCall(b *testing.B) {
+func BenchmarkFootprint(b *testing.B) {
 	_, _, env := oneReader(b, "demo:egk")
-	var times, memory []float64
+	var memory []float64
 	for range 21 {
-		values := lab.Measure(b, "first-call", env...)
-		times, memory = append(times, values["ms"]), append(memory, values["added-MB"])
+		memory = append(memory, lab.Measure(b, "footprint", env...)["added-MB"])
 	}
-	report(b, map[string]float64{"ms": median(times), "added-MB": median(memory), "size-MB": float64(len(lab.Read(b, lab.Library(b)))) / 1e6})
+	report(b, map[string]float64{"added-MB": median(memory), "size-MB": float64(len(lab.Read(b, lab.Library(b)))) / 1e6})
 }
 
 // The clock starts when the driver tells pcscd of the card, so the figure includes pcscd's own work and the exchanges.
@@ -180,53 +172,6 @@ func BenchmarkEndurance(b *testing.B) {
 			report(b, lab.Measure(b, "endurance", env...))
 		})
 	}
-}
-
-// Allocations and goroutines cannot be seen through the C interface, so this calls what ctapi.go calls.
-func BenchmarkInsideGo(b *testing.B) {
-	reader, _, env := oneReader(b, "demo:egk")
-	reader.Forget()
-	self, err := os.Executable()
-	lab.Must(b, err)
-	var allocations, early, end float64
-	// A process of its own, since the model allocates too.
-	_, err = fmt.Sscan(lab.Run(b, "", append(env, "CTAPI_TEST_INSIDE=1"), self), &allocations, &early, &end)
-	lab.Must(b, err)
-	report(b, map[string]float64{"allocs/command": allocations, "early-goroutines": early, "end-goroutines": end})
-}
-
-func TestMain(m *testing.M) {
-	if os.Getenv("CTAPI_TEST_INSIDE") == "" {
-		os.Exit(m.Run())
-	}
-	var terminal *port.Port
-	buffer := make([]byte, 300)
-	send := func(to ctbcs.Address, command []byte) {
-		if result, err := terminal.Send(to, command, buffer); err != nil || result.Status>>8 != 0x90 {
-			panic(fmt.Sprint(result, err))
-		}
-	}
-	reopen := func() {
-		if terminal != nil {
-			terminal.Close()
-		}
-		c, log := port.Configure(config.ForProgram(""))
-		var err error
-		if terminal, err = port.Open(context.Background(), port.Request{Port: c.Port(1), Number: 1, Log: log}); err != nil {
-			panic(err)
-		}
-	}
-	requestICC, readATR := model.Hex("20 12 01 00"), model.Hex("00 B0 9D 00 00")
-	open := func(times int) int {
-		for range times {
-			reopen()
-			send(ctbcs.CardTerminal, requestICC)
-		}
-		time.Sleep(10 * time.Millisecond)
-		return runtime.NumGoroutine()
-	}
-	early, end := open(1_000), open(99_000)
-	fmt.Println(testing.AllocsPerRun(10_000, func() { send(ctbcs.FirstSlot, readATR) }), early, end)
 }
 
 func BenchmarkMobileImport(b *testing.B) {

@@ -49,21 +49,6 @@ static int setting(const char *name)
     return atoi(getenv(name));
 }
 
-static double time_commands(const struct side *side)
-{
-    enum { REPEATS = 500 };
-    double start, each;
-    int i;
-
-    side->open();
-    start = now();
-    for (i = 0; i < REPEATS; i++)
-        side->send(&egk_read[1]);
-    each = (now() - start) / REPEATS;
-    side->close();
-    return each;
-}
-
 static double time_read(const struct side *side)
 {
     double start = now();
@@ -72,23 +57,21 @@ static double time_read(const struct side *side)
     return now() - start;
 }
 
-static void alternate(const char *path, double (*measure)(const struct side *), size_t rounds)
+/* The two sides take turns, and each goes first in every other round. */
+static void whole_read(const char *path)
 {
-    double *times[2] = {calloc(rounds, sizeof(double)), calloc(rounds, sizeof(double))}, *ratios = calloc(rounds, sizeof(double));
+    enum { ROUNDS = 101 };
+    double times[2][ROUNDS], ratios[ROUNDS];
     size_t round;
 
     library = load(path);
-    for (round = 0; round < rounds; round++) {
-        times[round % 2][round] = measure(&sides[round % 2]);
-        times[1 - round % 2][round] = measure(&sides[1 - round % 2]);
+    for (round = 0; round < ROUNDS; round++) {
+        times[round % 2][round] = time_read(&sides[round % 2]);
+        times[1 - round % 2][round] = time_read(&sides[1 - round % 2]);
         ratios[round] = times[1][round] / times[0][round];
     }
-    printf("ratio %.3f\nbare-us %.1f\nours-us %.1f\n", median(ratios, rounds), median(times[0], rounds), median(times[1], rounds));
+    printf("ratio %.3f\nbare-ms %.1f\nours-ms %.1f\n", median(ratios, ROUNDS), median(times[0], ROUNDS) / 1000, median(times[1], ROUNDS) / 1000);
 }
-
-static void command(const char *path) { alternate(path, time_commands, 101); }
-
-static void whole_read(const char *path) { alternate(path, time_read, (size_t)setting("ROUNDS")); }
 
 /* One read by the bare program (SIDE 0) or the library (1), for a model that keeps the time. */
 static void one_read(const char *path)
@@ -97,14 +80,12 @@ static void one_read(const char *path)
     time_read(&sides[setting("SIDE")]);
 }
 
-static void first_call(const char *path)
+static void footprint(const char *path)
 {
     long before = status_field("VmRSS:");
-    double start = now();
 
     library = load(path);
     CHECK(api->init(ctn, 1) == 0);
-    printf("ms %.2f\n", (now() - start) / 1000);
     read_card(api, ctn, answer);
     printf("added-MB %.2f\n", (status_field("VmRSS:") - before) / 1024.);
 }
@@ -188,7 +169,7 @@ static void endurance(const char *path)
 int main(int argc, char **argv)
 {
     static const struct test measurements[] = {
-        {"command", command}, {"read", whole_read}, {"one-read", one_read}, {"first-call", first_call}, {"cpu", cpu},
+        {"read", whole_read}, {"one-read", one_read}, {"footprint", footprint}, {"cpu", cpu},
         {"import", import}, {"endurance", endurance}, {NULL, NULL},
     };
 

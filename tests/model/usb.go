@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -38,6 +39,8 @@ type USB struct {
 	// Unhurried keeps a slot empty after a removal until the host has dealt with it, since no hand is
 	// faster than pcscd. Insert then does not wait for the host.
 	Unhurried bool
+	// RealTime has each answer wait for the time that its exchange takes on the card's contacts.
+	RealTime bool
 	// Run, if set, answers every message but GetSlotStatus in place of the firmware. nil is no answer.
 	Run func(message []byte) []byte
 
@@ -233,7 +236,11 @@ func (u *USB) work(port byte, message []byte) {
 		}
 		return
 	}
+	start, before := time.Now(), u.contacts
 	r := s.perform(message[0], [3]byte(message[7:10]), message[10:])
+	for u.RealTime && time.Since(start) < u.contacts.Since(before).Time { // a sleep would last too long
+		runtime.Gosched()
+	}
 	if r.kind == 0x80 && u.Features&0x70000 == 0x10000 {
 		r.last = 0x01 // the chain byte is reserved at TPDU level, and so may hold anything
 	}
