@@ -19,16 +19,16 @@ type api interface {
 	release(context handle)
 	cancel(context handle)
 	readers(context handle) ([]string, error)
-	statusChange(context handle, reader string, known dword, wait time.Duration) (event dword, atr icc.ATR, err error)
+	statusChange(context handle, reader string, known dword, wait time.Duration) (readerStatus, error)
 	connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error)
 	reconnect(card handle, share, protocols, initialization dword) (protocol dword, err error)
 	begin(card handle) error
 	end(card handle, disposition dword) error
 	disconnect(card handle, disposition dword)
 	status(card handle) (state dword, err error)
-	// transmitCount counts the commands of all programs to the reader, where the system does.
-	transmitCount(card handle) (count dword, counted bool)
-	transmit(card handle, request *transmission, command, response []byte) (int, error)
+	// transmitCount counts the commands of all programs to the reader. It gives 0 if it cannot.
+	transmitCount(card handle) dword
+	transmit(card handle, protocol dword, command, response []byte) (int, error)
 	control(card handle, code dword, in, out []byte) (int, error)
 }
 
@@ -56,6 +56,7 @@ const (
 	stateChanged     = 0x0002
 	stateUnknown     = 0x0004
 	stateUnavailable = 0x0008
+	stateEmpty       = 0x0010
 	statePresent     = 0x0020
 	stateExclusive   = 0x0080
 	stateInUse       = 0x0100
@@ -73,16 +74,6 @@ type readerState struct {
 
 // ioRequest is SCARD_IO_REQUEST.
 type ioRequest struct{ protocol, length dword }
-
-// transmission is what SCardTransmit takes by pointer. A connection keeps
-// one, so that a command allocates nothing for it.
-type transmission struct {
-	request   ioRequest
-	received  dword
-	arguments [7]uintptr
-	// Held here, the buffers lie on the heap and stay in place while arguments has their addresses.
-	command, response []byte
-}
 
 type library struct {
 	establishContext, releaseContext, cancelWait, listReaders, getStatusChange        dynlib.Func
@@ -139,6 +130,9 @@ func result(value uintptr) error {
 
 func (l *library) establish() (context handle, err error) {
 	err = result(l.establishContext.Call(scopeUser, 0, 0, uintptr(unsafe.Pointer(&context))))
+	if runtime.GOOS != "windows" && errors.Is(err, errServiceStopped) {
+		return 0, withCode(errOtherVersion, errServiceStopped)
+	}
 	return context, mayBeDenied(err)
 }
 
@@ -175,11 +169,11 @@ func splitNames(list []char) (names []string) {
 	return names
 }
 
-func (l *library) statusChange(context handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
+func (l *library) statusChange(context handle, reader string, known dword, wait time.Duration) (readerStatus, error) {
 	state := readerState{reader: &encodeName(reader)[0], current: known}
 	milliseconds := (wait + time.Millisecond - 1) / time.Millisecond
 	err := result(l.getStatusChange.Call(uintptr(context), uintptr(milliseconds), uintptr(unsafe.Pointer(&state)), 1))
-	return state.event, state.atr[:min(state.atrLength, maxATR)], err
+	return readerStatus{event: state.event, atr: state.atr[:min(state.atrLength, maxATR)]}, err
 }
 
 func (l *library) connect(context handle, reader string, share, protocols dword) (card handle, protocol dword, err error) {
@@ -199,12 +193,11 @@ func (l *library) end(card handle, disposition dword) error {
 	return result(l.endTransaction.Call(uintptr(card), uintptr(disposition)))
 }
 
-func (l *library) transmitCount(card handle) (count dword, counted bool) {
-	if l.getTransmitCount == 0 {
-		return 0, false
+func (l *library) transmitCount(card handle) (count dword) {
+	if l.getTransmitCount == 0 || result(l.getTransmitCount.Call(uintptr(card), uintptr(unsafe.Pointer(&count)))) != nil {
+		return 0
 	}
-	err := result(l.getTransmitCount.Call(uintptr(card), uintptr(unsafe.Pointer(&count))))
-	return count, err == nil
+	return count
 }
 
 func (l *library) disconnect(card handle, disposition dword) {
@@ -225,17 +218,12 @@ func (l *library) status(card handle) (dword, error) {
 	return out.state, err
 }
 
-func (l *library) transmit(card handle, t *transmission, command, response []byte) (int, error) {
-	t.request.length, t.received = dword(unsafe.Sizeof(t.request)), dword(len(response))
-	t.command, t.response = command, response
-	t.arguments = [...]uintptr{
-		uintptr(card), uintptr(unsafe.Pointer(&t.request)),
+func (l *library) transmit(card handle, protocol dword, command, response []byte) (int, error) {
+	request, received := ioRequest{protocol: protocol, length: dword(unsafe.Sizeof(ioRequest{}))}, dword(len(response))
+	err := result(l.transmitCard.Call(uintptr(card), uintptr(unsafe.Pointer(&request)),
 		uintptr(unsafe.Pointer(unsafe.SliceData(command))), uintptr(len(command)), 0,
-		uintptr(unsafe.Pointer(unsafe.SliceData(response))), uintptr(unsafe.Pointer(&t.received)),
-	}
-	err := result(l.transmitCard.Call(t.arguments[:]...))
-	t.command, t.response = nil, nil
-	return filled(t.received, response, err)
+		uintptr(unsafe.Pointer(unsafe.SliceData(response))), uintptr(unsafe.Pointer(&received))))
+	return filled(received, response, err)
 }
 
 func (l *library) control(card handle, code dword, in, out []byte) (int, error) {

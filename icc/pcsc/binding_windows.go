@@ -26,8 +26,9 @@ const (
 
 var (
 	remedyNoLibrary = phrase.Of("this Windows lacks smart card support; set `backend = usb`")
-	remedyNoService = phrase.Of("attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled")
-	remedyNoRights  = phrase.Of("in a remote desktop session, turn on smart card redirection")
+	remedyNoService = phrase.Of("in a remote desktop session, turn on smart card redirection in the client and connect again; " +
+		"otherwise attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled")
+	remedyNoRights = phrase.Of("in a remote desktop session, turn on smart card redirection")
 )
 
 // holdsCard reads the state of SCardStatus, an enumeration that rises from absent to specific.

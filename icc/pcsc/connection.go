@@ -3,65 +3,60 @@ package pcsc
 import (
 	"context"
 	"errors"
+	"time"
 
 	"ctapi/icc"
+	"ctapi/internal/panics"
 	"ctapi/internal/phrase"
 )
 
+const keepAliveInterval = 2 * time.Second
+
 var errInventedStatus = phrase.Errorf("%w: the reader's driver has lost it; insert the card again", icc.ErrCardLost)
 
-// connection is the hold on one card. It is never renewed: after a removal
-// the slot may have another patient's card.
+// connection is one SCARDHANDLE. It is never renewed: after a removal the slot may have another patient's card.
+// The methods that take no context.Context make PC/SC calls directly, and so must run within the session.
 type connection struct {
-	slot         *slot
-	session      *session
-	reader       string
-	card         handle
-	share        dword
-	protocol     dword
-	begun        bool // a transaction, whether or not that succeeded
-	mayBeUsed    bool // by another program, between our reset and the moment that shut it out
-	atr          icc.ATR
-	counter      uint32 // the reader's event counter at activation
-	transmission transmission
-	released     chan struct{} // ends keepAlive, if that runs
+	slot    *slot
+	session *session
+	reader  string
+	quirks  quirks
+
+	card     handle // 0 while not connected
+	share    dword
+	protocol dword
+	begun    bool         // SCardBeginTransaction was called, with or without success
+	status   readerStatus // at activation
+	failed   bool         // the last SCardTransmit
 }
 
-// inTransaction reports whether it takes a transaction to keep other programs away.
+// inTransaction reports whether only a transaction keeps other programs away.
 func (c *connection) inTransaction() bool { return c.share != shareExclusive }
 
-func (c *connection) connect(context handle, share, protocols dword) (err error) {
-	c.share = share
-	c.card, c.protocol, err = c.session.api.connect(context, c.reader, share, protocols)
-	c.transmission.request.protocol = c.protocol
-	if err != nil {
-		c.card = 0
-	}
-	return err
-}
-
-func (c *connection) reconnect(share, protocols, initialization dword) (err error) {
-	c.protocol, err = c.session.api.reconnect(c.card, share, protocols, initialization)
-	c.transmission.request.protocol = c.protocol
+func (c *connection) connect(share, protocols dword) error {
+	card, protocol, err := c.session.api.connect(c.session.context(), c.reader, share, protocols)
 	if err == nil {
-		c.share = share
+		c.card, c.share, c.protocol = card, share, protocol
 	}
 	return err
 }
 
-// begin waits for other programs' transactions, and opens ours.
+func (c *connection) reconnect(share, protocols, initialization dword) error {
+	protocol, err := c.session.api.reconnect(c.card, share, protocols, initialization)
+	if err == nil {
+		c.share, c.protocol = share, protocol
+	}
+	return err
+}
+
 func (c *connection) begin() error {
 	_ = c.end(leaveCard)
 	c.begun = true
-	err := c.session.api.begin(c.card)
-	if errors.Is(err, errResetCard) {
-		return errInterleaved
-	}
-	return err
+	return c.session.api.begin(c.card)
 }
 
 // end must follow each begin, even a failed one, and even if a reset or a removal has ended the transaction.
-// FreeRDP notes each on the context, and while one is noted, later ones succeed and lock nothing.
+// FreeRDP notes a transaction on the context, and while one is noted, SCardBeginTransaction succeeds and locks nothing.
 func (c *connection) end(disposition dword) error {
 	if !c.begun {
 		return nil
@@ -70,116 +65,144 @@ func (c *connection) end(disposition dword) error {
 	return c.session.api.end(c.card, disposition)
 }
 
+// transmitCount is 0 if the service does not count. FreeRDP always gives 0.
+func (c *connection) transmitCount() dword { return c.session.api.transmitCount(c.card) }
+
 func (c *connection) disconnect(disposition dword) {
 	_ = c.end(leaveCard)
 	c.session.api.disconnect(c.card, disposition)
+	c.card = 0
 }
 
-// dropAfter disconnects if err is not nil. The card has had no command of the host's, and may be another program's.
-func (c *connection) dropAfter(err error) error {
+// drop disconnects after a failed attempt. A card that is not ours alone is left as it is.
+func (c *connection) drop() {
 	switch {
-	case err == nil, c.card == 0:
+	case c.card == 0:
 	case c.inTransaction():
 		c.disconnect(leaveCard)
 	default:
 		c.disconnect(unpowerCard)
 	}
-	return err
 }
 
-func (c *connection) ATR() icc.ATR { return c.atr }
+func (c *connection) ATR() icc.ATR { return c.status.atr }
 
-// look returns the reader's state at no risk to the handle.
-func (c *connection) look(context handle) (dword, icc.ATR, error) {
-	if c.slot.quirks.has(eventBreaksContext) {
-		return c.session.lookOnSecondContext(c.reader)
+// readerStatus is currentStatus at no risk to the handle.
+func (c *connection) readerStatus() (readerStatus, error) {
+	if c.quirks.pcscLite {
+		return c.session.statusOnSecondContext(c.reader)
 	}
-	return look(c.session.api, context, c.reader)
+	return currentStatus(c.session.api, c.session.context(), c.reader)
 }
 
 // stillThere asks the reader and not the handle. A transaction ends with its card's
 // removal, and a call with the handle would wait for one that another program has on the next card.
-func (c *connection) stillThere(context handle) error {
-	event, _, err := c.look(context)
-	if err == nil && (event&statePresent == 0 || counter(event) != c.counter) {
+func (c *connection) stillThere() error {
+	now, err := c.readerStatus()
+	if err == nil && (!now.has(statePresent) || now.counter() != c.status.counter()) {
 		return errRemovedCard
 	}
 	return err
 }
 
-func (c *connection) Check(ctx context.Context) error {
-	return c.session.within(ctx, statusTimeout, func(context handle) error {
-		if err := c.stillThere(context); err != nil {
-			return err
-		}
-		_, err := c.session.api.status(c.card)
+// stillLocked fails if other programs may have had the card since its activation.
+func (c *connection) stillLocked() error {
+	if c.inTransaction() {
+		return c.stillThere()
+	}
+	return nil
+}
+
+func (c *connection) stillActive() error {
+	if err := c.stillThere(); err != nil {
 		return err
+	}
+	_, err := c.session.api.status(c.card)
+	return err
+}
+
+func (c *connection) Check(ctx context.Context) error {
+	return c.session.within(ctx, statusTimeout, c.stillActive)
+}
+
+// keepAlive calls SCardStatus until the card is deactivated, since Windows resets a card whose
+// transaction is idle for five seconds. An error is left for the host's next call, which meets it too.
+func (c *connection) keepAlive() {
+	touch := func() bool {
+		c.session.calling.Lock()
+		defer c.session.calling.Unlock()
+		return c.card != 0 && !c.session.ended.Load() && c.stillActive() == nil
+	}
+	panics.Go(func() {
+		for time.Sleep(keepAliveInterval); touch(); {
+			time.Sleep(keepAliveInterval)
+		}
 	})
 }
 
+// Deactivate leaves nothing of the host's work on the card.
 func (c *connection) Deactivate() {
 	c.slot.active = nil
-	c.slot.event &^= stateInUse | stateExclusive // a look since the activation has counted our own handle
-	if c.released != nil {
-		close(c.released)
-		c.released = nil
-	}
+	c.slot.status.event &^= stateInUse | stateExclusive // a status since the activation has counted our own handle
 	// If this fails, the session has ended, and the service lets go of the card with it.
-	_ = c.session.within(context.Background(), statusTimeout, func(context handle) error {
-		c.disconnect(c.cleanUp(context))
+	_ = c.session.within(context.Background(), statusTimeout, func() error {
+		switch {
+		case c.stillLocked() != nil: // the next card is not ours
+			c.disconnect(leaveCard)
+		case c.share != shareShared:
+			c.disconnect(unpowerCard)
+		// pcscd would not power the card again for the other programs' handles, so it is reset. SCardDisconnect
+		// would let them in before the reset, and a card that one of them has used could then count as unused.
+		case c.end(resetCard) == nil:
+			c.disconnect(leaveCard)
+		default:
+			c.disconnect(resetCard)
+		}
+		if c.failed && c.quirks.pcscLite && c.seemsRemoved() {
+			c.resetDirectly()
+		}
 		return nil
 	})
 }
 
-// cleanUp returns how to disconnect so that nothing of the host's work remains on the card. It may reset the card itself.
-func (c *connection) cleanUp(context handle) dword {
-	switch {
-	case c.inTransaction() && c.stillThere(context) != nil: // the next card is not ours
-		return leaveCard
-	case c.share != shareShared:
-		return unpowerCard
-	// pcscd would not power the card again for the handles of the others, so it is reset. On disconnecting
-	// pcscd would let them in first, and a card that one of them has used could then count as unused.
-	case c.end(resetCard) == nil:
-		return leaveCard
-	default:
-		return resetCard
+// seemsRemoved reports an empty slot without a removal. libccid takes a card that has lost its power, as after a
+// swap during sleep, for a removed one. pcscd then shows no card until someone resets it or inserts it again.
+func (c *connection) seemsRemoved() bool {
+	now, err := c.readerStatus()
+	return err == nil && now.has(stateEmpty) && now.counter() == c.status.counter()
+}
+
+// resetDirectly resets a card that no ordinary connection reaches.
+func (c *connection) resetDirectly() {
+	if c.connect(shareDirect, 0) == nil {
+		c.disconnect(resetCard)
 	}
 }
 
-func (c *connection) transmit(ctx context.Context, command, response []byte) (int, error) {
-	if c.inTransaction() {
-		if err := c.session.within(ctx, statusTimeout, c.stillThere); err != nil {
-			return 0, err
-		}
+func (c *connection) send(command, response []byte) (int, error) {
+	n, err := c.session.api.transmit(c.card, c.protocol, command, response)
+	// FreeRDP translates the number of RAW for SCardConnect, but not for SCardTransmit.
+	if errors.Is(err, errProtocolMismatch) && c.protocol == protocolRaw && c.protocol != protocolRawLite {
+		n, err = c.session.api.transmit(c.card, protocolRawLite, command, response)
 	}
-	var n int
-	var err error
-	if c.slot.activating {
-		n, err = c.transmitInTime(ctx, command, response)
-	} else {
-		n, err = c.session.transmit(c.card, &c.transmission, command, response)
-	}
-	if err == nil && c.slot.quirks.isInvented(response[:n]) {
+	if c.failed = err != nil; err == nil && c.quirks.isInvented(response[:n]) {
 		return 0, errInventedStatus
 	}
 	return n, err
 }
 
-// transmitInTime sends one of our own short reads, for which libccid would wait minutes on a silent reader.
-func (c *connection) transmitInTime(ctx context.Context, command, response []byte) (int, error) {
+// exchange sends one of our own short commands. It has a time limit, since libccid would wait minutes on a silent reader.
+func (c *connection) exchange(ctx context.Context, command []byte) ([]byte, error) {
 	var n int
-	err := c.session.within(ctx, statusTimeout, func(handle) (err error) {
-		n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
-		// FreeRDP translates the number of RAW for a connection, but not for a command.
-		if sent := &c.transmission.request.protocol; errors.Is(err, errProtocolMismatch) && *sent == protocolRaw && *sent != protocolRawLite {
-			*sent = protocolRawLite
-			n, err = c.session.api.transmit(c.card, &c.transmission, command, response)
+	response := make([]byte, icc.MaxShort+2)
+	err := c.session.within(ctx, statusTimeout, func() (err error) {
+		if err = c.stillLocked(); err == nil {
+			n, err = c.send(command, response)
 		}
 		return err
 	})
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	return n, nil
+	return response[:n], nil
 }

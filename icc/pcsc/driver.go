@@ -20,10 +20,9 @@ type Driver struct {
 	// Reserve, if set, may keep a slot from following its reader to a new name. It gets the names that all slots would then have.
 	Reserve func(names []string) error
 
-	clients  []*client // the first lists the readers, and serves the first slot
-	slots    []*slot
-	listedAt time.Time
-	listed   []string // at the last call of Slots
+	clients []*client // the first lists the readers, and serves the first slot
+	slots   []*slot
+	listed  []string // at the last call of Slots
 }
 
 // NewDriver loads the PC/SC library.
@@ -35,7 +34,11 @@ func NewDriver() (*Driver, error) {
 	if trace.Watched() {
 		library = traced{library}
 	}
-	return &Driver{clients: []*client{{api: library, workers: systemWorkers}}}, nil
+	return newDriver(library), nil
+}
+
+func newDriver(api api) *Driver {
+	return &Driver{clients: []*client{{api: api, reader: recordOf(noReader)}}}
 }
 
 // Slots lists the slots of all attached readers.
@@ -44,7 +47,7 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.listed, d.listedAt = names, time.Now()
+	d.listed = names
 	slots := make([]icc.SlotInfo, len(names))
 	for i, name := range names {
 		slots[i] = icc.SlotInfo{Name: name, Reader: name}
@@ -59,38 +62,34 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
 	// A call that waits for another program costs its context, so no two slots share one.
 	if len(d.slots) == len(d.clients) {
-		d.clients = append(d.clients, &client{api: d.clients[0].api, workers: d.clients[0].workers})
+		d.clients = append(d.clients, &client{api: d.clients[0].api})
 	}
 	s := &slot{driver: d, client: d.clients[len(d.slots)], dialect: dialect.For(name), quirks: quirksOf(name, dialect)}
 	d.slots = append(d.slots, s)
-	s.name.Store(&name)
+	s.setName(name)
 	s.others = slices.DeleteFunc(slices.Clone(d.listed), func(other string) bool { return other == name })
 	return s, nil
 }
 
-// rename gives a slot a new name, unless that is reserved for another terminal.
-func (d *Driver) rename(renamed *slot, name string) bool {
+// mayRename reports whether a slot may take a new name, which it may not if that is reserved for another terminal.
+func (d *Driver) mayRename(renamed *slot, name string) bool {
 	names := []string{name}
 	for _, s := range d.slots {
 		if s != renamed {
 			names = append(names, s.Name())
 		}
 	}
-	if d.Reserve != nil && d.Reserve(names) != nil {
-		return false
-	}
-	renamed.name.Store(&name)
-	return true
+	return d.Reserve == nil || d.Reserve(names) == nil
 }
 
 // Peek reports whether a slot holds a card, and the ATR that the service has of it. It leaves the card alone.
 func (d *Driver) Peek(ctx context.Context, name string) (atr icc.ATR, present bool) {
 	s := &slot{client: d.clients[0]}
 	s.name.Store(&name)
-	if s.refresh(ctx) != nil || !s.state().Present {
+	if s.refresh(ctx) != nil || !s.status.has(statePresent) {
 		return nil, false
 	}
-	return s.atr, true
+	return s.status.atr, true
 }
 
 // Close ends the connection.
@@ -105,7 +104,7 @@ func (d *Driver) Close() {
 // client has one session with the service at a time, and starts a new one when that has ended.
 type client struct {
 	api     api
-	workers pool
+	reader  *readerRecord
 	session *session
 }
 
@@ -113,26 +112,30 @@ func (c *client) isOpen() bool { return c.session != nil && !c.session.ended.Loa
 
 func (c *client) current() *session {
 	if !c.isOpen() {
-		c.session = &session{api: c.api, worker: c.workers.take(), answered: c.workers.newNotifier()}
+		c.session = &session{api: c.api, client: c}
 	}
 	return c.session
 }
 
 // ask makes calls that need no card. If the service has restarted or the
 // context may be broken, it makes them once more on a new context.
-func (c *client) ask(ctx context.Context, timeout time.Duration, calls func(context handle) error) error {
+func (c *client) ask(ctx context.Context, timeout time.Duration, calls func(*session) error) error {
+	try := func() error {
+		session := c.current()
+		return session.within(ctx, timeout, func() error { return calls(session) })
+	}
 	used := c.isOpen()
-	err := c.current().within(ctx, timeout, calls)
+	err := try()
 	if used && isStale(err) || contextMayBeBroken(err) {
-		return c.current().within(ctx, timeout, calls)
+		return try()
 	}
 	return err
 }
 
 func (c *client) readers(ctx context.Context) ([]string, error) {
 	var names []string
-	err := c.ask(ctx, statusTimeout, func(context handle) (err error) {
-		names, err = c.api.readers(context)
+	err := c.ask(ctx, statusTimeout, func(session *session) (err error) {
+		names, err = c.api.readers(session.context())
 		return withoutCard(err)
 	})
 	if errors.Is(err, errNoReaders) {

@@ -2,6 +2,7 @@ package pcsc
 
 import (
 	"errors"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -32,9 +33,9 @@ func (r *remoteService) readers(context handle) ([]string, error) {
 	return []string{"reader"}, nil
 }
 
-func (r *remoteService) statusChange(context handle, _ string, _ dword, _ time.Duration) (dword, icc.ATR, error) {
+func (r *remoteService) statusChange(context handle, _ string, _ dword, _ time.Duration) (readerStatus, error) {
 	_, err := r.readers(context)
-	return 0, nil, err
+	return readerStatus{}, err
 }
 
 func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
@@ -50,11 +51,11 @@ func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
 		},
 	} {
 		service := &remoteService{broken: 1}
-		if err := call(&Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}); err != nil || service.established != 2 || service.released != 1 {
+		if err := call(newDriver(service)); err != nil || service.established != 2 || service.released != 1 {
 			t.Errorf("%s, one broken context: %v, %+v", name, err, service)
 		}
 		service = &remoteService{broken: 99}
-		err := call(&Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}})
+		err := call(newDriver(service))
 		if !errors.Is(err, icc.ErrReaderLost) || errors.Is(err, icc.ErrCardLost) || !strings.Contains(err.Error(), "0000006D") || service.established != 2 {
 			t.Errorf("%s, all broken: %v, %+v", name, err, service)
 		}
@@ -68,5 +69,14 @@ func TestRightsAreBlamedOnlyWhereTheyAreChecked(t *testing.T) {
 	}
 	if err := mayBeDenied(errSecurityViolation); !strings.Contains(err.Error(), rights) || !isStale(err) || !errors.Is(err, icc.ErrReaderLost) {
 		t.Error(err)
+	}
+}
+
+// A remote session without redirection answers as a PC without a reader does.
+func TestWindowsWithoutAServiceNamesBothRemedies(t *testing.T) {
+	for _, remedy := range []string{"smart card redirection", "attach a reader"} {
+		if named := strings.Contains(errNoService.Error(), remedy); named != (runtime.GOOS == "windows") {
+			t.Errorf("%q: %v", remedy, errNoService)
+		}
 	}
 }

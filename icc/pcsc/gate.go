@@ -2,7 +2,6 @@ package pcsc
 
 import (
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -14,12 +13,9 @@ const (
 // gate is a readers-writer lock whose holds expire, so that a PIN entry or a
 // stuck reader cannot stop the other terminals.
 type gate struct {
-	// A card command touches only these two, unless it meets a change.
-	lookups  atomic.Int32
-	changing atomic.Bool
-
 	mutex       sync.Mutex
 	opened      sync.Cond
+	lookups     int
 	changes     uint64 // numbers them, so that a late one cannot end its successor's hold
 	changeUntil time.Time
 }
@@ -30,44 +26,32 @@ func newGate() *gate {
 	return g
 }
 
-func (g *gate) beginLookup() {
-	if g.lookups.Add(1); !g.changing.Load() {
-		return
-	}
-	g.endLookup()
+// lookup waits until no change runs, and returns the function that ends the hold.
+func (g *gate) lookup() (end func()) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	g.awaitChanges()
-	g.lookups.Add(1)
+	g.lookups++
+	return func() { g.open(func() { g.lookups-- }) }
 }
 
-func (g *gate) endLookup() {
-	if g.lookups.Add(-1) == 0 && g.changing.Load() {
-		g.wake()
-	}
-}
-
-func (g *gate) beginChange() (number uint64) {
+// change waits until nothing else runs, and returns the function that ends the hold.
+func (g *gate) change() (end func()) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	g.awaitChanges()
-	g.changing.Store(true)
 	g.changeUntil = time.Now().Add(changeTime)
 	g.changes++
-	number = g.changes
-	for limit := time.Now().Add(lookupTime); g.lookups.Load() > 0 && time.Now().Before(limit); {
+	number := g.changes
+	for limit := time.Now().Add(lookupTime); g.lookups > 0 && time.Now().Before(limit); {
 		g.sleep(time.Until(limit))
 	}
-	return number
-}
-
-func (g *gate) endChange(number uint64) {
-	g.mutex.Lock()
-	defer g.mutex.Unlock()
-	if number == g.changes {
-		g.changing.Store(false)
-		g.changeUntil = time.Time{}
-		g.opened.Broadcast()
+	return func() {
+		g.open(func() {
+			if number == g.changes {
+				g.changeUntil = time.Time{}
+			}
+		})
 	}
 }
 
@@ -84,12 +68,14 @@ func (g *gate) awaitChanges() {
 
 // sleep lets go of the mutex until something has changed, or for at most limit.
 func (g *gate) sleep(limit time.Duration) {
-	defer time.AfterFunc(limit, g.wake).Stop()
+	defer time.AfterFunc(limit, func() { g.open(func() {}) }).Stop()
 	g.opened.Wait()
 }
 
-func (g *gate) wake() {
+// open changes the gate, and wakes all who wait at it.
+func (g *gate) open(change func()) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
+	change()
 	g.opened.Broadcast()
 }

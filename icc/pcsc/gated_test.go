@@ -24,9 +24,10 @@ func (slowService) connect(h handle, _ string, _, _ dword) (handle, dword, error
 }
 func (slowService) reconnect(h handle, _, _, _ dword) (dword, error) { pause(h); return 0, nil }
 func (slowService) begin(h handle) error                             { pause(h); return nil }
+func (slowService) end(h handle, _ dword) error                      { pause(h); return nil }
 func (slowService) status(h handle) (dword, error)                   { pause(h); return 0, nil }
 
-func (slowService) transmit(h handle, _ *transmission, _, _ []byte) (int, error) {
+func (slowService) transmit(h handle, _ dword, _, _ []byte) (int, error) {
 	pause(h)
 	return 0, nil
 }
@@ -62,8 +63,9 @@ func TestAChangeOfTheHandleListsRunsAlone(t *testing.T) {
 		{"disconnect", true, func(a api) { a.disconnect(shortCall, 0) }},
 		{"reconnect", false, func(a api) { _, _ = a.reconnect(shortCall, 0, 0, 0) }},
 		{"begin", false, func(a api) { _ = a.begin(shortCall) }},
+		{"end", false, func(a api) { _ = a.end(shortCall, 0) }},
 		{"status", false, func(a api) { _, _ = a.status(shortCall) }},
-		{"transmit", false, func(a api) { _, _ = a.transmit(shortCall, nil, nil, nil) }},
+		{"transmit", false, func(a api) { _, _ = a.transmit(shortCall, 0, nil, nil) }},
 		{"control", false, func(a api) { _, _ = a.control(shortCall, 0, nil, nil) }},
 	}
 	for _, first := range calls {

@@ -1,22 +1,13 @@
 package pcsc
 
-import (
-	"strings"
-	"sync"
-)
+import "strings"
 
-// perReader is what the process remembers under readers' names.
-type perReader[Value any] struct{ values sync.Map }
-
-func (p *perReader[Value]) Load(reader string) (value Value, found bool) {
-	stored, _ := p.values.Load(reader)
-	value, found = stored.(Value)
-	return value, found
+// isPCSCLite tells the service by the form of a reader's name. The system that we run on does not
+// tell it: in a remote session, Windows passes each call to the thin client's service.
+func isPCSCLite(reader string) bool {
+	_, _, _, numbered := splitName(reader)
+	return numbered
 }
-
-func (p *perReader[Value]) Store(reader string, value Value) { p.values.Store(reader, value) }
-
-func (p *perReader[Value]) Delete(reader string) { p.values.Delete(reader) }
 
 // splitName takes pcsc-lite's "model 00 01" apart. Windows' own names have one number, which names no slot.
 func splitName(name string) (model, index, slot string, ok bool) {

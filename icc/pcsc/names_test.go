@@ -32,17 +32,17 @@ func TestQuirksByTheReadersName(t *testing.T) {
 		configured memcard.Dialect
 		want       quirks
 	}{
-		{"Any 00 00", memcard.Auto, pcscLite},
-		{"Any 0", memcard.Auto, winSCard},
-		{"Any, on a Mac", memcard.Auto, winSCard},
-		{"ACS ACR39U 0", memcard.Auto, winSCard | memoryCardSeemsMute},
-		{"ACS ACR39U 01 00", memcard.Generic, pcscLite | memoryCardSeemsMute},
-		{"Relabelled 00 00", memcard.ACS, pcscLite | memoryCardSeemsMute},
-		{"REINER SCT cyberJack 0", memcard.Auto, winSCard | inventsStatus},
-		{"SCM SPR 532 00 00", memcard.Auto, pcscLite | barePINHeader},
+		{"Any 00 00", memcard.Auto, quirks{pcscLite: true}},
+		{"Any 0", memcard.Auto, quirks{}},
+		{"Any, on a Mac", memcard.Auto, quirks{}},
+		{"ACS ACR39U 0", memcard.Auto, quirks{memoryCardSeemsMute: true}},
+		{"ACS ACR39U 01 00", memcard.Generic, quirks{pcscLite: true, memoryCardSeemsMute: true}},
+		{"Relabelled 00 00", memcard.ACS, quirks{pcscLite: true, memoryCardSeemsMute: true}},
+		{"REINER SCT cyberJack 0", memcard.Auto, quirks{inventsStatus: true}},
+		{"SCM SPR 532 00 00", memcard.Auto, quirks{pcscLite: true, barePINHeader: true}},
 	} {
 		if got := quirksOf(c.reader, c.configured); got != c.want {
-			t.Errorf("%+v: %b", c, got)
+			t.Errorf("%+v: %+v", c, got)
 		}
 	}
 }

@@ -34,7 +34,6 @@ type padInfo struct {
 	secure.Pad
 	codes     map[byte]dword // the control code of each feature
 	shortOnly bool
-	refused   bool // with a code that we do not know
 }
 
 // control sends one control code, with an answer of at most a short APDU's.
@@ -43,40 +42,35 @@ type control func(code dword, in []byte) ([]byte, error)
 // withControl uses the active card's connection, or else a brief one.
 func (s *slot) withControl(ctx context.Context, timeout time.Duration, use func(control) error) error {
 	if c := s.active; c != nil {
-		return c.session.within(ctx, timeout, func(context handle) error {
-			if c.inTransaction() {
-				if err := c.stillThere(context); err != nil {
-					return err
-				}
-			}
-			return use(c.control)
+		return c.session.within(ctx, timeout, func() error {
+			return inOrder(c.stillLocked, func() error { return use(c.control) })
 		})
 	}
 	if _, err := s.State(ctx); err != nil {
 		return err
 	}
-	return s.retryBusy(ctx, time.Time{}, func(connecting time.Duration) error {
-		c := &connection{slot: s, session: s.client.current(), reader: s.Name()}
-		if err := s.contend(ctx, c.session, connecting, c.connectToReader); err != nil {
-			return err
-		}
-		return s.contend(ctx, c.session, timeout, func(handle) error {
-			defer c.disconnect(leaveCard)
-			return use(c.control)
+	return s.retryBusy(ctx, time.Time{}, func(deadline time.Time) error {
+		_, err := s.contend(ctx, deadline, func(a *attempt) error {
+			if err := inOrder(a.connectToReader, func() error { return a.stopWaiting(timeout) }); err != nil {
+				return err
+			}
+			defer a.disconnect(leaveCard)
+			return use(a.control)
 		})
+		return err
 	})
 }
 
-// connectToReader makes a connection for control codes, which leaves the card alone if it can.
-func (c *connection) connectToReader(context handle) error {
-	err := c.connect(context, shareDirect, 0)
-	if !errors.Is(err, errSharingViolation) || !c.slot.quirks.has(directIsExclusive) {
+// connectToReader makes a connection for control codes. A direct one leaves the card alone, but is exclusive on Windows.
+func (c *connection) connectToReader() error {
+	err := c.connect(shareDirect, 0)
+	if !errors.Is(err, errSharingViolation) || c.quirks.pcscLite {
 		return withoutCard(err)
 	}
-	if err := c.connectWithProtocol(context, shareShared); err != nil {
+	if c.connectWithProtocol(shareShared) != nil {
 		return errSharingViolation
 	}
-	return c.dropAfter(c.begin())
+	return c.begin()
 }
 
 func (c *connection) control(code dword, in []byte) ([]byte, error) {
@@ -85,45 +79,30 @@ func (c *connection) control(code dword, in []byte) ([]byte, error) {
 	return out[:n], err
 }
 
+// padInfo remembers only what the reader has really said: its features, or that it does not support the query.
 func (s *slot) padInfo(ctx context.Context) (*padInfo, error) {
 	if s.pad != nil {
 		return s.pad, nil
 	}
-	pad, err := s.askForPad(ctx)
-	if contextMayBeBroken(err) && s.active == nil { // the next call has a new context
-		pad, err = s.askForPad(ctx)
+	pad := &padInfo{Pad: secure.Pad{BareHeader: s.quirks.barePINHeader}, codes: map[byte]dword{}}
+	err := s.withControl(ctx, statusTimeout, pad.query)
+	if mayBeRefusal(err) || contextMayBeBroken(err) { // a broken context has the same codes, and refresh renews it
+		if err = s.refresh(ctx); err == nil {
+			err = s.withControl(ctx, statusTimeout, pad.query)
+		}
 	}
-	if err != nil {
+	switch {
+	case err == nil, meansUnsupported(err):
+		s.pad = pad
+		s.client.reader.carriesExtended.Store(new(!pad.shortOnly))
+	case !mayBeRefusal(err):
 		return nil, err
 	}
-	pad.BareHeader = s.quirks.has(barePINHeader)
-	s.pad = pad
 	return pad, nil
 }
 
-func (s *slot) askForPad(ctx context.Context) (*padInfo, error) {
-	pad := &padInfo{codes: map[byte]dword{}}
-	if err := s.withControl(ctx, statusTimeout, pad.query); err != nil || !pad.refused {
-		return pad, err
-	}
-	// A driver's refusal and a broken service can have the same code. Only the service fails a second call too.
-	if c := s.active; c != nil {
-		return pad, c.session.within(ctx, statusTimeout, c.stillThere)
-	}
-	session := s.client.current()
-	return pad, session.within(ctx, statusTimeout, func(context handle) error {
-		_, _, err := look(session.api, context, s.Name())
-		return err
-	})
-}
-
-// query takes a refusal as "no features": that is how drivers without part 10 answer.
 func (p *padInfo) query(send control) error {
 	list, err := send(controlBase+controlStep*getFeatureRequest, nil)
-	if errors.Is(err, icc.ErrReaderLost) && !errors.Is(err, errInvalidValue) || errors.Is(err, icc.ErrNoCard) {
-		return err
-	}
-	_, p.refused = unknownCode(err)
 	features, _ := tlv.Split(list)
 	for _, feature := range features {
 		if len(feature.Value) == 4 {
@@ -131,13 +110,13 @@ func (p *padInfo) query(send control) error {
 		}
 	}
 	if code, ok := p.codes[featureProperties]; ok {
-		list, _ = send(code, nil)
+		list, err = send(code, nil)
 		p.noteProperties(list)
 	} else if code, ok := p.codes[featurePINProperties]; ok {
-		properties, _ := send(code, nil) // they start with wLcdLayout
-		p.Prompts = len(properties) >= 2 && properties[0]|properties[1] != 0
+		list, err = send(code, nil) // they start with wLcdLayout
+		p.Prompts = len(list) >= 2 && list[0]|list[1] != 0
 	}
-	return nil
+	return err
 }
 
 func (p *padInfo) noteProperties(list []byte) {
@@ -226,7 +205,7 @@ func (c processorCard) EnterPIN(ctx context.Context, entry icc.PINEntry) (icc.St
 	if err != nil {
 		return 0, err
 	}
-	if c.slot.quirks.isInvented(answer) {
+	if c.quirks.isInvented(answer) {
 		return 0, errInventedStatus
 	}
 	response, err := icc.ParseResponse(answer)

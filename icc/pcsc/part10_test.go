@@ -2,6 +2,7 @@ package pcsc
 
 import (
 	"errors"
+	"fmt"
 	"testing"
 	"time"
 
@@ -32,9 +33,9 @@ func TestWhatAReaderSaysOfItself(t *testing.T) {
 		"an older keypad":  {controls: map[dword]string{0: pinProperties, 0x0A: "0000 0200"}},
 		"half a layout":    {controls: map[dword]string{0: pinProperties, 0x0A: "10"}},
 	} {
-		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
-			service.controls = c.controls
-			card := activeCard(t, service, s)
+		withService(t, name, pcscd, func(t *testing.T, f *service, s *slot) {
+			f.controls = c.controls
+			card := activeCard(t, s)
 			extended := card.CarriesExtended(t.Context())
 			features, err := s.Features(t.Context())
 			if err != nil || features != c.features || s.pad.Pad != c.pad || extended == c.shortOnly {
@@ -48,64 +49,99 @@ func TestWhatAReaderSaysOfItself(t *testing.T) {
 	}
 }
 
+// controlFails has every SCardControl fail from the nth on, until the returned function is called.
+func controlFails(f *service, n int, fault error) (mend func()) {
+	f.before = func(call string) error {
+		if call != "control" {
+			return nil
+		}
+		if n--; n < 0 {
+			return fault
+		}
+		return nil
+	}
+	return func() { f.before = nil }
+}
+
 func TestRefusalMeansNoFeaturesButALossIsAnError(t *testing.T) {
 	for fault, want := range map[error]error{
-		code(0x8010001F): nil, errInvalidValue: nil, errReaderUnavailable: icc.ErrReaderLost, errRemovedCard: icc.ErrReaderLost,
+		errUnsupportedLite: nil, errWindowsNotSupported: nil, errInvalidValue: nil, driversOwn: nil,
+		errReaderUnavailable: icc.ErrReaderLost, errRemovedCard: icc.ErrReaderLost,
 	} {
-		withService(t, "features", 0, func(t *testing.T, service *notedService, s *slot) {
-			service.script = script{"control 0": {fault}}
+		withEachService(t, fault.Error(), func(t *testing.T, f *service, s *slot) {
+			controlFails(f, 0, fault)
 			_, err := s.Features(t.Context())
-			expectError(t, err, want)
-			calls := "look, connect direct, control 0, leave and disconnect"
-			if _, unknown := unknownCode(fault); unknown {
-				calls += ", look"
+			if expectError(t, err, want); (s.pad != nil) != meansUnsupported(fault) {
+				t.Errorf("remembered: %v", s.pad)
 			}
-			service.expect(t, calls)
 		})
 	}
 }
 
-func TestConnectionForControlCodesBesideAnotherProgram(t *testing.T) {
-	const tried, used = "look, connect direct, ", "control 0, leave and disconnect"
-	for name, c := range map[string]struct {
-		quirks quirks
-		script script
-		calls  string
-		want   error
-	}{
-		"Windows, alone": {onWindows, nil, tried + used, nil},
-		"Windows":        {onWindows, script{"connect direct": {errSharingViolation}}, tried + "connect shared T, begin, control 0, end, leave and disconnect", nil},
-		"Windows, no card": {
-			onWindows, script{"connect direct": {errSharingViolation}, "connect shared T": {errNoSmartCard}}, tried + "connect shared T, " + tried + used, nil,
-		},
-		"Linux":     {onLinux, script{"connect direct": {errSharingViolation}}, tried + tried + used, nil},
-		"unplugged": {onLinux, script{"look": {errReaderUnavailable}}, "look", icc.ErrReaderLost},
-	} {
-		withService(t, name, c.quirks, func(t *testing.T, service *notedService, s *slot) {
-			service.script = c.script
-			_, err := s.Features(t.Context())
-			expectError(t, err, c.want)
-			service.expect(t, c.calls)
-		})
+func TestPassingErrorIsNotRememberedAsAFact(t *testing.T) {
+	for _, fault := range []code{errResetCard, errSharingViolation, errUnresponsiveCard, errInvalidValue, driversOwn, 109} {
+		for query := range 2 { // the list of features, and the properties
+			for _, active := range []bool{false, true} {
+				withEachService(t, fmt.Sprintf("%X/%d/%v", uint32(fault), query, active), func(t *testing.T, f *service, s *slot) {
+					f.controls = map[dword]string{0: everyFeature + "12 04 00000012", 0x12: "06 01 04  0A 04 00010000"}
+					if active {
+						activeCard(t, s)
+					}
+					mend := controlFails(f, query, fault)
+					_, _ = s.Features(t.Context())
+					if mend(); !active {
+						activeCard(t, s)
+					}
+					extended := processorCard{s.active}.CarriesExtended(t.Context())
+					if features, err := s.Features(t.Context()); err != nil || !features.VerifyPIN || s.pad.MinDigits != 4 || extended {
+						t.Errorf("%+v, %+v, %v", features, s.pad, err)
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestOneFailureHidesNoKeypad(t *testing.T) {
+	const brokenPipe = code(109)
+	for _, c := range []struct {
+		call  string
+		fault code
+	}{{"connect", brokenPipe}, {"connect", errSharingViolation}, {"control", brokenPipe}, {"control", errResetCard}, {"control", errSharingViolation}} {
+		for _, rival := range []int{nothing, aHandle} {
+			withEachService(t, fmt.Sprintf("%s/%X/%d", c.call, uint32(c.fault), rival), func(t *testing.T, f *service, s *slot) {
+				f.controls, f.rival, f.powerUps = map[dword]string{0: everyFeature}, rival, 0
+				f.onCall(c.call, 0, fails(c.fault))
+				if features, err := s.Features(t.Context()); err != nil || !features.VerifyPIN || f.powerUps > 0 || len(f.holds) > 0 {
+					t.Errorf("%+v, %v, with %d power-ups and %d handles left", features, err, f.powerUps, len(f.holds))
+				}
+			})
+		}
 	}
 }
 
 func TestDisplayKeysAndPINs(t *testing.T) {
-	withService(t, "pad", 0, func(t *testing.T, service *notedService, s *slot) {
-		service.controls = map[dword]string{0: everyFeature, 0x06: "63C2", 0x07: "9000", 0x10: "35"}
-		card := activeCard(t, service, s).(icc.PINPad)
+	withEachService(t, "pad", func(t *testing.T, f *service, s *slot) {
+		f.controls = map[dword]string{0: everyFeature, 0x06: "63C2", 0x07: "9000", 0x10: "35"}
+		expectSent := func(want string) {
+			t.Helper()
+			if got := fmt.Sprintf("%X", f.lastControl); got != want {
+				t.Errorf("the reader got %s, want %s", got, want)
+			}
+		}
 		expectError(t, s.Show(t.Context(), 1, "A"), nil)
-		service.expect(t, "control 0, control 15 0000000107040141")
+		expectSent("0000000107040141")
 
-		const getKey = "control 16 0F00010301"
-		service.script = script{getKey: {15 * time.Second, code(0x80100016)}}
+		f.onCall("control", 0, blocks(15*time.Second))
 		if key, err := s.ReadKey(t.Context(), 15*time.Second, icc.EchoStar, 1, 3); key != '5' || err != nil {
 			t.Error(key, err)
 		}
+		expectSent("0F00010301")
+		card := activeCard(t, s).(icc.PINPad)
+		f.onCall("control", 0, fails(driversOwn))
 		if key, err := s.ReadKey(t.Context(), 15*time.Second, icc.EchoStar, 1, 3); key != icc.KeyNone || !errors.Is(err, icc.ErrReaderLost) {
 			t.Error(key, err)
 		}
-		service.expect(t, getKey+", "+getKey)
 
 		for want, offsets := range map[icc.StatusWord][]int{0x63C2: {0}, 0x9000: {0, 0}} {
 			if status, err := card.EnterPIN(t.Context(), icc.PINEntry{Offsets: offsets}); status != want || err != nil {

@@ -27,7 +27,6 @@ func TestWithTheRealService(t *testing.T) {
 	open := func(t *testing.T, index int) *ctbcs.Terminal {
 		driver, err := NewDriver()
 		lab.Must(t, err)
-		driver.clients[0].workers.spare = nil // so that every goroutine has to end
 		slots, err := driver.Slots(t.Context())
 		lab.Must(t, err)
 		slot, err := driver.Open(t.Context(), slots[index].Name, memcard.Auto)

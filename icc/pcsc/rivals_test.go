@@ -1,131 +1,75 @@
 package pcsc
 
 import (
-	"context"
 	"testing"
 	"time"
 
 	"ctapi/icc"
 )
 
-func TestAHoldEndsWithItsCard(t *testing.T) {
-	withService(t, "ours is not kept alive", onWindows, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"connect exclusive T": {errSharingViolation}, "look": {nil, nextCard}}
-		activeCard(t, service, s)
-		time.Sleep(time.Minute)
-		service.expect(t, "look")
-	})
-	withService(t, "a rival's is not waited for", onLinux, func(t *testing.T, service *notedService, s *slot) {
-		service.event |= stateExclusive
-		_, _ = s.State(t.Context())
-		service.event &^= statePresent
-		_, err := s.Request(t.Context(), time.Now().Add(time.Minute))
-		expectError(t, err, icc.ErrNoCard)
-	})
-}
-
-func TestACancelledActivationLeavesNoHandle(t *testing.T) {
-	withService(t, "while connecting", onLinux, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"connect exclusive unused": {100 * time.Millisecond}}
-		ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
-		defer cancel()
-		_, err := s.Request(ctx, time.Time{})
-		expectError(t, err, context.DeadlineExceeded)
-		service.expect(t, "connect exclusive unused, look, release")
-	})
-}
-
-func TestACountThatFailsHalfWayProvesNothing(t *testing.T) {
-	withService(t, "shared", onWindows, func(t *testing.T, service *notedService, s *slot) {
-		stopCounting := func(n *notedService) { n.uncounted = true }
-		service.script = script{"connect exclusive T": {errSharingViolation}, "begin": {nil, stopCounting}}
-		if activeCard(t, service, s); s.active.inTransaction() {
-			t.Error("the card was kept")
+func TestHowLongAnotherProgramIsAwaited(t *testing.T) {
+	for holding, rival := range map[string]int{"the card": theCard, "a transaction": aTransaction} {
+		for name, c := range map[string]struct {
+			wait, holds, took time.Duration
+			want              error
+		}{
+			"at least":         {holds: time.Hour, took: busyTimeout, want: icc.ErrBusy},
+			"as long as asked": {wait: time.Minute, holds: time.Hour, took: time.Minute, want: icc.ErrBusy},
+			"until it lets go": {wait: time.Minute, holds: 20 * time.Second, took: 20 * time.Second},
+		} {
+			withEachService(t, holding+"/"+name, func(t *testing.T, f *service, s *slot) {
+				f.rival, f.powerUps = rival, 0
+				defer time.AfterFunc(c.holds, func() { f.change(func() { f.rival = nothing }) }).Stop()
+				start := time.Now()
+				_, err := request(t, s, c.wait)
+				expectError(t, err, c.want)
+				expectTime(t, start, c.took, c.took+2*busyPause)
+				if err == nil {
+					return
+				}
+				f.change(func() { f.rival = aHandle })
+				if time.Sleep(time.Minute); f.powerUps > 0 {
+					t.Error("an abandoned attempt has reset the card")
+				}
+			})
 		}
-	})
-}
-
-func TestABrokenServiceHidesNoKeypad(t *testing.T) {
-	const brokenPipe = code(109)
-	for name, faults := range map[string]script{
-		"at connecting":  {"connect direct": {brokenPipe}},
-		"at the request": {"control 0": {brokenPipe}, "look": {nil, brokenPipe}},
-	} {
-		withService(t, name, onWindows, func(t *testing.T, service *notedService, s *slot) {
-			service.script, service.controls = faults, map[dword]string{0: "06 04 00000001"}
-			if pad, err := s.padInfo(t.Context()); err != nil || len(pad.codes) != 1 {
-				t.Errorf("%+v, %v after %s", pad, err, service.noted())
-			}
-		})
 	}
 }
 
-func TestRequestWithoutALookKeepsItsTimeLimits(t *testing.T) {
-	const connect = "connect exclusive unused"
-	for name, c := range map[string]struct {
-		event  dword
-		script script
-		calls  string
-		took   time.Duration
-		want   error
-	}{
-		"a card":           {calls: connect + ", look"},
-		"no card":          {script: script{connect: {errNoSmartCard}}, calls: connect, want: icc.ErrNoCard},
-		"a transaction":    {event: stateInUse, script: script{connect: {time.Minute}}, took: busyTimeout + busyPause, want: errTransaction},
-		"a slow reader":    {script: script{connect: {9 * time.Second, 9 * time.Second}}, took: 9 * time.Second},
-		"a frozen reader":  {script: script{connect: {time.Minute, time.Minute}}, took: connectTimeout, want: errNoAnswer},
-		"a frozen service": {script: script{connect: {time.Minute}, "look": {time.Minute, time.Minute}}, took: busyTimeout + 2*statusTimeout, want: errNoAnswer},
-	} {
-		withService(t, name, onLinux, func(t *testing.T, service *notedService, s *slot) {
-			s.readerStatus = readerStatus{}
-			_, _ = s.driver.Slots(t.Context())
-			service.noted()
-			service.event |= c.event
-			service.script = c.script
-			if !s.JustListed() {
-				t.Fatal("the listing does not count")
-			}
-			start := time.Now()
-			_, err := s.Request(t.Context(), start)
-			expectError(t, err, c.want)
-			if time.Since(start) != c.took {
-				t.Errorf("took %v, want %v", time.Since(start), c.took)
-			}
-			if c.calls != "" {
-				service.expect(t, c.calls)
-			}
-			if time.Sleep(time.Second); s.JustListed() {
-				t.Error("an old listing counts")
-			}
-		})
-	}
-}
-
-func TestARenewedContextWaitsOnlyForTheRest(t *testing.T) {
-	withService(t, "late", onLinux, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"wait 10s": {func() error {
-			time.Sleep(9 * time.Second)
-			return errUnknownReader
-		}}}
-		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
-		defer cancel()
-		_, err := s.Wait(ctx, s.state())
-		expectError(t, err, context.DeadlineExceeded)
-		service.expect(t, "wait 10s, release, establish, wait 1s")
+func TestResetThatStartsLateGetsItsOwnTime(t *testing.T) {
+	withEachService(t, "slow reader", func(t *testing.T, f *service, s *slot) {
+		f.rival = aTransaction
+		time.AfterFunc(busyTimeout-busyPause, func() { f.change(func() { f.rival = aHandle }) })
+		f.onCall("reconnect", 0, blocks(4*time.Second))
+		activeCard(t, s)
 	})
 }
 
-// This fails only under the race detector.
-func TestACallThatWasGivenUpDoesNotRaceWithTheNext(t *testing.T) {
-	withService(t, "connecting", onLinux, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"connect exclusive unused": {func() error {
-			time.Sleep(time.Minute)
-			return errSharingViolation
-		}}}
-		_, err := s.Request(t.Context(), time.Now())
-		expectError(t, err, errNoAnswer)
-		time.Sleep(time.Minute)
-		_, err = s.Request(t.Context(), time.Now())
-		expectError(t, err, nil)
+func TestRivalIsNotAwaitedOnceTheCardHasGone(t *testing.T) {
+	withEachService(t, "pulled", func(t *testing.T, f *service, s *slot) {
+		f.rival = theCard
+		time.AfterFunc(time.Second, func() { f.insert(nil) })
+		start := time.Now()
+		_, err := request(t, s, time.Minute)
+		expectError(t, err, icc.ErrNoCard)
+		expectTime(t, start, time.Second, time.Second+2*busyPause)
+	})
+}
+
+func TestOnlyOneCallQueuesBehindATransaction(t *testing.T) {
+	withEachService(t, "polling", func(t *testing.T, f *service, s *slot) {
+		f.rival = aTransaction
+		for range 10 {
+			polling := f.open()
+			_, err := request(t, polling, 0)
+			expectError(t, err, errTransaction)
+			polling.driver.Close()
+		}
+		f.change(func() {
+			if f.rival = nothing; len(f.contexts) != 1 {
+				t.Errorf("%d calls wait", len(f.contexts))
+			}
+		})
+		activeCard(t, s)
 	})
 }

@@ -1,10 +1,9 @@
 package pcsc
 
 import (
+	"bytes"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -15,193 +14,536 @@ import (
 	"ctapi/tests/model"
 )
 
-// notedService notes each call in words, and does with it what its script says.
-type notedService struct {
-	mutex sync.Mutex
-	calls []string
-	// script has, by the words of a call, what happens each time: nil, an error, a time.Duration
-	// for which it blocks, a func(*notedService) or a func() error. After that the call just succeeds.
-	script map[string][]any
-
-	names     []string
-	event     dword
-	atr       icc.ATR
-	state     dword // of SCardStatus
-	commands  dword // of all programs
-	uncounted bool
-	protocol  dword // that T0|T1 leads to
-	answer    func(command []byte) []byte
-	controls  map[dword]string // answers in hex
-	room      int              // offered with the last command
-	cancelled chan struct{}
+// kind is a PC/SC service that exists. The library learns it as in production, from the reader's name.
+type kind struct {
+	name    string
+	ending  string // of a reader's name
+	windows bool   // and otherwise pcscd
+	winPR   bool   // FreeRDP stands before pcscd
 }
 
-type script = map[string][]any
-
 var (
-	shareWords       = map[dword]string{shareExclusive: "exclusive", shareShared: "shared", shareDirect: "direct"}
-	protocolWords    = map[dword]string{protocolT0 | protocolT1: " T", protocolRaw: " raw", protocolAnyOld: " unused", 0: ""}
-	dispositionWords = map[dword]string{leaveCard: "leave", resetCard: "reset", unpowerCard: "unpower"}
+	pcscd   = kind{name: "pcscd", ending: " 00 00"}
+	windows = kind{name: "Windows", ending: " 0", windows: true}
+	kinds   = []kind{pcscd, windows, {name: "WinPR", ending: " 00 00", winPR: true}, {name: "hidden names", ending: " 0", winPR: true}}
 )
 
+// Who has made the selection that is in force on the card.
 const (
-	onLinux   = connectsOnlyIfUnused
-	onWindows = winSCard
-
-	firstCard = 7<<16 | statePresent
+	nobody = iota
+	theRival
+	theHost
 )
 
-// withService runs a test, on a simulated clock, with a slot that has just been seen to hold an eGK.
-func withService(t *testing.T, name string, q quirks, test func(*testing.T, *notedService, *slot)) {
-	t.Run(name, func(t *testing.T) {
+// What another program holds.
+const (
+	nothing = iota
+	aHandle
+	aTransaction
+	theCard
+)
+
+// driversOwn is SCARD_E_NOT_TRANSACTED, which stands for many faults of drivers.
+const driversOwn = code(0x80100016)
+
+type fakeCard struct {
+	atr       icc.ATR
+	memory    *[icc.MemorySize]byte
+	protocol  dword
+	seemsMute bool // its driver gives up, and leaves it powered
+}
+
+func eGK() *fakeCard { return &fakeCard{atr: model.Hex(model.ATRT1), protocol: protocolT1} }
+
+func memoryCard(t *testing.T, name string) *fakeCard {
+	return &fakeCard{atr: model.Hex("3B04A2131091"), memory: model.Load(t, name).Memory, protocol: protocolT0}
+}
+
+// hold is one of our card handles.
+type hold struct {
+	context                handle
+	share, protocol        dword
+	reset, removed, locked bool
+	lastCall               time.Time
+}
+
+// service models one reader under a kind of service, and fails the test on a misuse of PC/SC.
+// Its fields may be changed between calls, and by before.
+type service struct {
+	kind
+	t *testing.T
+	// before, if set, runs before each call, and in the gap within pcscd's SCardReconnect. Its error fails the call.
+	before func(call string) error
+
+	mutex       sync.Mutex
+	names       []string
+	unavailable bool
+	forgotPower bool // as pcscd can, until the next reset
+	card        *fakeCard
+	events      dword
+	rival       int
+	mismatch    code                                  // the answer to a protocol that the card lacks
+	answer      func(command []byte, room int) []byte // of an eGK, if not 9000
+	controls    map[dword]string                      // answers in hex; 0 is the list of features
+
+	powered, negotiated bool
+	selection           int
+	powerUps, commands  int
+	lastControl         []byte
+
+	numbers   handle
+	contexts  map[handle]bool // true while WinPR has a transaction noted
+	holds     map[handle]*hold
+	cancelled map[handle]bool
+}
+
+// withService runs a test on a simulated clock, with an unused eGK in the slot. Nothing may be left open afterwards.
+func withService(t *testing.T, name string, k kind, test func(*testing.T, *service, *slot)) {
+	t.Run(k.name+"/"+name, func(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
-			reader := t.Name() + " 00 00" // the process remembers things by this name
-			service := &notedService{
-				names: []string{reader}, event: firstCard, atr: model.Hex(model.ATRT1), protocol: protocolT1, commands: 5,
-				answer: func([]byte) []byte { return model.Hex("9000") }, cancelled: make(chan struct{}),
+			readerRecords.Clear()
+			fake := &service{
+				kind: k, t: t, names: []string{"Reader" + k.ending}, mismatch: errProtocolMismatch,
+				contexts: map[handle]bool{}, holds: map[handle]*hold{}, cancelled: map[handle]bool{},
 			}
-			driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
-			opened, _ := driver.Open(t.Context(), reader, memcard.OMNIKEY)
-			s := opened.(*slot)
-			s.quirks = q
-			_, _ = s.State(t.Context())
-			service.noted()
-			test(t, service, s)
+			fake.insert(eGK())
+			s := fake.open()
+			test(t, fake, s)
+			fake.change(func() { fake.rival = nothing })
 			if s.active != nil {
 				s.active.Deactivate()
 			}
-			driver.Close()
-			time.Sleep(time.Hour) // for calls that were given up
-			queued.Delete(reader)
-			carriesExtended.Delete(reader)
+			s.driver.Close()
+			time.Sleep(time.Hour) // for abandoned calls
+			fake.change(func() {
+				if len(fake.contexts)+len(fake.holds) > 0 {
+					t.Errorf("%d contexts and %d handles are left", len(fake.contexts), len(fake.holds))
+				}
+			})
 		})
 	})
 }
 
-// noted returns the calls since it was last asked.
-func (n *notedService) noted() string {
-	n.mutex.Lock()
-	defer n.mutex.Unlock()
-	calls := strings.Join(n.calls, ", ")
-	n.calls = nil
-	return calls
-}
-
-func (n *notedService) expect(t *testing.T, calls string) {
-	t.Helper()
-	if got := n.noted(); got != calls {
-		t.Errorf("calls:\ngot  %s\nwant %s", got, calls)
+func withEachService(t *testing.T, name string, test func(*testing.T, *service, *slot)) {
+	for _, k := range kinds {
+		withService(t, name, k, test)
 	}
 }
 
-func (n *notedService) call(words string) error {
-	n.mutex.Lock()
-	n.calls = append(n.calls, words)
-	var outcome any
-	if left := n.script[words]; len(left) > 0 {
-		outcome, n.script[words] = left[0], left[1:]
-	}
-	n.mutex.Unlock()
-	switch outcome := outcome.(type) {
-	case error:
-		return outcome
-	case time.Duration:
-		time.Sleep(outcome)
-	case func(*notedService):
-		outcome(n)
-	case func() error:
-		return outcome()
-	}
-	return nil
+func (f *service) open() *slot {
+	opened, _ := newDriver(f).Open(f.t.Context(), f.names[0], memcard.OMNIKEY)
+	return opened.(*slot)
 }
 
-func (n *notedService) establish() (handle, error) { return 1, n.call("establish") }
-func (n *notedService) release(handle)             { _ = n.call("release") }
-func (n *notedService) readers(handle) ([]string, error) {
-	return slices.Clone(n.names), n.call("list")
-}
-func (n *notedService) begin(handle) error { return n.call("begin") }
-
-func (n *notedService) end(_ handle, disposition dword) error {
-	return n.call(strings.TrimPrefix(dispositionWords[disposition]+" and end", "leave and "))
+func (f *service) change(apply func()) {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	apply()
 }
 
-func (n *notedService) cancel(handle) {
-	select {
-	case n.cancelled <- struct{}{}:
-	default:
-	}
-}
-
-func (n *notedService) statusChange(_ handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
-	if wait > 0 {
-		if err := n.call("wait " + wait.String()); err != nil {
-			return 0, nil, err
+func (f *service) insert(card *fakeCard) {
+	f.change(func() {
+		f.card, f.events = card, f.events+2
+		f.powerUp()
+		for _, h := range f.holds {
+			h.removed, h.locked = true, false
 		}
-		if n.event != known && counter(known) != 0 { // as pcsc-lite
-			return n.event, n.atr, nil
-		}
-		select {
-		case <-time.After(wait):
-			return 0, nil, errTimeout
-		case <-n.cancelled:
-			return 0, nil, code(0x80100002)
+	})
+}
+
+// powerUp is a reset, of which all our handles learn.
+func (f *service) powerUp() {
+	f.powered, f.negotiated, f.selection = f.card != nil, false, nobody
+	f.forgotPower = false
+	f.powerUps++
+	for _, h := range f.holds {
+		h.reset = true
+	}
+}
+
+func (f *service) shutsOthersOut() bool {
+	for _, h := range f.holds {
+		if !h.removed && (h.locked || h.share == shareExclusive || f.windows && h.share == shareDirect) {
+			return true
 		}
 	}
-	err := n.call("look")
-	if !slices.Contains(n.names, reader) {
-		return stateUnknown, nil, err
+	return false
+}
+
+// rivalSelects has another program send a SELECT, if it can.
+func (f *service) rivalSelects() {
+	f.change(func() {
+		if f.card != nil && !f.shutsOthersOut() {
+			f.powered, f.negotiated, f.selection = true, true, theRival
+			f.commands++
+		}
+	})
+}
+
+func (f *service) rivalResets() {
+	f.change(func() {
+		if !f.shutsOthersOut() {
+			f.powerUp()
+		}
+	})
+}
+
+// onCall has the nth call of a name do something first, counted from 0. An empty name stands for every call.
+func (f *service) onCall(name string, n int, do func() error) {
+	f.change(func() {
+		f.before = func(call string) error {
+			if name != "" && call != name {
+				return nil
+			}
+			due := false
+			f.change(func() { due, n = n == 0, n-1 })
+			if due {
+				return do()
+			}
+			return nil
+		}
+	})
+}
+
+func fails(err error) func() error { return func() error { return err } }
+
+func blocks(d time.Duration) func() error {
+	return func() error {
+		time.Sleep(d)
+		return nil
 	}
-	return n.event, n.atr, err
 }
 
-func (n *notedService) negotiated(protocols dword) dword {
-	if protocols == 0 || protocols == protocolRaw {
-		return protocols
+// enter starts a call, and returns with the mutex held.
+func (f *service) enter(call string) (err error) {
+	var before func(string) error
+	if f.change(func() { before = f.before }); before != nil {
+		err = before(call)
 	}
-	return n.protocol
+	f.mutex.Lock()
+	return err
 }
 
-func (n *notedService) connect(_ handle, _ string, share, protocols dword) (handle, dword, error) {
-	return 2, n.negotiated(protocols), n.call("connect " + shareWords[share] + protocolWords[protocols])
+// await lets go of the mutex until a condition holds, and polls as pcsc-lite does.
+func (f *service) await(holds func() bool) {
+	for !holds() {
+		f.mutex.Unlock()
+		time.Sleep(10 * time.Millisecond)
+		f.mutex.Lock()
+	}
 }
 
-func (n *notedService) reconnect(_ handle, share, protocols, initialization dword) (dword, error) {
-	return n.negotiated(protocols), n.call(dispositionWords[initialization] + " and reconnect " + shareWords[share] + protocolWords[protocols])
+func (f *service) awaitRival() { f.await(func() bool { return f.rival != aTransaction }) }
+
+// use starts a call with a handle.
+func (f *service) use(call string, card handle) (*hold, error) {
+	err := f.enter(call)
+	h := f.holds[card]
+	if h == nil {
+		f.t.Errorf("%s with a handle that is not open", call)
+		return new(hold), errInvalidHandle
+	}
+	if !h.locked {
+		f.awaitRival()
+	}
+	if f.windows && h.locked && time.Since(h.lastCall) > 5*time.Second {
+		f.powerUp()
+		h.locked = false
+	}
+	switch h.lastCall = time.Now(); {
+	case err != nil:
+	case h.removed:
+		err = errRemovedCard
+	case h.reset:
+		err = errResetCard
+	}
+	return h, err
 }
 
-func (n *notedService) disconnect(_ handle, disposition dword) {
-	_ = n.call(dispositionWords[disposition] + " and disconnect")
-}
-
-func (n *notedService) status(handle) (dword, error) {
-	err := n.call("status")
-	return n.state, err
-}
-
-func (n *notedService) transmitCount(handle) (dword, bool) { return n.commands, !n.uncounted }
-
-func (n *notedService) transmit(_ handle, _ *transmission, command, response []byte) (int, error) {
-	if err := n.call("transmit"); err != nil {
+func (f *service) establish() (handle, error) {
+	err := f.enter("establish")
+	defer f.mutex.Unlock()
+	if err != nil {
 		return 0, err
 	}
-	n.room = len(response)
-	return copy(response, n.answer(command)), nil
+	f.numbers++
+	f.contexts[f.numbers] = false
+	return f.numbers, nil
 }
 
-func (n *notedService) control(_ handle, code dword, in, out []byte) (int, error) {
-	if code == controlBase+controlStep*getFeatureRequest {
+func (f *service) release(context handle) {
+	_ = f.enter("release")
+	defer f.mutex.Unlock()
+	delete(f.contexts, context)
+	for card, h := range f.holds {
+		if h.context == context {
+			delete(f.holds, card)
+			f.powerUp()
+		}
+	}
+}
+
+func (f *service) cancel(context handle) { f.change(func() { f.cancelled[context] = true }) }
+
+func (f *service) readers(handle) ([]string, error) {
+	err := f.enter("list")
+	defer f.mutex.Unlock()
+	return slices.Clone(f.names), err
+}
+
+func (f *service) current(reader string) readerStatus {
+	switch {
+	case !slices.Contains(f.names, reader):
+		return readerStatus{event: stateUnknown}
+	case f.unavailable:
+		return readerStatus{event: stateUnavailable}
+	case f.card == nil:
+		return readerStatus{event: f.events<<16 | stateEmpty}
+	}
+	status := readerStatus{event: f.events<<16 | statePresent, atr: f.card.atr}
+	if f.rival == theCard {
+		status.event |= stateExclusive
+	} else if f.rival != nothing || len(f.holds) > 0 {
+		status.event |= stateInUse
+	}
+	return status
+}
+
+func (f *service) statusChange(context handle, reader string, known dword, wait time.Duration) (readerStatus, error) {
+	err := f.enter("statusChange")
+	defer f.mutex.Unlock()
+	changed := func() bool {
+		now := f.current(reader).event
+		if !f.windows && known>>16 == 0 { // pcsc-lite does not compare a counter of 0
+			now &= 0xFFFF
+		}
+		return now != known
+	}
+	end := time.Now().Add(wait)
+	delete(f.cancelled, context)
+	f.await(func() bool { return err != nil || changed() || f.cancelled[context] || !time.Now().Before(end) })
+	switch {
+	case err != nil, changed():
+		return f.current(reader), err
+	case f.cancelled[context]:
+		return readerStatus{}, code(0x80100002)
+	default:
+		return readerStatus{}, errTimeout
+	}
+}
+
+func (f *service) negotiate(protocols dword) (dword, error) {
+	if !f.powered {
+		f.powerUp()
+	}
+	switch {
+	case f.forgotPower:
+		return 0, errUnpoweredCard
+	case f.card.seemsMute:
+		return 0, errUnresponsiveCard
+	case protocols == protocolAnyOld && f.windows:
+		return 0, errInvalidValue
+	case protocols == protocolAnyOld && (f.negotiated || f.card.protocol == protocolRaw):
+		return 0, errProtocolMismatch
+	case protocols != protocolAnyOld && protocols&f.card.protocol == 0:
+		return 0, f.mismatch
+	}
+	f.negotiated = true
+	return f.card.protocol, nil
+}
+
+func (f *service) refuses(share dword) bool {
+	return f.rival == theCard || f.rival != nothing && (share == shareExclusive || share == shareDirect && f.windows)
+}
+
+func (f *service) connect(context handle, _ string, share, protocols dword) (card handle, protocol dword, err error) {
+	err = f.enter("connect")
+	defer f.mutex.Unlock()
+	if !f.windows {
+		f.awaitRival()
+	}
+	switch {
+	case err != nil:
+	case f.refuses(share):
+		err = errSharingViolation
+	case share == shareDirect:
+	case f.card == nil:
+		err = errNoSmartCard
+	default:
+		protocol, err = f.negotiate(protocols)
+	}
+	if err != nil {
+		return 0, 0, err
+	}
+	f.numbers++
+	f.holds[f.numbers] = &hold{context: context, share: share, protocol: protocol}
+	return f.numbers, protocol, nil
+}
+
+func (f *service) reconnect(card handle, share, protocols, initialization dword) (dword, error) {
+	h, err := f.use("reconnect", card)
+	defer f.mutex.Unlock()
+	if err != nil && !errors.Is(err, errResetCard) {
+		return 0, err
+	}
+	if initialization != leaveCard {
+		f.powerUp()
+	}
+	if h.reset = false; f.windows {
+		h.locked = false
+	} else { // pcscd resets first and locks afterwards
+		f.mutex.Unlock()
+		_ = f.enter("locking")
+	}
+	switch {
+	case h.removed:
+		return 0, errRemovedCard
+	case f.refuses(share):
+		return 0, errSharingViolation
+	}
+	if h.protocol, err = f.negotiate(protocols); err == nil {
+		h.share = share
+	}
+	return h.protocol, err
+}
+
+func (f *service) begin(card handle) error {
+	h, err := f.use("begin", card)
+	defer f.mutex.Unlock()
+	if f.winPR && f.contexts[h.context] {
+		return nil
+	}
+	f.contexts[h.context], h.locked = true, err == nil
+	return err
+}
+
+func (f *service) end(card handle, disposition dword) error {
+	err := f.enter("end")
+	defer f.mutex.Unlock()
+	h := f.holds[card]
+	if f.contexts[h.context] = false; !h.locked {
+		return driversOwn
+	}
+	if h.locked = false; err == nil && disposition == resetCard {
+		f.powerUp()
+	}
+	return err
+}
+
+func (f *service) disconnect(card handle, disposition dword) {
+	_ = f.enter("disconnect")
+	defer f.mutex.Unlock()
+	h := f.holds[card]
+	if h == nil || f.contexts[h.context] {
+		f.t.Error("SCardDisconnect of a handle that is not open, or whose transaction was not ended")
+		return
+	}
+	delete(f.holds, card)
+	switch {
+	case h.removed:
+	case disposition == resetCard:
+		f.powerUp()
+	case disposition == unpowerCard:
+		f.powered, f.negotiated, f.selection = false, false, nobody
+	}
+}
+
+func (f *service) status(card handle) (dword, error) {
+	_, err := f.use("status", card)
+	defer f.mutex.Unlock()
+	if f.powered && !f.negotiated && !f.winPR {
+		return cardNegotiable, err
+	}
+	return cardPresent, err
+}
+
+func (f *service) transmitCount(handle) (count dword) {
+	if err := f.enter("transmitCount"); err == nil && f.windows {
+		count = dword(f.commands)
+	}
+	f.mutex.Unlock()
+	return count
+}
+
+var selectRoot = model.Hex("00A4040C")
+
+func (f *service) transmit(card handle, protocol dword, command, response []byte) (int, error) {
+	h, err := f.use("transmit", card)
+	defer f.mutex.Unlock()
+	switch {
+	case err != nil:
+		return 0, err
+	case protocol != h.protocol, f.windows && h.share == shareDirect, !f.shutsOthersOut():
+		f.t.Errorf("a command under protocol %X through %+v", protocol, h)
+	case !f.powered:
+		return 0, driversOwn
+	}
+	f.commands++
+	answer := model.Hex("9000")
+	switch {
+	case f.card.memory != nil && command[1] != icc.InsReadBinary:
+		f.t.Errorf("a memory card got % X", command)
+	case f.card.memory != nil:
+		answer = slices.Concat(f.card.memory[command[3]:][:command[4]], answer)
+	case bytes.Equal(command, selectRoot):
+		f.selection = nobody
+	case f.selection == theRival:
+		f.t.Errorf("% X met another program's selection", command)
+	case f.answer != nil:
+		answer = f.answer(command, len(response))
+	default:
+		f.selection = theHost
+	}
+	return copy(response, answer), nil
+}
+
+func (f *service) control(card handle, code dword, in, out []byte) (int, error) {
+	_, err := f.use("control", card)
+	defer f.mutex.Unlock()
+	if err != nil {
+		return 0, err
+	}
+	if f.lastControl = in; code == controlBase+controlStep*getFeatureRequest {
 		code = 0
 	}
-	if err := n.call(strings.TrimSpace(fmt.Sprintf("control %d %.8X", code, in))); err != nil {
-		return 0, err
-	}
-	return copy(out, model.Hex(n.controls[code])), nil
+	return copy(out, model.Hex(f.controls[code])), nil
 }
+
+// request does what a terminal does for REQUEST ICC.
+func request(t *testing.T, s *slot, wait time.Duration) (icc.Card, error) {
+	if _, err := s.State(t.Context()); err != nil {
+		return nil, err
+	}
+	return s.Request(t.Context(), time.Now().Add(wait))
+}
+
+func activeCard(t *testing.T, s *slot) icc.ProcessorCard {
+	t.Helper()
+	card, err := request(t, s, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return card.(icc.ProcessorCard)
+}
+
+func send(t *testing.T, card icc.ProcessorCard, command string) error {
+	_, err := card.Transmit(t.Context(), model.Hex(command), make([]byte, icc.MaxExtended+2))
+	return err
+}
+
+const readFile = "00B0820000"
 
 func expectError(t *testing.T, err, want error) {
 	t.Helper()
 	if !errors.Is(err, want) {
 		t.Errorf("%v, want %v", err, want)
+	}
+}
+
+// expectTime takes the simulated time that has passed since start.
+func expectTime(t *testing.T, start time.Time, least, most time.Duration) {
+	t.Helper()
+	if took := time.Since(start); took < least || took > most {
+		t.Errorf("it took %v, want %v to %v", took, least, most)
 	}
 }

@@ -19,113 +19,98 @@ const (
 	cancelInterval = 10 * time.Millisecond
 )
 
+// maxAbandoned limits the contexts that are stuck in a call, for each reader and for the service itself. Each
+// of them keeps a thread, and Go ends the process when it has too many. Further calls wait for one to return.
+const maxAbandoned = 4
+
 var (
 	errNoAnswer     = phrase.Errorf("%w: the PC/SC service or the reader does not answer; replug the reader or restart the service", icc.ErrReaderLost)
 	errSessionEnded = phrase.Errorf("%w: the PC/SC service has ended; %s", icc.ErrReaderLost, remedyNoService)
 )
 
-// session is one PC/SC context. Once it has ended, none of its handles is
+// session is one SCARDCONTEXT. Once it has ended, none of its handles is
 // used again: a restarted service may give the same numbers to other cards.
 type session struct {
-	api      api
-	worker   *worker
-	answered notifier       // notified by the worker after each job
-	context  atomic.Uintptr // 0 until established
-	calling  sync.Mutex     // held by whoever uses a context
-	second   handle         // see lookOnSecondContext
-	ended    atomic.Bool
-	stuck    <-chan struct{} // set if a call was given up, and closed when that has returned
+	api     api
+	client  *client
+	calling sync.Mutex     // held by whoever uses a context
+	first   atomic.Uintptr // the context, or 0 until it is established
+	second  handle         // see statusOnSecondContext
+
+	ended, released atomic.Bool
 }
 
-// within runs calls on the worker, and gives up on them after timeout
-// or when ctx is cancelled. After an error they may still be running, so the
-// caller must not look at what they write.
-func (s *session) within(ctx context.Context, timeout time.Duration, calls func(context handle) error) error {
-	return s.withinExtended(ctx, timeout, nil, calls)
+func (s *session) context() handle { return handle(s.first.Load()) }
+
+// within is until with a fixed time limit.
+func (s *session) within(ctx context.Context, timeout time.Duration, calls func() error) error {
+	return s.until(ctx, time.After(timeout), calls)
 }
 
-// withinExtended is within, but asks extension, if that is set, for more time when timeout has run out.
-func (s *session) withinExtended(ctx context.Context, timeout time.Duration, extension func() time.Duration, calls func(context handle) error) error {
+// until runs PC/SC calls on a goroutine of their own, and abandons them when the time has expired or ctx
+// has ended. After an error they may still be running, so the caller must not read what they write.
+func (s *session) until(ctx context.Context, expired <-chan time.Time, calls func() error) error {
 	if s.ended.Load() {
 		return errSessionEnded
 	}
+	for max(s.client.reader.abandoned.Load(), recordOf(noReader).abandoned.Load()) >= maxAbandoned {
+		select {
+		case <-time.After(busyPause):
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-expired:
+			return errNoAnswer
+		}
+	}
 	var err error
-	done := s.worker.start(job{run: func() { err = s.run(calls) }, answered: s.answered})
-	switch {
-	case await(ctx, done, s.answered, timeout),
-		extension != nil && ctx.Err() == nil && await(ctx, done, s.answered, extension()):
-		return s.observe(err)
-	case ctx.Err() != nil:
+	done := panics.Go(func() { err = s.run(calls) })
+	select {
+	case <-done:
+		return s.endIfStale(err)
+	case <-ctx.Done():
 		s.interrupt(done)
 		return ctx.Err()
-	default:
-		s.stuck = s.retire(nil)
+	case <-expired:
+		s.abandon(done, s.client.reader)
 		return errNoAnswer
 	}
 }
 
-func (s *session) run(calls func(context handle) error) (err error) {
+// unlimited runs PC/SC calls for as long as the reader's driver lets them take.
+func (s *session) unlimited(calls func() error) error {
+	if s.ended.Load() {
+		return errSessionEnded
+	}
+	return s.endIfStale(s.run(calls))
+}
+
+func (s *session) run(calls func() error) (err error) {
 	defer panics.Recover(&err)
 	s.calling.Lock()
 	defer s.calling.Unlock()
-	if s.context.Load() == 0 {
+	if s.context() == 0 {
 		established, err := s.api.establish()
 		if err != nil {
 			return withoutCard(err)
 		}
-		s.context.Store(uintptr(established))
+		s.first.Store(uintptr(established))
 	}
-	return calls(handle(s.context.Load()))
+	return calls()
 }
 
-// lookOnSecondContext is look on a context that has no handle, so that one which has become
-// unusable is renewed without the loss of the card. It is for the calls that within runs.
-func (s *session) lookOnSecondContext(reader string) (dword, icc.ATR, error) {
-	for renewed := false; ; renewed = true {
-		if s.second == 0 {
-			established, err := s.api.establish()
-			if err != nil {
-				return 0, nil, withoutCard(err)
-			}
-			s.second = established
-		}
-		event, atr, err := look(s.api, s.second, reader)
-		if renewed || !contextMayBeBroken(err) {
-			return event, atr, err
-		}
-		s.api.release(s.second)
-		s.second = 0
-	}
-}
-
-// transmit runs on the caller's thread, and the driver's time-out bounds it.
-// A card may take minutes, and SCardCancel does not end the call.
-func (s *session) transmit(card handle, request *transmission, command, response []byte) (int, error) {
-	if s.ended.Load() {
-		return 0, errSessionEnded
-	}
-	n, err := func() (int, error) {
-		s.calling.Lock()
-		defer s.calling.Unlock()
-		return s.api.transmit(card, request, command, response)
-	}()
-	return n, s.observe(err)
-}
-
-// observe ends the session if err shows that the service has.
-func (s *session) observe(err error) error {
+func (s *session) endIfStale(err error) error {
 	if isStale(err) {
 		s.end()
 	}
 	return err
 }
 
-// interrupt cancels a wait. A cancel that comes before the wait has begun is lost, so it is repeated.
+// interrupt repeats SCardCancel until the calls are done, since one that comes before the wait has begun is lost.
 func (s *session) interrupt(done <-chan struct{}) {
 	returned := panics.Go(func() {
 		for {
-			if context := s.context.Load(); context != 0 {
-				s.api.cancel(handle(context))
+			if context := s.context(); context != 0 {
+				s.api.cancel(context)
 			}
 			select {
 			case <-done:
@@ -137,37 +122,42 @@ func (s *session) interrupt(done <-chan struct{}) {
 	select {
 	case <-returned:
 	case <-time.After(cancelTimeout):
-		s.stuck = s.retire(returned)
+		s.abandon(returned, s.client.reader)
 	}
 }
 
-// retire ends the session. Once pending is closed, if there is one, the worker releases the
-// contexts and goes back to its pool. The result is closed then, which is late after a stuck call.
-func (s *session) retire(pending <-chan struct{}) <-chan struct{} {
+// abandon ends the session, and releases its contexts in the background once the running calls are done.
+func (s *session) abandon(done <-chan struct{}, reader *readerRecord) {
 	s.ended.Store(true)
-	return s.worker.start(job{last: true, answered: s.answered, run: func() {
-		if pending != nil {
-			<-pending
-		}
+	reader.abandoned.Add(1)
+	panics.Go(func() {
+		defer reader.abandoned.Add(-1)
+		<-done
 		s.release()
-	}})
+	})
 }
 
-// end retires a session that has no call running, and waits for that.
+// end ends a session that has no call running.
 func (s *session) end() {
-	if !s.ended.Load() {
-		await(context.Background(), s.retire(nil), s.answered, statusTimeout)
+	if s.ended.Swap(true) {
+		return
+	}
+	done := panics.Go(s.release)
+	select {
+	case <-done:
+	case <-time.After(statusTimeout):
+		s.abandon(done, recordOf(noReader))
 	}
 }
 
 func (s *session) release() {
-	defer panics.Recover(new(error))
 	s.calling.Lock()
 	defer s.calling.Unlock()
-	if context := s.context.Swap(0); context != 0 {
-		s.api.release(handle(context))
+	defer s.released.Store(true)
+	for _, context := range []handle{handle(s.first.Swap(0)), s.second} {
+		if context != 0 {
+			s.api.release(context)
+		}
 	}
-	if s.second != 0 {
-		s.api.release(s.second)
-	}
+	s.second = 0
 }

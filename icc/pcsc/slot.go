@@ -11,18 +11,12 @@ import (
 	"ctapi/icc/memcard"
 )
 
-// One call waits for at most waitSlice, so that a frozen service is noticed. pcsc-lite ignores
-// an event counter of 0, and a swap then shows only in a look after the wait, which is kept short.
+// One SCardGetStatusChange waits for at most waitSlice, so that a frozen service is noticed. pcsc-lite does not
+// compare an event counter of 0. A swap then shows only in a new query after the wait, so that wait is kept short.
 const (
 	waitSlice          = 10 * time.Second
 	uncountedWaitSlice = 2 * time.Second
 )
-
-// readerStatus is what SCardGetStatusChange reports.
-type readerStatus struct {
-	event dword // with the event counter in its upper half
-	atr   icc.ATR
-}
 
 type slot struct {
 	driver  *Driver
@@ -32,29 +26,21 @@ type slot struct {
 	name    atomic.Pointer[string]
 	others  []string // readers that were attached beside this one, and so are not it
 
-	readerStatus        // the last
-	outages      uint32 // the counter starts anew after each
-
-	active     *connection
-	activating bool
-	mustShare  atomic.Bool // for the rest of this activation; a call that was given up may still use it
-	pad        *padInfo    // nil until asked for
+	status  readerStatus // the last that the service has reported
+	outages uint32       // the event counter starts anew after each
+	active  *connection
+	pad     *padInfo // nil until the reader has answered
 }
 
 func (s *slot) Name() string { return *s.name.Load() }
 
-func (s *slot) state() icc.State {
-	return icc.State{Present: s.event&statePresent != 0, Epoch: s.outages<<16 | counter(s.event)}
+func (s *slot) setName(name string) {
+	s.name.Store(&name)
+	s.client.reader = recordOf(name)
 }
 
-func counter(event dword) uint32 { return uint32(event>>16) & 0xFFFF }
-
-// isUnseen holds until the first look: a state that the service reports is never empty.
-func (s *slot) isUnseen() bool { return s.event == stateUnaware }
-
-func (s *slot) JustListed() bool {
-	const moment = 2 * time.Millisecond // a host that sends RESET CT straight after CT_init
-	return s.isUnseen() && s.quirks.has(connectsOnlyIfUnused) && time.Since(s.driver.listedAt) < moment && !s.isQueued()
+func (s *slot) state() icc.State {
+	return icc.State{Present: s.status.has(statePresent), Epoch: s.outages<<16 | s.status.counter()}
 }
 
 func (s *slot) State(ctx context.Context) (icc.State, error) {
@@ -69,7 +55,8 @@ func (s *slot) State(ctx context.Context) (icc.State, error) {
 func (s *slot) findAgain(ctx context.Context) bool {
 	names, _ := s.client.readers(ctx)
 	for _, name := range names {
-		if withoutIndex(name) == withoutIndex(s.Name()) && !slices.Contains(s.others, name) && s.driver.rename(s, name) {
+		if withoutIndex(name) == withoutIndex(s.Name()) && !slices.Contains(s.others, name) && s.driver.mayRename(s, name) {
+			s.setName(name)
 			return true
 		}
 	}
@@ -86,7 +73,7 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 		}
 	})()
 	for s.state() == seen {
-		wait, hidesSwap := waitSlice, seen.Present && counter(s.event) == 0
+		wait, hidesSwap := waitSlice, seen.Present && s.status.counter() == 0
 		if hidesSwap {
 			wait = uncountedWaitSlice
 		}
@@ -96,7 +83,10 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 		if wait <= 0 {
 			return seen, context.DeadlineExceeded
 		}
-		err := s.watch(cancelled, wait)
+		known, name, end := s.status, s.Name(), time.Now().Add(wait)
+		err := s.update(cancelled, wait+statusTimeout, func(session *session) (readerStatus, error) {
+			return nextStatus(session.api, session.context(), name, known, max(time.Until(end), 0))
+		})
 		if err == nil && hidesSwap && s.state() == seen {
 			err = s.refresh(cancelled)
 		}
@@ -107,74 +97,30 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 	return s.state(), nil
 }
 
-// refresh notes the reader's state.
+// refresh asks the service for the reader's status.
 func (s *slot) refresh(ctx context.Context) error {
-	var seen readerStatus
-	var err error
-	if c := s.active; c != nil && !c.session.ended.Load() {
-		err = c.session.within(ctx, statusTimeout, func(context handle) (err error) {
-			seen.event, seen.atr, err = c.look(context)
-			return err
-		})
-		if !isStale(err) {
-			return s.note(&seen, err)
+	name, active := s.Name(), s.active
+	return s.update(ctx, statusTimeout, func(session *session) (readerStatus, error) {
+		if active != nil && active.session == session {
+			return active.readerStatus()
 		}
-	}
-	name := s.Name()
-	err = s.client.ask(ctx, statusTimeout, func(context handle) (err error) {
-		seen.event, seen.atr, err = look(s.client.api, context, name)
-		return err
+		return currentStatus(session.api, session.context(), name)
 	})
-	return s.note(&seen, err)
 }
 
-// watch notes the reader's state once it has changed, or leaves it as it is after wait.
-func (s *slot) watch(ctx context.Context, wait time.Duration) error {
-	seen, name, end := s.readerStatus, s.Name(), time.Now().Add(wait)
-	err := s.client.ask(ctx, wait+statusTimeout, func(context handle) error {
-		left := max(time.Until(end), 0) // a renewed context gets only the rest
-		event, atr, err := s.client.api.statusChange(context, name, seen.event&^stateChanged, left)
-		if errors.Is(err, errTimeout) { // not every service fills the state in then
-			return nil
-		}
-		if err = readerFailure(event, err); err == nil {
-			seen = readerStatus{event, atr}
-		}
+// update keeps the status that query returns. After a failure another reader may have this name, so its features are forgotten.
+func (s *slot) update(ctx context.Context, timeout time.Duration, query func(*session) (readerStatus, error)) error {
+	var status readerStatus
+	err := s.client.ask(ctx, timeout, func(session *session) (err error) {
+		status, err = query(session)
 		return err
 	})
-	return s.note(&seen, err)
-}
-
-// note takes seen by pointer, since after an error a call may still be writing to it.
-func (s *slot) note(seen *readerStatus, err error) error {
 	if err != nil {
 		s.outages++
 		s.pad = nil
-		carriesExtended.Delete(s.Name())
+		s.client.reader.carriesExtended.Store(nil)
 		return err
 	}
-	s.readerStatus = *seen
-	return nil
-}
-
-// look returns a reader's state without waiting.
-func look(api api, context handle, reader string) (dword, icc.ATR, error) {
-	event, atr, err := api.statusChange(context, reader, stateUnaware, 0)
-	if errors.Is(err, errTimeout) {
-		event, atr, err = api.statusChange(context, reader, stateUnaware, 0)
-	}
-	return event, atr, readerFailure(event, err)
-}
-
-// readerFailure judges the outcome of SCardGetStatusChange.
-func readerFailure(event dword, err error) error {
-	switch {
-	case err != nil:
-		return withoutCard(err)
-	case event&(stateUnknown|stateIgnore) != 0:
-		return errUnknownReader
-	case event&stateUnavailable != 0:
-		return errReaderUnavailable
-	}
+	s.status = status
 	return nil
 }

@@ -2,55 +2,69 @@ package pcsc
 
 import (
 	"context"
-	"strings"
 	"testing"
 	"time"
 
 	"ctapi/icc"
 )
 
-func TestNewContextOnlyAfterTheServiceHasFailed(t *testing.T) {
-	const anew = "look, release, establish, look"
-	for name, c := range map[string]struct {
-		fresh  bool
-		faults []any
-		calls  string
-		want   error
-	}{
-		"restarted":                         {faults: []any{errNoService}, calls: anew},
-		"an unknown code":                   {fresh: true, faults: []any{code(109)}, calls: "establish, " + anew},
-		"a context that has lost its place": {fresh: true, faults: []any{errUnknownReader}, calls: "establish, " + anew},
-		"not running":                       {fresh: true, faults: []any{errNoService}, calls: "establish, look, release", want: errNoService},
-		"unplugged":                         {faults: []any{errReaderUnavailable}, calls: "look", want: errReaderUnavailable},
-		"a time-out first":                  {faults: []any{errTimeout}, calls: "look, look"},
+func TestStateAfterOneFailure(t *testing.T) {
+	for name, c := range map[string]struct{ fault, want error }{
+		"the service has restarted":         {fault: errNoService},
+		"an unknown code":                   {fault: code(109)},
+		"a context that has lost its place": {fault: errUnknownReader},
+		"a time-out":                        {fault: errTimeout},
+		"unplugged":                         {fault: errReaderUnavailable, want: icc.ErrReaderLost},
 	} {
-		withService(t, name, 0, func(t *testing.T, service *notedService, s *slot) {
-			if c.fresh {
-				s.client.session.end()
-				service.noted()
-			}
-			service.script = script{"look": c.faults}
-			state, err := s.State(t.Context())
-			expectError(t, err, c.want)
-			service.expect(t, c.calls)
-			if outages := map[bool]uint32{true: 1}[err != nil]; state != (icc.State{Present: true, Epoch: outages<<16 + 7}) {
-				t.Errorf("%+v", state)
+		withEachService(t, name, func(t *testing.T, f *service, s *slot) {
+			before, _ := s.State(t.Context())
+			f.onCall("statusChange", 0, fails(c.fault))
+			after, err := s.State(t.Context())
+			if expectError(t, err, c.want); (after == before) != (err == nil) { // an outage may hide a swap
+				t.Errorf("%+v, and before %+v", after, before)
 			}
 		})
 	}
 }
 
+func TestUnavailableReaderThatWindowsStillListsIsNotLost(t *testing.T) {
+	withService(t, "for a moment", windows, func(t *testing.T, f *service, s *slot) {
+		f.insert(nil)
+		empty, _ := s.State(t.Context())
+		time.AfterFunc(time.Second, func() { f.change(func() { f.unavailable = true }) })
+		time.AfterFunc(2*time.Second, func() { f.insert(eGK()); f.change(func() { f.unavailable = false }) })
+		for state, err := empty, error(nil); !state.Present; {
+			if state, err = s.Wait(t.Context(), state); err != nil {
+				t.Fatal(err)
+			}
+		}
+		card := activeCard(t, s)
+		f.unavailable = true
+		expectError(t, card.Check(t.Context()), icc.ErrNoCard)
+	})
+	withService(t, "and then not listed", windows, func(t *testing.T, f *service, s *slot) {
+		f.unavailable = true
+		f.onCall("list", 0, func() error { f.names = nil; return nil })
+		_, err := s.State(t.Context())
+		expectError(t, err, icc.ErrReaderLost)
+	})
+	withService(t, "its driver cannot reach it", pcscd, func(t *testing.T, f *service, s *slot) {
+		f.unavailable = true
+		_, err := s.State(t.Context())
+		expectError(t, err, icc.ErrReaderLost)
+	})
+}
+
 func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
-	for numbers, ours := range map[string]bool{" 02 00": true, " 01 00": false, " 02 01": false, "x 00 00": false} {
-		withService(t, numbers, 0, func(t *testing.T, service *notedService, s *slot) {
-			model := strings.TrimSuffix(s.Name(), " 00 00")
-			service.names = []string{s.Name(), model + " 01 00"}
-			driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
+	for name, ours := range map[string]bool{"Reader 02 00": true, "Reader 01 00": false, "Reader 02 01": false, "Readerx 00 00": false} {
+		withService(t, name, pcscd, func(t *testing.T, f *service, _ *slot) {
+			f.names = []string{"Reader 00 00", "Reader 01 00"}
+			driver := newDriver(f)
 			defer driver.Close()
 			listed, _ := driver.Slots(t.Context())
 			opened, _ := driver.Open(t.Context(), listed[0].Name, "")
-			service.names = []string{model + numbers}
-			if _, err := opened.State(t.Context()); (err == nil) != ours || ours && opened.Name() != model+numbers {
+			f.names = []string{name}
+			if _, err := opened.State(t.Context()); (err == nil) != ours || ours && opened.Name() != name {
 				t.Errorf("%s: %v", opened.Name(), err)
 			}
 		})
@@ -58,56 +72,68 @@ func TestWhichNameIsTheReaderAfterReplugging(t *testing.T) {
 }
 
 func TestReservedNameIsNotFollowed(t *testing.T) {
-	withService(t, "twin", 0, func(t *testing.T, service *notedService, s *slot) {
+	withService(t, "twin", pcscd, func(t *testing.T, f *service, s *slot) {
 		s.driver.Reserve = func([]string) error { return icc.ErrBusy }
-		service.names = []string{strings.TrimSuffix(s.Name(), "00 00") + "01 00"}
+		f.names = []string{"Reader 01 00"}
 		_, err := s.State(t.Context())
 		expectError(t, err, icc.ErrReaderLost)
 	})
 }
 
-func TestWaitIsCutIntoSlices(t *testing.T) {
-	withService(t, "until the deadline", 0, func(t *testing.T, service *notedService, s *slot) {
-		ctx, cancel := context.WithTimeout(t.Context(), 13*time.Second)
-		defer cancel()
-		_, err := s.Wait(ctx, s.state())
-		expectError(t, err, context.DeadlineExceeded)
-		service.expect(t, "wait 10s, wait 3s")
-	})
-	withService(t, "until a swap that only the counter shows", 0, func(t *testing.T, service *notedService, s *slot) {
-		s.event, service.event = statePresent, statePresent
-		service.script = script{"wait 2s": {nil, nextCard}}
-		if state, err := s.Wait(t.Context(), s.state()); err != nil || state != (icc.State{Present: true, Epoch: 2}) {
-			t.Error(state, err)
-		}
-		service.expect(t, "wait 2s, look, wait 2s, look")
-	})
-	withService(t, "until a change", 0, func(t *testing.T, service *notedService, s *slot) {
-		service.script = script{"wait 10s": {nil, func(n *notedService) { n.event = 8 << 16 }}}
-		if state, err := s.Wait(t.Context(), s.state()); err != nil || state != (icc.State{Epoch: 8}) {
-			t.Error(state, err)
-		}
-	})
-	withService(t, "until it is cancelled", 0, func(t *testing.T, _ *notedService, s *slot) {
-		ctx, cancel := context.WithCancel(t.Context())
-		start := time.Now()
-		time.AfterFunc(time.Second, cancel)
-		_, err := s.Wait(ctx, s.state())
-		expectError(t, err, context.Canceled)
-		if time.Since(start) != time.Second {
-			t.Error(time.Since(start))
-		}
-	})
+func TestWhatEndsAWait(t *testing.T) {
+	const at, deadline = 13 * time.Second, 25 * time.Second
+	for name, c := range map[string]struct {
+		prepare     func(*service)
+		happens     func(*service, context.CancelFunc)
+		want        error
+		least, most time.Duration
+	}{
+		"the deadline":   {want: context.DeadlineExceeded, least: deadline, most: deadline},
+		"a cancellation": {happens: func(_ *service, cancel context.CancelFunc) { cancel() }, want: context.Canceled, least: at, most: at + cancelTimeout},
+		"a removal":      {happens: func(f *service, _ context.CancelFunc) { f.insert(nil) }, least: at, most: at + busyPause},
+		"a swap, when the event counter is 0": {
+			prepare: func(f *service) { f.events = 0 },
+			happens: func(f *service, _ context.CancelFunc) { f.insert(eGK()) }, least: at, most: at + uncountedWaitSlice,
+		},
+		"a frozen service": {
+			prepare: func(f *service) { f.onCall("statusChange", 1, blocks(time.Minute)) },
+			want:    errNoAnswer, least: waitSlice, most: waitSlice + statusTimeout,
+		},
+		"the deadline, on a renewed context": {
+			prepare: func(f *service) {
+				f.onCall("statusChange", 3, func() error { time.Sleep(4 * time.Second); return errUnknownReader })
+			},
+			want: context.DeadlineExceeded, least: deadline, most: deadline,
+		},
+	} {
+		withEachService(t, name, func(t *testing.T, f *service, s *slot) {
+			if c.prepare != nil {
+				c.prepare(f)
+			}
+			ctx, cancel := context.WithTimeout(t.Context(), deadline)
+			defer cancel()
+			if c.happens != nil {
+				time.AfterFunc(at, func() { c.happens(f, cancel) })
+			}
+			start := time.Now()
+			seen, _ := s.State(ctx)
+			_, err := s.Wait(ctx, seen)
+			expectError(t, err, c.want)
+			expectTime(t, start, c.least, c.most)
+		})
+	}
 }
 
-func TestCloseReleasesEachContextThatWasUsed(t *testing.T) {
-	service := &notedService{names: []string{"One", "Two", "Three"}}
-	driver := &Driver{clients: []*client{{api: service, workers: pool{newNotifier: newChannelNotifier}}}}
-	for _, name := range service.names {
-		if opened, _ := driver.Open(t.Context(), name, ""); name != "Three" {
-			_, _ = opened.State(t.Context())
+func TestCloseReleasesTheContextOfEachSlot(t *testing.T) {
+	withService(t, "two slots", pcscd, func(t *testing.T, f *service, s *slot) {
+		f.names = append(f.names, "Reader 00 01")
+		second, _ := s.driver.Open(t.Context(), f.names[1], "")
+		for _, opened := range []icc.Slot{s, second} {
+			_, err := opened.State(t.Context())
+			expectError(t, err, nil)
 		}
-	}
-	driver.Close()
-	service.expect(t, "establish, look, establish, look, release, release")
+		if len(f.contexts) != 2 {
+			t.Errorf("%d contexts for two slots", len(f.contexts))
+		}
+	})
 }

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"ctapi/icc"
-	"ctapi/icc/memcard"
 )
 
 // resetRule says which cards an activation resets.
@@ -18,264 +17,181 @@ const (
 	resetIfUsed resetRule = false
 )
 
-func (s *slot) Activate(ctx context.Context) (icc.Card, error) {
-	return s.activate(ctx, resetAlways, time.Time{})
-}
-
-func (s *slot) Request(ctx context.Context, deadline time.Time) (icc.Card, error) {
-	return s.activate(ctx, resetIfUsed, deadline)
-}
-
-func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
-	s.activating = true
-	s.mustShare.Store(false)
-	defer func() { s.activating = false }()
-	return s.dialect.Identify(ctx, s, func(ctx context.Context) (icc.Card, error) {
-		return s.activateByATR(ctx, rule, deadline)
-	})
-}
-
-func (s *slot) activateByATR(ctx context.Context, rule resetRule, deadline time.Time) (icc.Card, error) {
-	var c *connection
-	attempt := func(timeout time.Duration) (err error) {
-		c, err = s.take(ctx, rule, timeout)
-		return err
+// take returns a connection that keeps other programs away from the card, and
+// through which nothing is left of what they have selected or verified.
+func (s *slot) take(ctx context.Context, rule resetRule, deadline time.Time) (c *connection, err error) {
+	takeFromService := (*attempt).takeFromWinSCard
+	if s.quirks.pcscLite {
+		takeFromService = (*attempt).takeFromPCSCLite
 	}
-	err := s.retryBusy(ctx, deadline, attempt)
-	if contextMayBeBroken(err) && s.refresh(ctx) == nil { // a new context shows that the reader is there
-		err = s.retryBusy(ctx, deadline, attempt)
-	}
-	if errors.Is(err, errNoSmartCard) {
-		return nil, icc.ErrNoCard
-	}
-	if err != nil {
-		return nil, err
-	}
-	s.active = c
-	if c.inTransaction() && s.quirks.has(transactionExpires) {
-		c.keepAlive()
-	}
-	if !c.reachesProcessorCard() {
-		return c.readMemoryCard(ctx)
-	}
-	if err := c.undoForeignSelection(ctx); err != nil {
-		c.Deactivate()
-		return nil, err
-	}
-	return processorCard{c}, nil
-}
-
-// take is one attempt to have the card to ourselves, with nothing left of another program's work:
-//
-//  1. A card that nobody has used is taken exclusively, as it is.
-//  2. Any other is taken exclusively, or else shared and held in a transaction.
-//  3. It is then reset.
-//
-// The first two can wait for another program, and have the given timeout.
-func (s *slot) take(ctx context.Context, rule resetRule, timeout time.Duration) (*connection, error) {
-	c := &connection{slot: s, session: s.client.current(), reader: s.Name()}
-	mayBeUnused := rule == resetIfUsed && s.quirks.has(connectsOnlyIfUnused|directIsExclusive) && !s.inUse() && (len(s.atr) > 0 || s.isUnseen())
-	unused := false
-	err := s.contend(ctx, c.session, timeout, func(context handle) error {
-		if mayBeUnused {
-			err := c.connectUnused(context)
-			if unused = err == nil; unused {
-				return c.dropAfter(c.identify(context))
-			}
-			if errors.Is(err, errNoSmartCard) {
-				return err
-			}
+	err = s.retryBusy(ctx, deadline, func(deadline time.Time) error {
+		if s.status.has(stateEmpty) { // another program's handle may outlast the card
+			return errNoSmartCard
 		}
-		return c.connectAnyway(context)
+		c, err = s.contend(ctx, deadline, func(a *attempt) error { return takeFromService(a, rule) })
+		return err
 	})
-	if err != nil {
-		return nil, err
+	return c, err
+}
+
+// mayBeUnused reports whether it is worth a try to take the card without a reset. A card without an ATR is mute.
+func (a *attempt) mayBeUnused(rule resetRule) bool {
+	return rule == resetIfUsed && !a.before.has(stateInUse|stateExclusive) && len(a.before.atr) > 0
+}
+
+// takeFromPCSCLite takes the card from pcscd, also through a remote session.
+func (a *attempt) takeFromPCSCLite(rule resetRule) error {
+	// 1. SCARD_PROTOCOL_ANY_OLD succeeds only for the caller that negotiates the protocol, and so only if
+	// nobody has used the card since its reset. Any other obstacle comes up again in the next steps.
+	if a.mayBeUnused(rule) && a.connect(shareExclusive, protocolAnyOld) == nil {
+		return a.identify()
 	}
-	if unused {
-		return c, nil
-	}
-	err = s.contend(ctx, c.session, connectTimeout, func(context handle) error {
-		if err := c.reset(context, rule); err != nil {
-			return c.dropAfter(err)
+
+	// 2. Connect exclusively, and reset the card by connecting anew. SCardReconnect would wait for
+	// ever if another program has connected at the same moment, while that program waits for us.
+	err := a.connectAndPower(shareExclusive)
+	if err == nil {
+		if a.protocol == protocolRaw && rule == resetIfUsed { // a memory card, whose dialect makes its own selection
+			return a.identify()
 		}
-		return c.dropAfter(c.identify(context))
-	})
-	if err != nil {
-		return nil, err
+		if err := a.stopWaiting(connectTimeout); err != nil {
+			return err
+		}
+		protocols := a.sameKind(protocolAnyOld)
+		a.disconnect(unpowerCard)
+		if err = a.connect(shareExclusive, protocols); err == nil {
+			return a.identify()
+		}
+		// Another program has used the card in between, or a remote desktop does not pass that protocol on.
+		if _, unknown := unknownCode(err); unknown || errors.Is(err, errInvalidValue) || errors.Is(err, errUnpoweredCard) {
+			err = errSharingViolation
+		}
 	}
-	return c, nil
-}
 
-// connectUnused connects exclusively if that takes at most the one power-up
-// that any program needs. Whatever else is in its way, connectAnyway meets and reports.
-func (c *connection) connectUnused(context handle) error {
-	if c.slot.quirks.has(connectsOnlyIfUnused) {
-		return c.connect(context, shareExclusive, protocolAnyOld)
-	}
-	if err := c.connect(context, shareDirect, 0); err != nil {
-		return err
-	}
-	return c.dropAfter(c.leaveDirectMode())
-}
-
-// leaveDirectMode powers the card anew unless it has power and still waits for its protocol.
-func (c *connection) leaveDirectMode() error {
-	state, err := c.session.api.status(c.card)
-	if err != nil {
-		return err
-	}
-	var initialization dword = unpowerCard
-	if state == cardNegotiable {
-		initialization = leaveCard
-	}
-	if err := c.reconnect(shareExclusive, protocolT0|protocolT1, initialization); err != nil {
-		return err
-	}
-	// A service that does not count may be a pcscd under another name, which resets first and shuts others out afterwards.
-	c.mayBeUsed = !isRealCount(c.session.api.transmitCount(c.card))
-	return nil
-}
-
-// isRealCount distrusts 0, which FreeRDP always gives.
-func isRealCount(count dword, counted bool) bool { return counted && count != 0 }
-
-// connectAnyway keeps other programs away from the card in the best way that they leave open.
-func (c *connection) connectAnyway(context handle) error {
-	var err error = errSharingViolation
-	if !c.slot.mustShare.Load() {
-		err = c.connectWithProtocol(context, shareExclusive)
-	}
+	// 3. Share the card, and reset it within a transaction, which SCardReconnect keeps.
 	if errors.Is(err, errSharingViolation) {
-		err = c.connectWithProtocol(context, shareShared)
+		if err = a.connectAndPower(shareShared); err == nil {
+			return inOrder(a.lock, a.coldReset, a.identify)
+		}
 	}
-	if errors.Is(err, errUnresponsiveCard) && c.slot.quirks.has(memoryCardSeemsMute) {
-		err = c.connect(context, shareDirect, 0)
-	}
-	if err != nil {
-		return err
-	}
-	if c.inTransaction() {
-		err = c.begin()
-	}
-	if c.session.ended.Load() { // the other program took too long, and nobody waits for this any more
-		err = errSessionEnded
-	}
-	return c.dropAfter(err)
-}
 
-func (c *connection) connectWithProtocol(context handle, share dword) error {
-	err := c.connect(context, share, protocolT0|protocolT1)
-	if errors.Is(err, errUnpoweredCard) && c.slot.quirks.has(forgetsToPower) && c.connect(context, shareDirect, 0) == nil {
-		c.disconnect(resetCard)
-		err = c.connect(context, share, protocolT0|protocolT1)
-	}
-	// pcscd picks RAW whenever it is offered, so it is offered alone and last.
-	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errUnsupportedCard) {
-		return c.connect(context, share, protocolRaw)
+	// 4. A card that only seems mute has power, and a direct connection reaches it. Its dialect resets it.
+	if errors.Is(err, errUnresponsiveCard) && a.quirks.memoryCardSeemsMute {
+		if err = a.connect(shareDirect, 0); err == nil {
+			err = inOrder(a.lock, a.identify)
+		}
+		if _, memoryCard := a.status.atr.MemoryCard(); err == nil && (!memoryCard || len(a.status.atr) == 0) {
+			return errUnresponsiveCard
+		}
 	}
 	return err
 }
 
-// reset ends what another program, or Windows itself, has selected or verified.
-func (c *connection) reset(context handle, rule resetRule) error {
-	switch {
-	case c.share == shareDirect: // the dialect's choice of a card type resets it
-		return nil
-	case c.protocol != protocolRaw:
-		return c.coldReset(context, protocolT0|protocolT1)
-	case rule == resetAlways, c.share == shareShared:
-		return c.coldReset(context, protocolRaw)
-	default: // an unused memory card looks the same, and its dialect makes its own selection
-		return nil
+// takeFromWinSCard takes the card from Windows' own service. It also serves every
+// service that we cannot tell by its readers' names, and so must be safe under pcscd too.
+func (a *attempt) takeFromWinSCard(rule resetRule) error {
+	// 1. A direct connection is exclusive, and SCardStatus gives SCARD_NEGOTIABLE if nobody has used the card.
+	// Any obstacle comes up again in the next steps.
+	if a.mayBeUnused(rule) && a.connect(shareDirect, 0) == nil {
+		state, err := a.session.api.status(a.card)
+		var initialization dword = unpowerCard
+		if state == cardNegotiable {
+			initialization = leaveCard
+		}
+		if err == nil && a.reconnect(shareExclusive, protocolT0|protocolT1, initialization) == nil {
+			return inOrder(a.identify, func() error { return a.selectRootUnless(a.transmitCount() != 0) })
+		}
+		a.disconnect(leaveCard)
 	}
-}
 
-func (c *connection) coldReset(context handle, protocols dword) error {
-	if !c.inTransaction() && c.slot.quirks.has(exclusiveReconnectHangs) {
-		return c.connectAnew(context, protocols)
+	// 2. Connect exclusively, and reset the card.
+	err := a.connectWithProtocol(shareExclusive)
+	if err == nil {
+		if a.protocol == protocolRaw && rule == resetIfUsed { // a memory card, whose dialect makes its own selection
+			return a.identify()
+		}
+		return inOrder(func() error { return a.stopWaiting(connectTimeout) }, a.coldReset, a.identify)
 	}
-	if !c.inTransaction() || !c.slot.quirks.has(resetEndsTransaction) {
-		return c.reconnect(c.share, protocols, unpowerCard)
-	}
-	before, counted := c.session.api.transmitCount(c.card)
-	if err := c.reconnect(c.share, protocols, unpowerCard); err != nil {
+	if !errors.Is(err, errSharingViolation) {
 		return err
 	}
-	if err := c.begin(); err != nil {
+
+	// 3. Share the card, and reset it. SCardReconnect ends the transaction, so another program
+	// can get in before the next one begins. SCardGetTransmitCount shows whether one has.
+	if err := inOrder(func() error { return a.connectWithProtocol(shareShared) }, a.lock); err != nil {
 		return err
 	}
-	after, stillCounted := c.session.api.transmitCount(c.card)
-	if counted && (!stillCounted || after > before) {
+	before := a.transmitCount()
+	if err := inOrder(a.coldReset, a.begin); err != nil {
+		return err
+	}
+	after := a.transmitCount()
+	if after > before {
 		return errInterleaved
 	}
-	c.mayBeUsed = !isRealCount(after, counted)
+	return inOrder(a.identify, func() error { return a.selectRootUnless(after != 0) })
+}
+
+// inOrder stops at the first step that fails.
+func inOrder(steps ...func() error) error {
+	for _, step := range steps {
+		if err := step(); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
-// undoForeignSelection selects an eGK's root, as after a reset, if a command of another program
-// may have followed ours unnoticed. A card without T=1 is no eGK, and may be a memory card.
-func (c *connection) undoForeignSelection(ctx context.Context) error {
-	if parameters, _ := c.atr.Parse(); !c.mayBeUsed || !slices.Contains(parameters.Protocols, icc.T1) {
-		return nil
+// connectWithProtocol offers RAW, which a cyberJack needs for memory cards, alone and last. pcscd would always pick it.
+func (c *connection) connectWithProtocol(share dword) error {
+	err := c.connect(share, protocolT0|protocolT1)
+	if errors.Is(err, errProtocolMismatch) || errors.Is(err, errUnsupportedCard) || errors.Is(err, errNotReady) {
+		return c.connect(share, protocolRaw)
 	}
-	selectRoot := icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C}
-	_, err := c.transmit(ctx, selectRoot.Bytes(), make([]byte, icc.MaxShort+2))
 	return err
 }
 
-// connectAnew lets go of the card to take its power. If another program has used it by the time
-// that we are back, the next attempt shares it, which leaves no such gap.
-func (c *connection) connectAnew(context handle, protocols dword) error {
-	c.disconnect(unpowerCard)
-	if protocols != protocolRaw {
-		protocols = protocolAnyOld
-	}
-	err := c.connect(context, shareExclusive, protocols)
-	_, refused := unknownCode(err) // a mismatch, or a remote desktop that does not pass this protocol on
-	if refused || errors.Is(err, errInvalidValue) || errors.Is(err, errSharingViolation) || errors.Is(err, errUnpoweredCard) {
-		c.slot.mustShare.Store(true)
-		return errInterleaved
+// connectAndPower mends a fault of pcscd: if a program connects while another takes
+// the card's power, the card stays without power for all, until someone resets it.
+func (c *connection) connectAndPower(share dword) error {
+	err := c.connectWithProtocol(share)
+	if errors.Is(err, errUnpoweredCard) {
+		c.resetDirectly()
+		return c.connectWithProtocol(share)
 	}
 	return err
+}
+
+func (c *connection) coldReset() error {
+	return c.reconnect(c.share, c.sameKind(protocolT0|protocolT1), unpowerCard)
+}
+
+// sameKind returns the protocols to ask for after a reset: RAW again, or else the given ones.
+func (c *connection) sameKind(protocols dword) dword {
+	if c.protocol == protocolRaw {
+		return protocolRaw
+	}
+	return protocols
 }
 
 // identify notes which card this is, since it may have changed while we waited. Only the ATR
 // after the last reset says what the handle reaches. If the card changes again, the handle is dead.
-func (c *connection) identify(context handle) error {
-	event, atr, err := look(c.session.api, context, c.reader)
-	if err != nil {
-		return err
-	}
-	if event&statePresent == 0 {
+func (c *connection) identify() (err error) {
+	c.status, err = currentStatus(c.session.api, c.session.context(), c.reader)
+	if err == nil && !c.status.has(statePresent) {
 		return errRemovedCard
 	}
-	c.atr, c.counter = atr, counter(event)
-	if _, memoryCard := c.atr.MemoryCard(); c.share == shareDirect && (!memoryCard || len(c.atr) == 0) {
-		return errUnresponsiveCard
-	}
-	return nil
+	return err
 }
 
-func (c *connection) reachesProcessorCard() bool {
-	_, memoryCard := c.atr.MemoryCard()
-	return !memoryCard && c.protocol != protocolRaw
-}
-
-func (c *connection) readMemoryCard(ctx context.Context) (icc.Card, error) {
-	exchange := func(command []byte) ([]byte, error) {
-		response := make([]byte, icc.MaxShort+2)
-		n, err := c.transmit(ctx, command, response)
-		return response[:n], err
+// selectRootUnless undoes a selection that may have followed our reset. Without SCardGetTransmitCount this may be a
+// redirected pcscd. It resets before it locks, so another program's APDU can get in between. A card without T=1 is
+// no eGK, and may be a memory card, so it gets no command.
+func (c *connection) selectRootUnless(counted bool) error {
+	if parameters, _ := c.status.atr.Parse(); counted || c.protocol == protocolRaw || !slices.Contains(parameters.Protocols, icc.T1) {
+		return nil
 	}
-	memory, err := c.slot.dialect.Read(exchange, c.atr)
-	if err != nil {
-		c.Deactivate()
-		return nil, err
-	}
-	card := memcard.Card(c, memory)
-	if err := c.Check(ctx); err != nil { // the bytes must all be one card's
-		card.Deactivate()
-		return nil, err
-	}
-	return card, nil
+	selectRoot := icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C}
+	_, err := c.send(selectRoot.Bytes(), make([]byte, icc.MaxShort+2))
+	return err
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"ctapi/icc"
 	"ctapi/internal/trace"
 )
 
@@ -17,10 +16,10 @@ func codeOf(err error) uint32 {
 	return uint32(c)
 }
 
-func (t traced) statusChange(context handle, reader string, known dword, wait time.Duration) (dword, icc.ATR, error) {
-	event, atr, err := t.api.statusChange(context, reader, known, wait)
-	trace.Note(trace.Event{Call: fmt.Sprintf("SCardGetStatusChange event=%X", event), Public: atr, Code: codeOf(err)})
-	return event, atr, err
+func (t traced) statusChange(context handle, reader string, known dword, wait time.Duration) (readerStatus, error) {
+	status, err := t.api.statusChange(context, reader, known, wait)
+	trace.Note(trace.Event{Call: fmt.Sprintf("SCardGetStatusChange event=%X", status.event), Public: status.atr, Code: codeOf(err)})
+	return status, err
 }
 
 func (t traced) connect(context handle, reader string, share, protocols dword) (handle, dword, error) {
@@ -53,8 +52,8 @@ func (t traced) disconnect(card handle, disposition dword) {
 	trace.Note(trace.Event{Call: fmt.Sprintf("SCardDisconnect disposition=%d", disposition)})
 }
 
-func (t traced) transmit(card handle, request *transmission, command, response []byte) (int, error) {
-	n, err := t.api.transmit(card, request, command, response)
+func (t traced) transmit(card handle, protocol dword, command, response []byte) (int, error) {
+	n, err := t.api.transmit(card, protocol, command, response)
 	trace.Answered(trace.Event{Sent: command, Code: codeOf(err)}, response[:n])
 	return n, err
 }

@@ -7,6 +7,7 @@ import (
 	"bytes"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"strconv"
 	"strings"
@@ -53,6 +54,13 @@ func Attach(t testing.TB, process *exec.Cmd) *Host {
 
 // Kill ends the host at once.
 func (h *Host) Kill() { _ = h.process.Process.Kill() }
+
+// Threads counts the host's threads.
+func (h *Host) Threads() int {
+	threads, err := os.ReadDir(fmt.Sprint("/proc/", h.process.Process.Pid, "/task"))
+	Must(h.t, err)
+	return len(threads)
+}
 
 // Start sends a line and does not wait for its result.
 func (h *Host) Start(line string) {

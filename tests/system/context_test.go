@@ -27,7 +27,7 @@ func TestUnusableContextIsRenewedUnnoticed(t *testing.T) {
 				faults := 0
 				for ; left.Load() <= 0; faults++ {
 					left.Store(int32(faults + 1))
-					h.Do("init 1 = 0\nsleep 5") // so that RESET CT looks at the reader each time
+					h.Do("init 1 = 0")
 					read(h, card)
 					h.Do("send 01 20 13 00 80 = 80 01 03 90 00\nclose = 0")
 				}

@@ -314,6 +314,25 @@ func TestFrozenServiceDoesNotHangTheHost(t *testing.T) {
 	read(r.Host, card)
 }
 
+func TestFrozenServiceLeavesFewThreadsBehind(t *testing.T) {
+	t.Parallel()
+	r := backends["pcsc"](t, plainACS(t))
+	card := model.Load(t, "demo:kvk")
+	r.insert(card)
+	r.pcscd.Freeze()
+	threadsAfter := func(tries int) int {
+		r.Do(strings.Repeat("init 1 = -127\n", tries))
+		return r.Threads()
+	}
+	const more = 8
+	if early, late := threadsAfter(4), threadsAfter(more); late-early > more/2 { // Go's own number moves a little
+		t.Errorf("%d threads, and %d after %d more tries", early, late, more)
+	}
+	r.pcscd.Thaw()
+	r.Do("init 1 = 0")
+	read(r.Host, card)
+}
+
 func TestDriverThatHangsOnAMemoryCardDoesNotHangTheHost(t *testing.T) {
 	t.Parallel()
 	r := backends["pcsc"](t, model.NewReader(t, model.ACS))

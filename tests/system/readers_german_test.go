@@ -19,13 +19,15 @@ func TestFaultsOfReadersInGerman(t *testing.T) {
 			t.Errorf("got  %s\nwant %s", said, want)
 		}
 	}
-	const mute = "Die Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card, die dieser Leser nicht lesen kann."
+	const mute = "Die Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card. " +
+		"Dafür brauchen Sie einen Leser wie den ACS ACR39U, den Cherry ST-1144 oder den REINER SCT cyberJack RFID standard."
 	kvk := model.Load(t, "demo:kvk")
 	daemon := lab.StartPCSCD(t, lab.Named("Alpha", readerWith(t, model.Plain, kvk)), lab.Named("Beta", readerWith(t, model.Deaf, kvk)))
 	env := []string{daemon.Env(), lab.Config(t, "")}
 	expect(env, mute+" (Für die Technik: PC/SC-Fehler 80100067)")
-	expect(env, "Dieser Leser konnte die KVK oder PKV-Card nicht lesen. Nehmen Sie einen Leser von ACS,", "--port", "2")
+	expect(env, "Dieser Leser konnte die KVK oder PKV-Card nicht lesen. Nehmen Sie einen Leser wie den ACS ACR39U,", "--port", "2")
 	expect(env, "Bei 2 Lesern gibt es keinen Port 3. Wählen Sie eine kleinere Nummer,", "--port", "3")
+	expect([]string{daemon.WithOtherProtocolVersion(), env[1]}, "läuft, passt aber nicht zur Version von libpcsclite")
 	daemon.Kill()
 	expect(env, "Der Dienst für Kartenleser (PC/SC) läuft nicht. Installieren Sie das Paket pcscd,")
 

@@ -99,31 +99,26 @@ func roundTrips(t *testing.T, server *lab.TerminalServer) {
 	expect := func(what string, most int) {
 		t.Helper()
 		calls := session.Calls()
-		// REQUEST ICC looks again if the machine has stalled since RESET CT. ctbcs tests that on a simulated clock.
-		if i := slices.Index(calls, "Connect"); i >= 2 && calls[i-1] == "GetStatusChange" && calls[i-2] == "GetStatusChange" {
-			calls = slices.Delete(calls, i-1, i)
-		}
 		if len(calls) > most {
 			t.Errorf("%s takes %d round trips, want at most %d: %v", what, len(calls), most, calls)
 		}
 	}
 	wholeRead := func() {
-		atOnce(r.Host, "init 1 = 0\n"+resetCT+" = 90 00\n"+requestICC+" = 90 01")
+		r.Do("init 1 = 0\n" + resetCT + " = 90 00\n" + requestICC + " = 90 01")
 		r.Expect(selectHCA, nil, "9000")
 		r.Expect("00 B0 8C 00 00", card.Files[virtual.FileStatusVD], "9000")
 		r.Expect(readPD, card.Files[virtual.FilePD], "9000")
 		r.Expect(readVD, card.Files[virtual.FileVD], "9000")
 		r.Do(ejectICC + " = 90 00\nclose = 0")
 	}
-	// Each is one less if RESET CT follows CT_init within 2 ms.
 	r.insert(card)
 	wholeRead()
-	expect("the first read, which asks whether the reader carries extended lengths,", 13)
+	expect("the first read, which asks whether the reader carries extended lengths,", 14)
 	wholeRead()
-	expect("a later read", 11)
+	expect("a later read", 12)
 	startRival(t, r).Do("share = 0\nselect = 0\nrelease = 0")
 	wholeRead()
-	expect("the read of a card that another program has used", 14)
+	expect("the read of a card that another program has used", 15)
 
 	r.insert(nil)
 	r.Do("init 1 = 0")

@@ -5,7 +5,6 @@ package system
 import (
 	"bytes"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -158,32 +157,6 @@ func (h holder) yieldsToClose(_ *testing.T, r *rig, card *model.Card, rival *lab
 	rival.Do(h.letGo)
 	r.Do("init 1 = 0")
 	read(r.Host, card)
-}
-
-// atOnce plays a script with no pause between its lines, as a host that sends RESET CT straight after CT_init.
-func atOnce(h *lab.Host, script string) {
-	h.Start(script)
-	for range strings.Lines(script) {
-		h.Finish()
-	}
-}
-
-func TestRequestStraightAfterOpening(t *testing.T) {
-	const opening = "close\ninit 1 = 0\n" + resetCT + " = 90 00\n"
-	r, card, rival := withRival(t, "demo:egk")
-	for _, holder := range []holder{exclusively, inATransaction} {
-		rival.Do(holder.hold)
-		atOnce(r.Host, opening+requestICC+" = -8")
-		rival.Do("select = 0\n" + holder.letGo)
-		atOnce(r.Host, opening+requestICC+" = 90 01")
-		r.Expect(readGDO, card.Files[virtual.FileGDO], "9000")
-		r.Do(ejectICC)
-	}
-	rival.Do("release")
-	r.insert(nil)
-	atOnce(r.Host, opening+requestICC+" = 62 00\n"+opening+resetICC+" = 64 00\n"+opening+"send 01 20 12 01 00 01 01 = 62 00")
-	r.insert(model.Load(t, "demo:kvk"))
-	atOnce(r.Host, opening+requestICC+" = 90 00")
 }
 
 func TestPollingAgainstATransactionLeavesOneCallWaiting(t *testing.T) {

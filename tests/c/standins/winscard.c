@@ -5,7 +5,10 @@
  *   PIPE     each change breaks the contexts that exist, as a remote session does; "broken" breaks new ones too
  *   RESET    each change is a reset by another program
  *   COUNT    "none" has SCardGetTransmitCount always give 0, as FreeRDP does
- *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW) or "egk"; a suffix makes it another card.
+ *   READER   "unavailable" has SCardGetStatusChange say so, as during a direct connection; "gone" also drops it from the list
+ *   MISMATCH "notready" gives SCARD_E_NOT_READY for a protocol that the card lacks
+ *   CARD     "none", "kvk", "raw" (a KVK under protocol RAW), "mute" (a KVK that the driver gives up on) or "egk".
+ *            A suffix makes it another card.
  *            Windows looks at each new card and leaves its own selection, unless the suffix is "-unused"
  *   RIVAL    another program: "none", "idle", "exclusive", "transaction", or "busy",
  *            which gets a command in right after each of our next two resets
@@ -22,8 +25,9 @@
 #define REQUIRE(condition) ((condition) ? (void)0 : (printf("FAILED in winscard.dll: %s\n", #condition), exit(3)))
 #define IS(command, bytes) (length == sizeof bytes - 1 && !memcmp(command, bytes, length))
 
-static const WCHAR readers[] = L"Windows Hello for Business 1\0ACS Kartenleser f\u00FCr \u0141\u00F3d\u017A 0\0";
-#define READER (readers + 29)
+#define NO_REAL_READERS L"AKS ifdh 0\0AKS ifdh 1\0AKS VR 0\0NXP PR533 0\0Windows Hello for Business 1\0"
+#define READER L"ACS Kartenleser f\u00FCr \u0141\u00F3d\u017A 0"
+static const WCHAR readers[] = NO_REAL_READERS READER L"\0", others[] = NO_REAL_READERS;
 
 enum { CONTEXT_BASE = 0x7C000000, CARD_BASE = 0x7E000000, VERIFY_CODE = SCARD_CTL_CODE(3506), TRANSACTION_MS = 5000 };
 
@@ -65,6 +69,14 @@ static BOOL changed(const char *name, char *value)
     differs = strcmp(now, value) != 0;
     strcpy(value, now);
     return differs;
+}
+
+static BOOL is_set(const char *name, const char *value)
+{
+    char now[32] = "";
+
+    changed(name, now);
+    return !strcmp(now, value);
 }
 
 static BOOL present(void) { return strncmp(card, "none", 4) != 0; }
@@ -146,8 +158,10 @@ static LONG negotiate(DWORD protocols)
     DWORD offered = card[0] == 'e' ? SCARD_PROTOCOL_T1 : card[0] == 'r' ? SCARD_PROTOCOL_RAW : SCARD_PROTOCOL_T0;
 
     REQUIRE(powered && (protocols == SCARD_PROTOCOL_Tx || protocols == SCARD_PROTOCOL_RAW));
+    if (card[0] == 'm')
+        return SCARD_W_UNRESPONSIVE_CARD;
     if (!(protocols & offered))
-        return SCARD_E_PROTO_MISMATCH;
+        return is_set("MISMATCH", "notready") ? SCARD_E_NOT_READY : SCARD_E_PROTO_MISMATCH;
     protocol = offered;
     negotiated = TRUE;
     return SCARD_S_SUCCESS;
@@ -190,7 +204,7 @@ LONG WINAPI SCardListReadersW(SCARDCONTEXT context, LPCWSTR groups, LPWSTR list,
 {
     LOCK();
     REQUIRE(!groups && list && *length >= sizeof readers / 2);
-    *length = put((BYTE *)list, readers, sizeof readers) / 2;
+    *length = (is_set("READER", "gone") ? put((BYTE *)list, others, sizeof others) : put((BYTE *)list, readers, sizeof readers)) / 2;
     return service_state(context);
 }
 
@@ -198,6 +212,8 @@ static DWORD reader_state(void)
 {
     DWORD state = events << 16 | (present() ? SCARD_STATE_PRESENT : SCARD_STATE_EMPTY);
 
+    if (is_set("READER", "unavailable") || is_set("READER", "gone") || (handle && share == SCARD_SHARE_DIRECT))
+        return SCARD_STATE_UNAVAILABLE;
     if (handle || rival_connected())
         state |= SCARD_STATE_INUSE;
     if ((handle && share != SCARD_SHARE_SHARED) || (rival_connected() && rival_is("exclusive")))
@@ -294,10 +310,7 @@ LONG WINAPI SCardEndTransaction(SCARDHANDLE given, DWORD disposition)
 WINSCARDAPI LONG WINAPI SCardGetTransmitCount(SCARDHANDLE given, LPDWORD count)
 {
     LOCK();
-    char counting[32] = "";
-
-    changed("COUNT", counting);
-    *count = strcmp(counting, "none") ? transmits : 0;
+    *count = is_set("COUNT", "none") ? 0 : transmits;
     return handle_state(given);
 }
 
@@ -361,6 +374,8 @@ LONG WINAPI SCardTransmit(SCARDHANDLE given, LPCSCARD_IO_REQUEST pci, LPCBYTE co
 
     if (code)
         return code;
+    if (protocol == SCARD_PROTOCOL_UNDEFINED) /* a driver transmits only under the protocol that was set */
+        return SCARD_E_INVALID_PARAMETER;
     REQUIRE(pci->dwProtocol == protocol && pci->cbPciLength == sizeof *pci && !received_pci);
     REQUIRE(*room >= 258 && *room <= most_room(command, length));
     REQUIRE(share == SCARD_SHARE_EXCLUSIVE || (share == SCARD_SHARE_SHARED && in_transaction));

@@ -54,10 +54,15 @@ var germanDialects = []translation{
 		de: "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder sie ist leer.",
 	},
 	{
-		en:     "%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); set `dialect`, or use an ACS, OMNIKEY or REINER SCT reader",
-		de:     "%.0wDieser Leser konnte die KVK oder PKV-Card nicht lesen. Nehmen Sie einen Leser von ACS, OMNIKEY oder REINER SCT, oder stellen Sie in der Konfiguration `dialect` ein.",
-		detail: "Leseverfahren %s: %v",
+		en:     "%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); set `dialect`, or use a reader such as %s",
+		de:     "%.0wDieser Leser konnte die KVK oder PKV-Card nicht lesen. Nehmen Sie einen Leser wie %[4]s, oder stellen Sie in der Konfiguration `dialect` ein.",
+		detail: "Leseverfahren %[2]s: %[3]v",
 	},
+	{
+		en: "the ACS ACR39U, the Cherry ST-1144 or the REINER SCT cyberJack RFID standard",
+		de: "den ACS ACR39U, den Cherry ST-1144 oder den REINER SCT cyberJack RFID standard",
+	},
+	{en: "%w: the chip in the slot is not the one that was read", de: "%.0wDie Karte wurde gewechselt. Lesen Sie sie noch einmal ein."},
 	{en: "no chip answered on any bus", de: "Auf keinem Bus hat ein Chip geantwortet."},
 	{en: "the card fell silent at a command of class FF", de: "Die Karte antwortet nicht mehr.", detail: "nach einem Kommando der Klasse FF"},
 	{
@@ -68,6 +73,8 @@ var germanDialects = []translation{
 	{en: "it refused command % X", de: "Der Leser hat das Kommando % X abgelehnt."},
 	{en: "it gave %d bytes for %d", de: "Der Leser hat %d statt %d Bytes geliefert."},
 }
+
+const muteCard = "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card. "
 
 var germanPCSC = []translation{
 	{
@@ -88,8 +95,10 @@ var germanPCSC = []translation{
 		de: "Diesem Windows fehlt die Unterstützung für Chipkarten. Tragen Sie `backend = usb` in die Konfiguration ein.",
 	},
 	{
-		en:     "attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled",
-		de:     "Schließen Sie einen Leser an, dann startet Windows den Dienst. Prüfen Sie auch, dass der Dienst „Smartcard“ nicht deaktiviert ist.",
+		en: "in a remote desktop session, turn on smart card redirection in the client and connect again; " +
+			"otherwise attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled",
+		de: "Wenn Sie über Remotedesktop arbeiten, schalten Sie in der Verbindung die Umleitung von Smartcards ein, und verbinden Sie sich neu. " +
+			"Schließen Sie andernfalls einen Leser an, dann startet Windows den Dienst. Prüfen Sie auch, dass der Dienst „Smartcard“ nicht deaktiviert ist.",
 		detail: "SCardSvr",
 	},
 	{
@@ -100,8 +109,19 @@ var germanPCSC = []translation{
 	{en: "%w: %s (PC/SC error %08X)", de: "%.0w%s", detail: "PC/SC-Fehler %08X"},
 	{en: "%w: the reader's driver has lost it; insert the card again", de: "%w Stecken Sie die Karte neu.", detail: "Meldung des Treibers"},
 	{
-		en: "the card does not answer; it may be upside down, or a memory card in a reader that cannot read them",
-		de: "Die Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card, die dieser Leser nicht lesen kann.",
+		en: "%w: it does not answer; it may be upside down, or a KVK or PKV-Card, which needs a reader such as %s",
+		de: muteCard + "Dafür brauchen Sie einen Leser wie %s.",
+	},
+	{
+		en: "%w: it does not answer; it may be upside down, or a KVK or PKV-Card, for which this reader may need ACS's own driver on Windows",
+		de: muteCard + "Dafür braucht dieser Leser unter Windows womöglich den Treiber von ACS.",
+	},
+	{en: "it does not answer; insert it again", de: "Die Karte antwortet nicht. Stecken Sie sie neu."},
+	{
+		en: "%w: pcscd is running, but this program's libpcsclite speaks another version of its protocol, " +
+			"as can happen in a Flatpak or a container; use pcscd and libpcsclite of one version, and restart pcscd after an update",
+		de: "%.0wDer Dienst für Kartenleser (pcscd) läuft, passt aber nicht zur Version von libpcsclite, die dieses Programm verwendet. " +
+			"Das kommt in einem Flatpak oder Container vor. Verwenden Sie beide in derselben Version, und starten Sie pcscd nach einem Update neu.",
 	},
 	{en: "%w: the PC/SC service has ended; %s", de: "%.0wDer Dienst für Kartenleser (PC/SC) wurde beendet. %s"},
 	{en: "the PC/SC service has ended; %s", de: "Der Dienst für Kartenleser (PC/SC) wurde beendet. %s"},
@@ -150,8 +170,8 @@ var germanUSB = []translation{
 	{en: "%w: it aborted the command", de: "%.0wDie Karte hat die Übertragung abgebrochen. Stecken Sie sie neu."},
 	{en: "%w: it asks for more time without end", de: "%.0wDie Karte wird mit ihrer Antwort nicht fertig. Stecken Sie sie neu."},
 	{
-		en:     "%w: it does not answer; it may be upside down, or a memory card in a reader that cannot read them (%s)",
-		de:     "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder es ist eine KVK oder PKV-Card, die dieser Leser nicht lesen kann.",
+		en:     "%w: it does not answer; it may be upside down, or a KVK or PKV-Card, which needs a reader such as %s (%s)",
+		de:     muteCard + "Dafür brauchen Sie einen Leser wie %s.",
 		detail: "%s",
 	},
 	{

@@ -1,3 +1,0 @@
-package pcsc
-
-func newSystemNotifier() notifier { return newChannelNotifier() }
