@@ -87,21 +87,36 @@ func (a *app) selftestOptions(f selftestFlags) (selftest.Options, error) {
 	if !f.yes {
 		options.Ask = guide.ask
 	}
-	location := config.ForProgram(a.configFile)
-	if f.library == "" {
-		options.Targets = []selftest.Target{{Location: location}}
-		return options, nil
+	var err error
+	options.Targets, err = a.selftestTargets(f.library)
+	return options, err
+}
+
+// selftestTargets returns each copy of ctapi at path. Without a path, the program tests itself.
+func (a *app) selftestTargets(path string) (targets []selftest.Target, err error) {
+	if path == "" {
+		return []selftest.Target{{Location: config.ForProgram(a.configFile)}}, nil
 	}
-	library, err := setup.SoleLibrary(f.library)
+	w, err := a.openWorkplace(path)
 	if err != nil {
-		return options, err
+		return nil, err
 	}
-	if !library.Ours {
-		return options, usage(phrase.Errorf("%w; `ctapi replace` puts ctapi in the place of %s", loader.ErrNotOurs, library.Path))
+	copies, err := w.Copies()
+	if err != nil {
+		return nil, err
 	}
-	location.Module = library.Path
-	options.Targets = []selftest.Target{{Location: location, Library: new(setup.ForLoader(library, location.Named)), Version: library.Version}}
-	return options, nil
+	if !slices.ContainsFunc(copies, func(c *setup.Copy) bool { return c.Ours }) {
+		return nil, usage(phrase.Errorf("%w; `ctapi replace` puts ctapi in the place of %s", loader.ErrNotOurs, copies[0].Path))
+	}
+	for _, note := range w.PassedOver() {
+		a.tell(phrase.Of("Note: %v", note.Message))
+	}
+	for _, c := range copies {
+		targets = append(targets, selftest.Target{
+			Location: c.Location, Library: new(c.ForLoader()), Version: c.Version, Faults: c.Faults, Unloadable: !c.Loadable(),
+		})
+	}
+	return targets, nil
 }
 
 // selftestGuide leads the user through the steps, on standard error.

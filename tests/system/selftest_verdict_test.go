@@ -4,11 +4,14 @@ package system
 
 import (
 	"bytes"
+	"encoding/json"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 
+	"ctapi/internal/program/selftest/report"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )
@@ -62,4 +65,75 @@ func TestAReportHasItsTimeAndLabel(t *testing.T) {
 		t.Errorf("%.5000s", page)
 	}
 	expectRun(t, env, 2, "at most 100 characters", "selftest", "--yes", "--label", strings.Repeat("ü", 101))
+}
+
+// twoCopies is software with a copy of ours in each of two folders, each with its own settings.
+func twoCopies(t *testing.T, first, second string) *software {
+	s := newSoftware(t)
+	s.write(vendorName, lab.Read(t, lab.Library(t)))
+	lab.Must(t, os.Remove(filepath.Join(s.folder, "libctapi-vendor.ini")))
+	s.write("ctapi.ini", []byte(first))
+	s.write("zweig/libctorg.so", lab.Read(t, lab.Library(t)))
+	s.write("zweig/ctapi.ini", []byte(second))
+	return s
+}
+
+func TestSelftestTestsEveryCopy(t *testing.T) {
+	t.Parallel()
+	s := twoCopies(t, virtualPort(1, "demo:kvk"), virtualPort(1, "absent"))
+	output := filepath.Join(t.TempDir(), "report.html")
+	args := []string{"selftest", "--yes", "--library", s.folder}
+	expectRun(t, s.env, 5, `Library 1 of 2: [^\n]*Müller/`+vendorName+`.*Library 2 of 2: [^\n]*zweig/libctorg.so.*Not passed: 1 of 2 libraries.*`+
+		vendorName+`.*KVK or PKV-Card +passed.*libctorg.so.*Connection +FAILED.*finds no card`, append(args, "--output", output)...)
+
+	page := lab.Read(t, output)
+	var embedded struct {
+		Library report.Library
+		Others  []struct{ Library report.Library } `json:"other_libraries"`
+	}
+	lab.Must(t, json.Unmarshal(jsonIn(t, page), &embedded))
+	if len(embedded.Others) != 1 || embedded.Library.Number != 1 || embedded.Library.Verdict != report.Passed ||
+		embedded.Others[0].Library.Name != "libctorg.so" || embedded.Others[0].Library.Verdict != report.Failed {
+		t.Errorf("%+v", embedded)
+	}
+	shown, _, _ := strings.Cut(string(page), "<pre")
+	if !strings.Contains(shown, "No. 1, …") || !strings.Contains(shown, "No. 2, libctorg.so") || regexp.MustCompile("Müller|zweig").Match(page) {
+		t.Errorf("the page must tell the copies apart, and name no folder:\n%.6000s", page)
+	}
+
+	s.write("zweig/ctapi.ini", []byte(virtualPort(1, "demo:egk")))
+	s.write("windows/ctorg32.dll", lab.Read(t, lab.Built(t, "windows-amd64", "ctapi.dll")))
+	expectRun(t, s.env, 0, `Library 2 of 3: [^\n]*ctorg32.dll.*Passed[^\n]*Library 2 is for another system`, args...)
+}
+
+func TestSelftestAsksLittleForACopyLikeTheLast(t *testing.T) {
+	t.Parallel()
+	s, reader, kvk := twoCopies(t, "", ""), driverReader(lab.Libccid, "ACR39U")(t), model.Load(t, "demo:kvk")
+	reader.env = append(reader.env, "CTAPI_CONFIG=")
+	u := startSelftest(t, reader, "--library", s.folder)
+	u.skip("Take any card out")
+	u.skip("Insert an eGK")
+	u.move("Insert a KVK", kvk)
+	u.move("Pull the card out", nil)
+	u.skip("Insert a card that")
+	u.move("Library 2 of 2.*Insert a card that", kvk)
+	u.finish(t, `Ten reads are equal.*Passed: each of the 2 libraries`, 0)
+}
+
+func TestSelftestCallsAFolderFaultyThatImportsWhatWeLack(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	lab.Run(t, s.folder, nil, "gcc", "-DBEEPS", "-o", "praxis", lab.Path("tests", "c", "standins", "vendor_client.c"), "-L.", "-l:"+vendorName)
+	lab.Must(t, os.Remove(filepath.Join(s.folder, "libctapi-vendor.ini")))
+	s.write(vendorName, lab.Read(t, lab.Library(t)))
+	expectRun(t, s.env, 3, `Not passed.*Cause +[^\n]*CT_beep`, "selftest", "--yes", "--library", s.folder)
+}
+
+func TestSelftestFailsIfAnUpdateHasOverwrittenOneCopy(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	s.write("zweig/libctorg.so", vendorLibrary(t))
+	s.run(0, "Done", "replace", s.folder, "--yes")
+	s.write("zweig/libctorg.so", lab.Read(t, lab.Compile(t, "gcc", "selftest-vendor.so", "standins/vendor.c", "-shared", "-fPIC", "-DWATCHED")))
+	expectRun(t, s.env, 3, `Not passed: 1 of 2.*Cause +[^\n]*libctorg.so is the vendor's again`, "selftest", "--yes", "--library", s.folder)
 }

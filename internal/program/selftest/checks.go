@@ -20,7 +20,7 @@ type check struct {
 
 const (
 	remedySetUp    phrase.Label = "`ctapi doctor` shows what this PC has, and what is missing."
-	remedyFolder   phrase.Label = "`ctapi doctor --library` with the same folder says more, and `ctapi replace --undo` puts the vendor's library back."
+	remedyFolder   phrase.Label = "`ctapi doctor --library` with the same folder says more."
 	remedyStore    phrase.Label = "Put this right before the practice software imports from the store."
 	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, pass the report on to your IT service provider."
 	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, pass the report on to your IT service provider."

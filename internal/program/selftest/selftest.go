@@ -28,8 +28,6 @@ type Options struct {
 	PortIsGuess bool
 	// Targets are tested one after another. There is at least one.
 	Targets []Target
-	// FolderFaults are what keeps the software from using its libraries, however well these work.
-	FolderFaults []error
 	// Label is the user's name for the workplace.
 	Label string
 	// Ask has the user move a card. It returns nil when that is done, ErrSkip, or an error that ends the test.
@@ -46,6 +44,10 @@ type Target struct {
 	// Library, if set, is the copy that the steps run through.
 	Library *loader.Library
 	Version string
+	// Faults keep the software from using this library, however well that reads cards.
+	Faults []error
+	// Unloadable is set for a library that is damaged, or is the vendor's again. Faults says which.
+	Unloadable bool
 }
 
 // Progress follows a test.
@@ -63,6 +65,7 @@ type run struct {
 	recorder *report.Recorder
 	step     *report.Step
 	settings config.Port
+	faults   []error // of the target
 
 	tested *session // the library's, or else the same as own
 	own    *session
@@ -88,9 +91,6 @@ func Run(ctx context.Context, options Options) (*report.Report, error) {
 		if err := r.test(ctx, target, runs); err != nil {
 			return nil, err
 		}
-		if r.report.Steps[0].Outcome != report.Skipped {
-			options.FolderFaults = nil // they are reported once
-		}
 		runs, trials = append(runs, r), append(trials, r.report)
 	}
 	result := report.New(time.Now(), options.Label, trials)
@@ -104,7 +104,7 @@ func (r *run) test(ctx context.Context, target Target, earlier []*run) error {
 		r.Port = c.Guess(r.Port)
 	}
 	settings := c.Port(r.Port)
-	r.settings = settings
+	r.settings, r.faults = settings, target.Faults
 	r.report.Reader = report.Reader{Port: r.Port, Backend: settings.Backend}
 	if settings.Backend == config.PCSC {
 		r.report.Reader.Drivers = report.InstalledDrivers()
@@ -122,6 +122,10 @@ func (r *run) test(ctx context.Context, target Target, earlier []*run) error {
 	}
 	r.report.Library = &report.Library{
 		Number: len(earlier) + 1, Name: report.FileNameOf(target.Library.Path), Version: target.Version, Machine: target.Library.Machine,
+	}
+	if target.Unloadable {
+		r.stopped = phrase.Of("The library does not work.")
+		return r.run(ctx, nil)
 	}
 	if target.Library.System != runtime.GOOS {
 		r.stopped = phrase.Of("The library is for another system.")
@@ -177,6 +181,9 @@ func (r *run) run(ctx context.Context, fault error) error {
 		r.step = &report.Step{Name: step.name, Title: step.title.Text(), Outcome: report.Skipped, Reason: r.stopped, Checks: []report.Check{}}
 		r.report.Steps = append(r.report.Steps, r.step)
 		r.Progress.Begin(r.step, i+1, len(steps))
+		if i == 0 {
+			r.noteFaults()
+		}
 		if r.stopped.IsZero() {
 			r.recorder.Begin(step.name, false)
 			step.test(ctx)

@@ -40,10 +40,13 @@ func (r *run) needsHands() (possible bool) {
 	return r.asks()
 }
 
-func (r *run) testConnection(ctx context.Context, fault error) {
-	for _, err := range r.FolderFaults {
-		r.note(checkFolder, phrase.Mark(client.ErrConfiguration, err))
+func (r *run) noteFaults() {
+	for _, err := range r.faults {
+		r.note(checkFolder, err)
 	}
+}
+
+func (r *run) testConnection(ctx context.Context, fault error) {
 	if fault == nil {
 		fault = r.connect(ctx)
 	}

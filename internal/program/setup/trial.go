@@ -17,27 +17,6 @@ import (
 	"ctapi/port/config"
 )
 
-// SoleLibrary returns the library whose settings count at path.
-func SoleLibrary(path string) (Library, error) {
-	w, err := OpenWorkplace(path, config.Location{})
-	if err != nil {
-		return Library{}, err
-	}
-	c, err := w.Settings()
-	if err != nil {
-		return Library{}, err
-	}
-	if c.Ours && len(c.Faults) > 0 {
-		return Library{}, c.Faults[0]
-	}
-	return c.Library, nil
-}
-
-// ForLoader describes a library for the child process. named is the value of config.Variable.
-func ForLoader(library Library, named string) loader.Library {
-	return loader.Library{Path: library.Path, System: library.System, Machine: library.machine, Config: named}
-}
-
 // TryLibraries loads each library of ours that ExamineLibrary has reported on, and returns the report with what came of it.
 // It starts the running program as a child, so no other program can call it.
 func TryLibraries(ctx context.Context, report *Report) *Report {

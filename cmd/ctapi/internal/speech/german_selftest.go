@@ -190,8 +190,8 @@ var germanSelftest = []translation{
 
 	// Remedies.
 	{
-		en: "`ctapi doctor --library` with the same folder says more, and `ctapi replace --undo` puts the vendor's library back.",
-		de: "Mehr sagt `ctapi doctor --library` mit demselben Ordner. Mit `ctapi replace --undo` stellen Sie die Bibliothek des Herstellers wieder her.",
+		en: "`ctapi doctor --library` with the same folder says more.",
+		de: "Mehr sagt `ctapi doctor --library` mit demselben Ordner.",
 	},
 	{
 		en: "Put this right before the practice software imports from the store.",
