@@ -38,24 +38,29 @@ func (a *app) readLine() (string, error) {
 	if k == nil {
 		return "", io.EOF
 	}
-	if k.pending == nil {
-		read := make(chan typedLine, 1)
-		k.pending = read
-		go func() {
-			text, err := k.lines.ReadString('\n')
-			if text != "" { // the last line may have no end
-				err = nil
-			}
-			read <- typedLine{text: strings.TrimSpace(text), err: err}
-		}()
+	wasInterrupted := k.pending != nil
+	if !wasInterrupted {
+		k.pending = make(chan typedLine, 1)
+		go k.read(k.pending)
 	}
 	select {
 	case <-a.interrupted:
 		return "", context.Canceled
 	case line := <-k.pending:
 		k.pending = nil
+		if wasInterrupted && errors.Is(line.err, io.EOF) { // on Windows, Ctrl+C also ends the read that was under way
+			return a.readLine()
+		}
 		return line.text, line.err
 	}
+}
+
+func (k *keyboard) read(result chan<- typedLine) {
+	text, err := k.lines.ReadString('\n')
+	if text != "" { // the last line may have no end
+		err = nil
+	}
+	result <- typedLine{text: strings.TrimSpace(text), err: err}
 }
 
 // confirm returns nil if yes is set, or if the person agrees to the question in either language.

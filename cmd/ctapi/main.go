@@ -54,23 +54,30 @@ func (a *app) fresh() *app {
 
 // run carries out a command line, and returns its exit code.
 func (a *app) run(ctx context.Context, args []string) int {
+	if err := a.execute(ctx, args); err != nil {
+		return a.report(err)
+	}
+	return 0
+}
+
+// execute is run without the report of a failure.
+func (a *app) execute(ctx context.Context, args []string) error {
 	a.interrupted = ctx.Done()
 	if err := a.chooseLanguage(args); err != nil {
-		return a.report(err)
+		return err
 	}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return 0
+	switch {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return context.Canceled
+	case !a.started:
+		return explainParserFault(err, command, args)
 	}
-	if !a.started {
-		err = explainParserFault(err, command, args)
-	}
-	if ctx.Err() != nil {
-		err = context.Canceled
-	}
-	return a.report(err)
+	return err
 }
 
 func (a *app) rootCommand() *cobra.Command {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"strconv"
 	"syscall"
 
@@ -16,39 +17,37 @@ import (
 	"ctapi/internal/product"
 )
 
-// menuItem is a command for someone who does not type commands.
-type menuItem struct {
-	title phrase.Label
-	args  []string
-	// question, if there is one, asks for a path, which follows args and flag.
-	question phrase.Label
-	flag     string
-	// optional runs the command without a path if none is given. Otherwise that leads back to the menu.
-	optional bool
+// menu offers the commands to someone who does not type commands.
+type menu struct {
+	*app
+	// software is the folder of the practice software, or one of its libraries. It is empty if the person has named none.
+	software string
+	// askedForSoftware keeps the menu from asking again someone who has named none.
+	askedForSoftware bool
 }
 
-var menuItems = []menuItem{
-	{
-		title: "Check the set-up", args: []string{"doctor"}, flag: "--library", optional: true,
-		question: "Folder of the practice software, or just Enter to check this PC alone:",
-	},
-	{title: "Read a card", args: []string{"read"}},
-	{
-		title: "Replace a vendor's DLL", args: []string{"replace"}, flag: "--",
-		question: "Folder of the practice software, or the vendor's DLL (you can drag it into this window):",
-	},
-	{
-		title: "Put the vendor's DLL back", args: []string{"replace", "--undo"}, flag: "--",
-		question: "Folder of the practice software (you can drag it into this window):",
-	},
-	{
-		title: "Capture cards on a house call", args: []string{"mobile", "capture", "--watch"}, flag: "--store", optional: true,
-		question: "Folder of the store, or just Enter for the one in the configuration:",
-	},
-	{
-		title: "Self-test with your own cards", args: []string{"selftest"}, flag: "--library", optional: true,
-		question: "Folder of the practice software, or just Enter to check this PC alone:",
-	},
+// task is a line of a menu.
+type task struct {
+	title phrase.Label
+	run   func(*menu, context.Context) error
+}
+
+// errBack ends a task for which the person has given no answer, without a word.
+var errBack = phrase.Errorf("back to the menu")
+
+// mainTasks keep their numbers in every release, since printed instructions name them.
+func mainTasks() []task {
+	return []task{
+		{"Check the set-up", onSoftware("doctor")},
+		{"Read a card", onSoftware("read")},
+		{"Replace a vendor's DLL", (*menu).replaceLibrary},
+		{"Put the vendor's DLL back", (*menu).restoreLibrary},
+		{"Capture cards on a house call", (*menu).captureCards},
+		{"Self-test with your own cards", onSoftware("selftest")},
+		{"Settings: reader, waiting time, log", (*menu).settings},
+		{"House calls: set up, list, export, remove", (*menu).houseCalls},
+		{"Choose another practice software", (*menu).changeSoftware},
+	}
 }
 
 func (a *app) menuCommand() *cobra.Command {
@@ -61,11 +60,11 @@ func (a *app) menuCommand() *cobra.Command {
 			if a.json {
 				return usage(phrase.Errorf("the menu is for a person, and prints no JSON"))
 			}
-			// Ctrl+C is to end the command that is running, and not the menu.
+			// Ctrl+C is to end the task that is running, and not the menu.
 			ctx, stop := signal.NotifyContext(context.WithoutCancel(ctx), syscall.SIGTERM)
 			defer stop()
-			err := a.menu(ctx)
-			if errors.Is(err, io.EOF) {
+			err := (&menu{app: a}).loop(ctx)
+			if errors.Is(err, errBack) || errors.Is(err, io.EOF) || errors.Is(err, context.Canceled) && ctx.Err() == nil {
 				return nil
 			}
 			return err
@@ -73,74 +72,121 @@ func (a *app) menuCommand() *cobra.Command {
 	}
 }
 
-func (a *app) menu(ctx context.Context) error {
+// loop ends with the choice of 0, with the input, or with Ctrl+C outside a task.
+func (m *menu) loop(ctx context.Context) error {
 	for {
-		if err := menuSheet().print(a.out, a.language); err != nil {
+		var chosen task
+		err := m.untilCtrlC(ctx, func(context.Context) (err error) {
+			chosen, err = m.choose(m.title(), mainTasks(), "Quit")
+			return err
+		})
+		if err != nil {
 			return err
 		}
-		answer, err := a.prompt(ctx, "Your choice:")
-		if err != nil || answer == "0" {
-			return err
-		}
-		number, _ := strconv.Atoi(answer)
-		if number < 1 || number > len(menuItems) {
-			a.tell(phrase.Of("Type a number from 0 to %d, and press Enter.", len(menuItems)))
+		switch err := m.untilCtrlC(ctx, func(ctx context.Context) error { return chosen.run(m, ctx) }); {
+		case errors.Is(err, errBack):
 			continue
+		case err != nil && !errors.Is(err, errReported) && !errors.Is(err, io.EOF):
+			m.report(err)
 		}
-		if err := a.runItem(ctx, menuItems[number-1]); err != nil {
+		fmt.Fprintln(m.out)
+		err = m.untilCtrlC(ctx, func(context.Context) error {
+			_, err := m.prompt(phrase.Of("Press Enter to return to the menu."))
+			return err
+		})
+		if err != nil {
 			return err
 		}
 	}
 }
 
-func menuSheet() *sheet {
+func (m *menu) untilCtrlC(ctx context.Context, work func(context.Context) error) error {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt)
+	defer stop()
+	m.interrupted = ctx.Done()
+	return work(ctx)
+}
+
+func (m *menu) title() *sheet {
 	s := new(sheet)
-	s.text(phrase.Text{})
 	s.text(verbatim("ctapi", product.Version()))
-	for i, item := range menuItems {
-		s.entry(phrase.Of("%d", i+1), item.title.Text())
+	if m.software != "" {
+		s.text(phrase.Of("Practice software: %s", m.software))
 	}
-	s.entry(verbatim("0"), phrase.Of("Quit"))
 	return s
 }
 
-// runItem fails only if the input ends. A command that fails has said why, and the menu goes on.
-func (a *app) runItem(ctx context.Context, item menuItem) error {
-	var args []string
-	if a.configFile != "" {
-		args = append(args, "--config", a.configFile)
+// choose shows a heading and the tasks until one is chosen. The number 0 gives errBack.
+func (m *menu) choose(heading *sheet, tasks []task, zero phrase.Label) (task, error) {
+	choices := new(sheet)
+	for i, t := range tasks {
+		choices.entry(phrase.Of("%d", i+1), t.title.Text())
 	}
-	args = append(args, item.args...)
-	if item.question != "" {
-		answer, err := a.prompt(ctx, item.question)
-		switch path := typedPath(answer); {
-		case err != nil:
-			return err
-		case path != "":
-			args = append(args, item.flag, path)
-		case !item.optional:
-			return nil
+	choices.entry(verbatim("0"), zero.Text())
+	for {
+		fmt.Fprintln(m.out)
+		if err := errors.Join(heading.print(m.out, m.language), choices.print(m.out, m.language)); err != nil {
+			return task{}, err
 		}
+		answer, err := m.prompt(phrase.Of("Your choice:"))
+		switch number, _ := strconv.Atoi(answer); {
+		case err != nil:
+			return task{}, err
+		case answer == "0":
+			return task{}, errBack
+		case number >= 1 && number <= len(tasks):
+			return tasks[number-1], nil
+		}
+		m.tell(phrase.Of("Type a number from 0 to %d, and press Enter.", len(tasks)))
 	}
-	fmt.Fprintln(a.out)
-	running, stop := signal.NotifyContext(ctx, os.Interrupt)
-	a.fresh().run(running, args)
-	stop()
-	fmt.Fprintln(a.out)
-	_, err := a.prompt(ctx, "Press Enter to return to the menu.")
-	return err
 }
 
-// prompt takes Ctrl+C for the end of the input.
-func (a *app) prompt(ctx context.Context, question phrase.Label) (string, error) {
-	waiting, stop := signal.NotifyContext(ctx, os.Interrupt)
-	defer stop()
-	fmt.Fprint(a.out, fit("", a.say(question), widthOf(a.out)), " ")
-	a.interrupted = waiting.Done()
-	answer, err := a.readLine()
-	if waiting.Err() != nil && ctx.Err() == nil {
-		fmt.Fprintln(a.out)
-		return "", io.EOF
+// errReported marks the failure of a command, which has told of it itself.
+var errReported = phrase.Errorf("the command has failed")
+
+// command runs a command line as if it had been typed.
+func (m *menu) command(ctx context.Context, args ...string) error {
+	if m.configFile != "" {
+		args = append([]string{"--config", m.configFile}, args...)
+	}
+	fmt.Fprintln(m.out)
+	a := m.fresh()
+	err := a.execute(ctx, args)
+	if err == nil {
+		return nil
+	}
+	a.report(err)
+	return phrase.Mark(errReported, err)
+}
+
+func (m *menu) prompt(question phrase.Text) (string, error) {
+	fmt.Fprint(m.out, fit("", m.language.Say(question), widthOf(m.out)), " ")
+	answer, err := m.readLine()
+	if err != nil {
+		fmt.Fprintln(m.out) // nobody has ended the question's line
 	}
 	return answer, err
+}
+
+// askForPath returns an absolute path. Without an answer it returns otherwise, which may be empty.
+func (m *menu) askForPath(question phrase.Text, otherwise string) (string, error) {
+	answer, err := m.prompt(question)
+	if err != nil || typedPath(answer) == "" {
+		return otherwise, err
+	}
+	return filepath.Abs(typedPath(answer))
+}
+
+// askForNumber asks until it gets a number from 0 to highest. Without an answer it returns otherwise.
+func (m *menu) askForNumber(question phrase.Text, highest, otherwise int) (int, error) {
+	for {
+		answer, err := m.prompt(question)
+		if err != nil || answer == "" {
+			return otherwise, err
+		}
+		if number, err := strconv.Atoi(answer); err == nil && number >= 0 && number <= highest {
+			return number, nil
+		}
+		m.tell(phrase.Of("Type a number from 0 to %d, and press Enter.", highest))
+	}
 }

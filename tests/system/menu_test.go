@@ -47,8 +47,8 @@ func TestMenuOnATerminal(t *testing.T) {
 		back("")
 	}
 
-	choose("7\n")
-	console.Expect("von 0 bis 6")
+	choose("10\n")
+	console.Expect("von 0 bis 9")
 	choose("1\n\n")
 	back("Keine Fehler gefunden")
 
@@ -60,7 +60,7 @@ func TestMenuOnATerminal(t *testing.T) {
 	console.Expect("Karte stecken")
 	lab.Run(t, folder, nil, lab.Program(t), "card", "new", "slot")
 	back(`Jürgen Testpatient\n +Geboren +29\.02\.1964`)
-	choose("6\n\n")
+	choose("6\n")
 	selftest("Das Lesen ist schnell genug")
 
 	choose("3\n'" + s.folder + "' \n") // as a terminal writes a folder that is dropped into it
@@ -68,21 +68,22 @@ func TestMenuOnATerminal(t *testing.T) {
 	console.Type("n\n")
 	back("")
 	s.expectFiles(before)
-	choose("3\n" + s.folder + "\n")
+	choose("3\n") // the menu has kept the folder
 	console.Expect(`Fortfahren\?`)
 	console.Type("j\n")
 	console.Expect(`Fertig.*Jetzt mit eigenen Karten testen\?[^\n]*\] `)
 	console.Type("j\n")
 	selftest("Programm und Bibliothek lesen dasselbe")
 	s.expectAnswers(s.library, oursAnswers)
-	choose("1\n" + s.folder + "\n")
+	choose("1\n")
 	back("Bibliothek [^\n]*" + vendorName)
-	choose("4\n" + s.folder + "\n")
+	choose("4\n")
 	console.Expect(`Fortfahren\?`)
 	console.Type("ja\n")
 	back("Fertig")
 	s.expectFiles(before)
 
+	choose("9\n\n")
 	choose("5\nHausbesuche\n")
 	console.Expect("Gespeichert: Nr. 1")
 	console.Type(ctrlC)

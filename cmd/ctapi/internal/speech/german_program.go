@@ -87,33 +87,6 @@ var germanProgram = []translation{
 	{en: "read this configuration `FILE`, as CTAPI_CONFIG does", de: "diese `DATEI` als Konfiguration lesen, wie bei CTAPI_CONFIG"},
 	{en: "speak this `LANGUAGE`, de or en, and not the system's", de: "diese `SPRACHE` statt der des Systems verwenden: de oder en"},
 	{en: "Make virtual cards", de: "Testkarten anlegen"},
-	{en: "Check the set-up", de: "Einrichtung prüfen"},
-	{
-		en: "Folder of the practice software, or just Enter to check this PC alone:",
-		de: "Ordner der Praxissoftware (oder nur die Eingabetaste, um allein diesen PC zu prüfen):",
-	},
-	{en: "Read a card", de: "Karte lesen"},
-	{en: "Replace a vendor's DLL", de: "DLL des Herstellers ersetzen"},
-	{
-		en: "Folder of the practice software, or the vendor's DLL (you can drag it into this window):",
-		de: "Ordner der Praxissoftware oder DLL des Herstellers (Sie können beides in dieses Fenster ziehen):",
-	},
-	{en: "Put the vendor's DLL back", de: "DLL des Herstellers wiederherstellen"},
-	{
-		en: "Folder of the practice software (you can drag it into this window):",
-		de: "Ordner der Praxissoftware (Sie können ihn in dieses Fenster ziehen):",
-	},
-	{en: "Capture cards on a house call", de: "Karten beim Hausbesuch einlesen"},
-	{
-		en: "Folder of the store, or just Enter for the one in the configuration:",
-		de: "Ordner des Kartenspeichers (oder nur die Eingabetaste für den aus der Konfiguration):",
-	},
-	{en: "Choose from a numbered menu, as after a double click", de: "Aus einem Menü wählen, wie nach einem Doppelklick"},
-	{en: "the menu is for a person, and prints no JSON", de: "Das Menü gibt kein JSON aus. Lassen Sie --json weg."},
-	{en: "Your choice:", de: "Ihre Wahl:"},
-	{en: "Type a number from 0 to %d, and press Enter.", de: "Tippen Sie eine Zahl von 0 bis %d, und drücken Sie die Eingabetaste."},
-	{en: "Quit", de: "Beenden"},
-	{en: "Press Enter to return to the menu.", de: "Mit der Eingabetaste geht es zurück zum Menü."},
 	{en: "Show the patient and the insurance", de: "Patient und Versicherung anzeigen"},
 	{
 		en: "Show what a KVK, a PKV-Card or an eGK holds. On a mobile port, show the oldest record and erase nothing.",
