@@ -29,7 +29,7 @@ func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time)
 		if c.inTransaction() && !s.quirks.pcscLite {
 			c.keepAlive()
 		}
-		if _, memoryCard := c.status.atr.MemoryCard(); memoryCard || c.protocol == protocolRaw {
+		if c.reachesMemoryCard() {
 			return c.readMemoryCard(ctx)
 		}
 		return cardInDoubt{processorCard{c}}, nil
@@ -44,6 +44,9 @@ func (c *connection) readMemoryCard(ctx context.Context) (icc.Card, error) {
 	card, err := c.slot.dialect.ReadCard(ctx, c, c.exchange)
 	if err != nil {
 		c.Deactivate()
+		if c.share == shareDirect && !c.quirks.pcscLite && !errors.Is(err, icc.ErrReaderLost) {
+			return nil, errMuteWithoutDriver
+		}
 		return nil, err
 	}
 	if err := c.Check(ctx); err != nil { // the bytes must all be one card's

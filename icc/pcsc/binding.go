@@ -3,6 +3,7 @@ package pcsc
 import (
 	"errors"
 	"runtime"
+	"strings"
 	"sync"
 	"time"
 	"unsafe"
@@ -155,18 +156,10 @@ func (l *library) readers(context handle) ([]string, error) {
 	}
 }
 
-func splitNames(list []char) (names []string) {
-	start := 0
-	for i, c := range list {
-		if c != 0 {
-			continue
-		}
-		if i == start {
-			break
-		}
-		names, start = append(names, decodeName(list[start:i])), i+1
-	}
-	return names
+// splitNames takes a multi-string, which ends with an empty name.
+func splitNames(list []char) []string {
+	names, _, _ := strings.Cut("\x00"+decodeName(list)+"\x00", "\x00\x00")
+	return strings.Split(names, "\x00")[1:]
 }
 
 func (l *library) statusChange(context handle, reader string, known dword, wait time.Duration) (readerStatus, error) {
@@ -212,9 +205,6 @@ func (l *library) status(card handle) (dword, error) {
 	err := result(l.cardStatus.Call(uintptr(card), 0, uintptr(unsafe.Pointer(&out.nameLength)),
 		uintptr(unsafe.Pointer(&out.state)), uintptr(unsafe.Pointer(&out.protocol)),
 		uintptr(unsafe.Pointer(&out.atr)), uintptr(unsafe.Pointer(&out.atrLength))))
-	if err == nil && !holdsCard(out.state) {
-		err = errRemovedCard
-	}
 	return out.state, err
 }
 

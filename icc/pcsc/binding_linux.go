@@ -14,7 +14,6 @@ const (
 
 	maxATR         = 33
 	protocolRaw    = protocolRawLite
-	cardPresent    = 0x0004
 	cardNegotiable = 0x0020
 	controlBase    = 0x42000000
 	controlStep    = 1
@@ -25,9 +24,6 @@ var (
 	remedyNoService = phrase.Of("install pcscd and start it with `systemctl start pcscd.socket`, or set `backend = usb`")
 	remedyNoRights  = phrase.Of("polkit admits only active local sessions; allow org.debian.pcsc-lite.access_pcsc and access_card for this user")
 )
-
-// holdsCard reads the state of SCardStatus, a set of bits.
-func holdsCard(state dword) bool { return state&cardPresent != 0 }
 
 func encodeName(name string) []char { return append([]char(name), 0) }
 

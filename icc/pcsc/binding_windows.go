@@ -18,7 +18,6 @@ const (
 
 	maxATR         = 36
 	protocolRaw    = 0x10000
-	cardPresent    = 2
 	cardNegotiable = 5
 	controlBase    = 0x310000
 	controlStep    = 4
@@ -30,9 +29,6 @@ var (
 		"otherwise attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled")
 	remedyNoRights = phrase.Of("in a remote desktop session, turn on smart card redirection")
 )
-
-// holdsCard reads the state of SCardStatus, an enumeration that rises from absent to specific.
-func holdsCard(state dword) bool { return state >= cardPresent }
 
 func encodeName(name string) []char { return append(utf16.Encode([]rune(name)), 0) }
 

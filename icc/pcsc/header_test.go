@@ -16,7 +16,7 @@ func TestBindingMatchesTheHeaders(t *testing.T) {
 		"sizeof(SCARD_IO_REQUEST)": "ioRequest", "offsetof(SCARD_IO_REQUEST, cbPciLength)": "ioRequest.length",
 		"SCARD_SCOPE_USER": "scopeUser", "SCARD_SHARE_EXCLUSIVE": "shareExclusive", "SCARD_SHARE_DIRECT": "shareDirect",
 		"SCARD_PROTOCOL_T0": "protocolT0", "SCARD_PROTOCOL_T1": "protocolT1", "SCARD_PROTOCOL_RAW": "protocolRaw",
-		"SCARD_LEAVE_CARD": "leaveCard", "SCARD_UNPOWER_CARD": "unpowerCard", "SCARD_PRESENT": "cardPresent",
+		"SCARD_LEAVE_CARD": "leaveCard", "SCARD_UNPOWER_CARD": "unpowerCard",
 		"SCARD_STATE_UNAWARE": "stateUnaware", "SCARD_STATE_IGNORE": "stateIgnore", "SCARD_STATE_CHANGED": "stateChanged",
 		"SCARD_STATE_UNKNOWN": "stateUnknown", "SCARD_STATE_UNAVAILABLE": "stateUnavailable", "SCARD_STATE_PRESENT": "statePresent",
 		"SCARD_SHARE_SHARED": "shareShared", "SCARD_RESET_CARD": "resetCard", "SCARD_NEGOTIABLE": "cardNegotiable",

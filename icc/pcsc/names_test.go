@@ -24,6 +24,9 @@ func TestListOfNamesEndsAtAnEmptyOne(t *testing.T) {
 	if got := splitNames(list); !slices.Equal(got, []string{"One", "Two"}) {
 		t.Errorf("%q", got)
 	}
+	if got := splitNames(encodeName("")); len(got) > 0 {
+		t.Errorf("%q", got)
+	}
 }
 
 func TestQuirksByTheReadersName(t *testing.T) {
@@ -53,11 +56,5 @@ func TestDriverMayFillTheBufferButNoMore(t *testing.T) {
 	}
 	if _, err := filled(3, make([]byte, 2), nil); !errors.Is(err, errInsufficientBuffer) {
 		t.Error(err)
-	}
-}
-
-func TestAbsentCardIsNotHeld(t *testing.T) {
-	if !holdsCard(cardPresent) || holdsCard(cardPresent>>1) {
-		t.Error("SCARD_ABSENT comes just before SCARD_PRESENT, on each system")
 	}
 }

@@ -163,6 +163,9 @@ func (s *slot) useFeature(ctx context.Context, timeout time.Duration, feature by
 	if err != nil {
 		return nil, err
 	}
+	if pad.codes[feature] == 0 { // the reader has listed it before, and has now refused the query
+		return nil, errUnsupportedFeature
+	}
 	var out []byte
 	structure := in(pad.Pad)
 	err = s.withControl(ctx, timeout, func(send control) (err error) {

@@ -150,3 +150,11 @@ func TestDisplayKeysAndPINs(t *testing.T) {
 		}
 	})
 }
+
+func TestNothingIsSentToAFeatureThatIsNotListed(t *testing.T) {
+	withService(t, "no keypad", pcscd, func(t *testing.T, f *service, s *slot) {
+		if _, err := activeCard(t, s).(icc.PINPad).EnterPIN(t.Context(), icc.PINEntry{}); err == nil || f.lastControl != nil {
+			t.Errorf("%v, and the reader got % X", err, f.lastControl)
+		}
+	})
+}

@@ -23,9 +23,10 @@ type kind struct {
 }
 
 var (
-	pcscd   = kind{name: "pcscd", ending: " 00 00"}
-	windows = kind{name: "Windows", ending: " 0", windows: true}
-	kinds   = []kind{pcscd, windows, {name: "WinPR", ending: " 00 00", winPR: true}, {name: "hidden names", ending: " 0", winPR: true}}
+	pcscd       = kind{name: "pcscd", ending: " 00 00"}
+	windows     = kind{name: "Windows", ending: " 0", windows: true}
+	hiddenNames = kind{name: "hidden names", ending: " 0", winPR: true}
+	kinds       = []kind{pcscd, windows, {name: "WinPR", ending: " 00 00", winPR: true}, hiddenNames}
 )
 
 // Who has made the selection that is in force on the card.
@@ -454,7 +455,7 @@ func (f *service) status(card handle) (dword, error) {
 	if f.powered && !f.negotiated && !f.winPR {
 		return cardNegotiable, err
 	}
-	return cardPresent, err
+	return 0, err
 }
 
 func (f *service) transmitCount(handle) (count dword) {
@@ -473,7 +474,9 @@ func (f *service) transmit(card handle, protocol dword, command, response []byte
 	switch {
 	case err != nil:
 		return 0, err
-	case protocol != h.protocol, f.windows && h.share == shareDirect, !f.shutsOthersOut():
+	case f.windows && h.share == shareDirect: // a driver transmits only under a protocol
+		return 0, driversOwn
+	case protocol != h.protocol, !f.shutsOthersOut():
 		f.t.Errorf("a command under protocol %X through %+v", protocol, h)
 	case !f.powered:
 		return 0, driversOwn

@@ -59,6 +59,7 @@ func (s *session) until(ctx context.Context, expired <-chan time.Time, calls fun
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-expired:
+			s.end() // and with it a handle that these calls were to close
 			return errNoAnswer
 		}
 	}

@@ -61,3 +61,15 @@ func TestFrozenReaderDoesNotStopAnother(t *testing.T) {
 		expectError(t, err, nil)
 	})
 }
+
+func TestCardIsLetGoEvenIfNoCallCanBeMade(t *testing.T) {
+	withEachService(t, "others are stuck", func(t *testing.T, f *service, s *slot) {
+		card := activeCard(t, s)
+		recordOf(noReader).abandoned.Add(maxAbandoned)
+		card.Deactivate()
+		recordOf(noReader).abandoned.Add(-maxAbandoned)
+		if len(f.holds) > 0 {
+			t.Error("the card is still held")
+		}
+	})
+}

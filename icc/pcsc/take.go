@@ -75,16 +75,7 @@ func (a *attempt) takeFromPCSCLite(rule resetRule) error {
 		}
 	}
 
-	// 4. A card that only seems mute has power, and a direct connection reaches it. Its dialect resets it.
-	if errors.Is(err, errUnresponsiveCard) && a.quirks.memoryCardSeemsMute {
-		if err = a.connect(shareDirect, 0); err == nil {
-			err = inOrder(a.lock, a.identify)
-		}
-		if _, memoryCard := a.status.atr.MemoryCard(); err == nil && (!memoryCard || len(a.status.atr) == 0) {
-			return errUnresponsiveCard
-		}
-	}
-	return err
+	return a.rescueMuteCard(err)
 }
 
 // takeFromWinSCard takes the card from Windows' own service. It also serves every
@@ -113,12 +104,15 @@ func (a *attempt) takeFromWinSCard(rule resetRule) error {
 		return inOrder(func() error { return a.stopWaiting(connectTimeout) }, a.coldReset, a.identify)
 	}
 	if !errors.Is(err, errSharingViolation) {
-		return err
+		return a.rescueMuteCard(err)
 	}
 
 	// 3. Share the card, and reset it. SCardReconnect ends the transaction, so another program
 	// can get in before the next one begins. SCardGetTransmitCount shows whether one has.
-	if err := inOrder(func() error { return a.connectWithProtocol(shareShared) }, a.lock); err != nil {
+	if err := a.connectWithProtocol(shareShared); err != nil {
+		return a.rescueMuteCard(err)
+	}
+	if err := a.lock(); err != nil {
 		return err
 	}
 	before := a.transmitCount()
@@ -130,6 +124,21 @@ func (a *attempt) takeFromWinSCard(rule resetRule) error {
 		return errInterleaved
 	}
 	return inOrder(a.identify, func() error { return a.selectRootUnless(after != 0) })
+}
+
+// rescueMuteCard takes the error of SCardConnect. A memory card that only seems mute has
+// power, and under pcscd a direct connection reaches it. Its dialect resets it.
+func (a *attempt) rescueMuteCard(err error) error {
+	if !errors.Is(err, errUnresponsiveCard) || !a.quirks.memoryCardSeemsMute {
+		return err
+	}
+	if err := inOrder(func() error { return a.connect(shareDirect, 0) }, a.lock); err != nil {
+		return err
+	}
+	if a.identify() != nil || len(a.status.atr) == 0 || !a.reachesMemoryCard() {
+		return errUnresponsiveCard
+	}
+	return nil
 }
 
 // inOrder stops at the first step that fails.
@@ -184,11 +193,16 @@ func (c *connection) identify() (err error) {
 	return err
 }
 
+func (c *connection) reachesMemoryCard() bool {
+	_, memoryCard := c.status.atr.MemoryCard()
+	return memoryCard || c.protocol == protocolRaw
+}
+
 // selectRootUnless undoes a selection that may have followed our reset. Without SCardGetTransmitCount this may be a
 // redirected pcscd. It resets before it locks, so another program's APDU can get in between. A card without T=1 is
-// no eGK, and may be a memory card, so it gets no command.
+// no eGK, and may be a memory card with an unknown ATR, so it gets no command.
 func (c *connection) selectRootUnless(counted bool) error {
-	if parameters, _ := c.status.atr.Parse(); counted || c.protocol == protocolRaw || !slices.Contains(parameters.Protocols, icc.T1) {
+	if parameters, _ := c.status.atr.Parse(); counted || c.reachesMemoryCard() || !slices.Contains(parameters.Protocols, icc.T1) {
 		return nil
 	}
 	selectRoot := icc.Command{INS: icc.InsSelect, P1: 0x04, P2: 0x0C}

@@ -189,6 +189,19 @@ func TestMemoryCardUnderProtocolRaw(t *testing.T) {
 	}
 }
 
+// The service fails the test if the card gets a SELECT.
+func TestMemoryCardWhoseATROffersT1GetsOnlyReads(t *testing.T) {
+	for _, rival := range []int{nothing, aHandle} {
+		withEachService(t, fmt.Sprint(rival), func(t *testing.T, f *service, s *slot) {
+			kvk := memoryCard(t, "demo:kvk")
+			kvk.atr, f.rival = model.Hex("3B85800101A213109135"), rival
+			f.insert(kvk)
+			_, err := request(t, s, 0)
+			expectError(t, err, nil)
+		})
+	}
+}
+
 func TestCardThatSeemsMute(t *testing.T) {
 	for name, c := range map[string]struct {
 		kind   kind
@@ -200,6 +213,7 @@ func TestCardThatSeemsMute(t *testing.T) {
 		"an eGK":         {pcscd, "ACS ACR39U", model.ATRT1, "upside down"},
 		"no ATR":         {pcscd, "ACS ACR39U", "", "upside down"},
 		"another reader": {pcscd, "SCR 3310", "3B04A2131091", "needs a reader such as the ACS ACR39U"},
+		"hidden names":   {hiddenNames, "ACS ACR39U", "3B04A2131091", ""},
 		"Windows' own":   {windows, "ACS ACR39U", "3B04A2131091", "ACS's own driver"},
 	} {
 		withService(t, name, c.kind, func(t *testing.T, f *service, _ *slot) {
