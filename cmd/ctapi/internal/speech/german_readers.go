@@ -47,11 +47,12 @@ var germanAnyReader = []translation{
 	},
 }
 
-// Why a dialect has failed is said among the details of the message that wraps the cause.
+// // The reason why a dialect failed appears among the details of the message
+// that wraps it.
 var germanDialects = []translation{
 	{
 		en: "%w: it does not answer; it may be upside down, or blank",
-		de: "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder sie ist leer.",
+		de: "%.0wDie Karte antwortet nicht. Vielleicht steckt sie verkehrt herum, oder sie ist leer. Stecken Sie sie neu.",
 	},
 	{
 		en:     "%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); set `dialect`, or use a reader such as %s",
@@ -64,7 +65,7 @@ var germanDialects = []translation{
 	},
 	{en: "%w: the chip in the slot is not the one that was read", de: "%.0wDie Karte wurde gewechselt. Lesen Sie sie noch einmal ein."},
 	{en: "no chip answered on any bus", de: "Auf keinem Bus hat ein Chip geantwortet."},
-	{en: "the card fell silent at a command of class FF", de: "Die Karte antwortet nicht mehr.", detail: "nach einem Kommando der Klasse FF"},
+	{en: "the card fell silent at a command of class FF", de: "Die Karte antwortet nicht mehr. Stecken Sie sie neu.", detail: "nach einem Kommando der Klasse FF"},
 	{
 		en: "the reader wants to be told the type of card, and the ATR does not name it",
 		de: "Der Leser verlangt die Kartenart, und der ATR nennt sie nicht.",
@@ -98,7 +99,7 @@ var germanPCSC = []translation{
 		en: "in a remote desktop session, turn on smart card redirection in the client and connect again; " +
 			"otherwise attach a reader, which starts the Smart Card service (SCardSvr), and check that the service is not disabled",
 		de: "Wenn Sie über Remotedesktop arbeiten, schalten Sie in der Verbindung die Umleitung von Smartcards ein, und verbinden Sie sich neu. " +
-			"Schließen Sie andernfalls einen Leser an, dann startet Windows den Dienst. Prüfen Sie auch, dass der Dienst „Smartcard“ nicht deaktiviert ist.",
+			"Schließen Sie andernfalls einen Leser an, dann startet Windows den Dienst. Prüfen Sie auch, ob der Dienst „Smartcard“ deaktiviert wurde.",
 		detail: "SCardSvr",
 	},
 	{
@@ -200,14 +201,14 @@ var germanUSB = []translation{
 	},
 	{
 		en: "no rights to the USB device; install the udev rule 70-ctapi.rules and replug the reader",
-		de: "Ihnen fehlen die Rechte am Leser. Lassen Sie die udev-Regel 70-ctapi.rules installieren, und schließen Sie den Leser neu an.",
+		de: "Sie haben keine Berechtigung für den Leser. Lassen Sie die udev-Regel 70-ctapi.rules installieren, und schließen Sie den Leser neu an.",
 	},
 	{en: "%w: %s (libusb error %d)", de: "%.0w%s", detail: "libusb-Fehler %d"},
 	{en: "install libusb-1.0-0", de: "Installieren Sie das Paket libusb-1.0-0."},
 	{en: "put a libusb-1.0.dll of the same bitness there", de: "Legen Sie dort eine libusb-1.0.dll ab, die zum Programm passt (32 oder 64 Bit)."},
 	{
 		en: "%w: libusb finds no USB; in a container, pass /dev/bus/usb in",
-		de: "%.0wAuf diesem PC ist kein USB erreichbar. Reichen Sie in einem Container /dev/bus/usb durch.",
+		de: "%.0wAuf diesem PC sind keine USB-Geräte erreichbar. Reichen Sie in einem Container /dev/bus/usb durch.",
 	},
 	{en: "%w: it does not answer; replug it", de: "%.0wDer Leser antwortet nicht. Ziehen Sie ihn ab, und schließen Sie ihn wieder an."},
 	{
@@ -233,7 +234,8 @@ var germanUSB = []translation{
 	{en: "%w: it was pulled during the command", de: "%.0wDie Karte wurde während des Lesens gezogen. Stecken Sie sie neu."},
 	{en: "USB time-out", de: "Der Leser hat nicht rechtzeitig geantwortet."},
 	{en: "%w: %s (CCID error %02X)", de: "%w Stecken Sie die Karte neu.", detail: "%s, CCID-Fehler %02X"},
-	// A reader's error codes are only ever said as details.
+	// // A reader's error codes appear only among the details, so they are not
+	// whole sentences.
 	{en: "the command was aborted", de: "Befehl abgebrochen"},
 	{en: "the card is mute", de: "Karte antwortet nicht"},
 	{en: "parity error", de: "Paritätsfehler"},
