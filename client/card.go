@@ -16,7 +16,8 @@ import (
 	"ctapi/mobile"
 )
 
-// Card is an activated card. It is read once, however many of its methods are called.
+// Card is an activated card. It is read only once, no matter how many of its
+// methods are called.
 type Card struct {
 	terminal   *Terminal
 	memoryCard bool
@@ -114,7 +115,8 @@ func (c *Card) readRecord() (err error) {
 	return err
 }
 
-// takeStamp moves a mobile terminal's stamp out of the record, which then holds only what the card did.
+// takeStamp moves a mobile terminal's stamp out of the record, which then holds
+// only the card's own bytes.
 func (c *Card) takeStamp(record *mobile.Record) error {
 	stamped := &record.Template
 	if record.EGK != nil {

@@ -8,7 +8,8 @@ import (
 	"ctapi/vkmodul"
 )
 
-// Verdict is how a memory card stands to the VK-Modul. It holds no patient data.
+// Verdict is the result of checking a memory card against the VK-Modul. It
+// holds no patient data.
 type Verdict struct {
 	Origin vkmodul.Origin
 	// Violations are all the rules that the card breaks. A conforming card has none.
@@ -17,8 +18,8 @@ type Verdict struct {
 
 var errNoMemoryCard = phrase.Errorf("%w: a check is for a KVK or a PKV-Card in a reader", ErrWrongKind)
 
-// Check examines a KVK or a PKV-Card, and releases it. It goes past the
-// terminal, which tells only of the first fault.
+// Check examines a KVK or a PKV-Card, and releases it. It reads the card
+// directly from the reader, since a terminal reports only the first fault.
 func (c *Card) Check(ctx context.Context) (Verdict, error) {
 	t := c.terminal
 	if t.closed() {

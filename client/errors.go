@@ -11,7 +11,7 @@ import (
 	"ctapi/vkmodul"
 )
 
-// A failure of this package is at most one of these, as errors.Is tells. Its
+// Each error of this package matches at most one of these under errors.Is. Its
 // message names the cause and the remedy, and never holds patient data.
 var (
 	// ErrOptions means that Options name a slot or a built-in card that does not exist.
@@ -22,7 +22,8 @@ var (
 	ErrNoReader = phrase.Errorf("the port cannot be opened")
 	// ErrBusy means that another program holds the reader or the card.
 	ErrBusy = icc.ErrBusy
-	// ErrNoCard means that no card came before the context ended, whose error it wraps too.
+	// ErrNoCard means that no card came before the context ended. The error also
+	// wraps the context's error.
 	ErrNoCard = phrase.Errorf("no card")
 	// ErrUnreadable means that the card does not answer, or was pulled. Another try may work.
 	ErrUnreadable = phrase.Errorf("the card cannot be read")

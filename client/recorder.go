@@ -8,7 +8,8 @@ import (
 	"ctapi/mobile"
 )
 
-// Recorder puts cards into a mobile store, and none twice in a row on one day.
+// Recorder puts cards into a mobile store. It does not store the same card
+// twice in a row on one day.
 type Recorder struct {
 	store *mobile.Store
 
@@ -23,7 +24,8 @@ type Captured struct {
 	Data  *insured.Data
 	// ReadOn is the record's day of reading: that of a mobile terminal's stamp, or else today by this computer's clock.
 	ReadOn insured.Date
-	// Repeat means that Entry was stored the time before, and nothing now.
+	// Repeat means that this card was the last one stored, as Entry, and was not
+	// stored again.
 	Repeat bool
 }
 

@@ -10,7 +10,8 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// A real terminal gives a bare status word where ours also gives the cause, and has habits of its own.
+// This file deals with serial terminals. They give only a status word where our
+// own terminal also gives the cause, and they behave differently in some cases.
 
 // removalPause is the time between two looks at a slot.
 const removalPause = 250 * time.Millisecond

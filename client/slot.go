@@ -6,7 +6,8 @@ import (
 	"ctapi/icc"
 )
 
-// withSlot goes past our own terminal to the reader's slot, for what CT-BCS cannot tell. Close ends use, and waits for it.
+// withSlot gives use the reader's slot itself, for what CT-BCS cannot tell.
+// Close cancels use, and waits for it to return.
 func (t *Terminal) withSlot(ctx context.Context, use func(context.Context, icc.Slot) error) error {
 	t.slotInUse.Lock()
 	defer t.slotInUse.Unlock()
@@ -23,7 +24,8 @@ func (t *Terminal) withSlot(ctx context.Context, use func(context.Context, icc.S
 	return classify(err)
 }
 
-// slotState tells the card in the slot from any later one. A terminal on a serial line has no such state.
+// slotState returns a state that distinguishes the card in the slot from any
+// later one. A terminal on a serial line has no such state.
 func (t *Terminal) slotState(ctx context.Context) (state icc.State, err error) {
 	if t.onSerialPort() {
 		return icc.State{}, nil
@@ -35,7 +37,8 @@ func (t *Terminal) slotState(ctx context.Context) (state icc.State, err error) {
 	return state, err
 }
 
-// awaitChange returns when the card of that state has gone. Unlike WaitForRemoval, it also sees a swap before its call.
+// awaitChange returns when the card that inserted describes has left the slot.
+// Unlike WaitForRemoval, it also notices a swap that happened before the call.
 func (t *Terminal) awaitChange(ctx context.Context, inserted icc.State) error {
 	if t.onSerialPort() {
 		return t.WaitForRemoval(ctx)

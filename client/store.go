@@ -20,9 +20,9 @@ type StorePlace struct {
 	Library string
 }
 
-// FindStore fills in what is empty in given from the configuration, which is
-// looked for as with Options.Config. Without a folder, that must name exactly
-// one mobile store. The key file stays empty if no port tells it.
+// FindStore fills in the empty fields of given from the configuration, which is
+// looked for as with Options.Config. If given has no folder, the configuration
+// must name exactly one mobile store. KeyFile stays empty if no port names one.
 //
 // It serves the program ctapi, and is not meant for outside use.
 func FindStore(configFile string, given StorePlace) (StorePlace, error) {

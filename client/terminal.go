@@ -75,7 +75,8 @@ type Terminal struct {
 	removed  func()
 	cardPath string // of a virtual port's slot
 	card     *Card  // the one that is active, if any
-	// waiting is closed when the last step of a wait is over, which may be after the wait was given up.
+	// waiting is closed when the last command of a wait has finished, which may be
+	// after the wait was given up.
 	waiting chan struct{}
 
 	open      context.Context // ends with Close
@@ -83,7 +84,7 @@ type Terminal struct {
 	slotInUse sync.Mutex // keeps Close from freeing the slot during withSlot
 }
 
-// Open opens a port. ctx bounds the opening alone.
+// Open opens a port. ctx applies only to the opening, not to later calls.
 func Open(ctx context.Context, options Options) (*Terminal, error) {
 	location := config.ForProgram(options.Config)
 	location.Module = cmp.Or(options.Library, location.Module)
@@ -201,7 +202,8 @@ func (t *Terminal) Read(ctx context.Context) (*insured.Data, error) {
 	return card.Read()
 }
 
-// commands asks our own terminal for the ATR, which tells a card that lies on an antenna.
+// commands returns the CT-BCS commands for this slot. Our own terminal is asked
+// for the ATR, which reveals an eGK in a contactless reader.
 func (t *Terminal) commands() bcs.Slot {
 	return bcs.Slot{Number: t.slot, Mobile: t.onSerialPort() && t.mobile, WithATR: !t.onSerialPort()}
 }

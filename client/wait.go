@@ -74,8 +74,10 @@ func (t *Terminal) WaitForRemoval(ctx context.Context) error {
 	}
 }
 
-// waitOneSecond returns as soon as ctx ends. A CT-BCS command cannot be cancelled, so it then
-// finishes in the background. Unless it has timed out there, undo is called after it.
+// waitOneSecond runs a command that waits for one second, and returns early if
+// ctx ends. A CT-BCS command cannot be cancelled, so it then finishes in the
+// background. In that case undo is called after it, unless the command has
+// timed out.
 func (t *Terminal) waitOneSecond(ctx context.Context, command func(seconds byte) (icc.Response, error), undo func()) (icc.Response, error) {
 	if err := ctx.Err(); err != nil {
 		t.release()

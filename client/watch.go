@@ -55,10 +55,11 @@ type watcher struct {
 
 	occupied bool  // a card has come, and Options.Removed has not been told since
 	retrying bool  // that card was lost during a read, and gets one more try
-	obstacle error // ErrNoReader or ErrBusy, from its warning until it is over
+	obstacle error // ErrNoReader or ErrBusy, once it has been reported and for as long as it lasts
 }
 
-// sitOut warns once of an obstacle of this kind, and pauses before the next try.
+// sitOut reports an obstacle, unless the same kind is already reported, and
+// pauses before the next try.
 func (w *watcher) sitOut(ctx context.Context, kind, err error) {
 	w.terminal.release()
 	if !errors.Is(w.obstacle, kind) {
@@ -75,7 +76,8 @@ func (w *watcher) noteRemoval() {
 	w.occupied, w.retrying = false, false
 }
 
-// serveNext waits for a card, uses it or says why not, and waits for it to go.
+// serveNext waits for a card, passes it to use or reports its fault, and waits
+// for its removal.
 func (w *watcher) serveNext(ctx context.Context) error {
 	t := w.terminal
 	card, fault := w.nextCard(ctx)
@@ -112,7 +114,8 @@ func (w *watcher) serveNext(ctx context.Context) error {
 	return nil
 }
 
-// nextCard first looks whether an obstacle has gone, or the card that it concerned.
+// nextCard waits for a card. After an obstacle or a lost card it first checks
+// without waiting, to notice that the slot is empty by now.
 func (w *watcher) nextCard(ctx context.Context) (*Card, error) {
 	if w.occupied || w.obstacle != nil {
 		atOnce, cancel := context.WithCancel(ctx)

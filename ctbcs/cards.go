@@ -22,7 +22,8 @@ func (t *Terminal) reset(r request) (reply, error) {
 	if s == nil || r.P2 > wantHistorical {
 		return wrongParameters, nil
 	}
-	// Deactivating an active card resets it, so a second reset is needed only if another program uses it in between.
+	// Deactivating an active card resets it. Such a card needs a second reset only
+	// if another program uses it in between.
 	how := activation{reset: s.card == nil, noCard: ResetFailed}
 	s.deactivate()
 	return t.activate(s, r, how)
@@ -60,7 +61,7 @@ func (t *Terminal) requestICC(r request) (reply, error) {
 
 // activation is what sets RESET ICC and REQUEST ICC apart.
 type activation struct {
-	reset  bool          // even a card that nobody has used
+	reset  bool          // reset even a card that nobody has used
 	wait   time.Duration // for a card, and for another program to let go of it
 	noCard icc.StatusWord
 }
@@ -100,7 +101,7 @@ func (t *Terminal) activate(s *slot, r request, how activation) (reply, error) {
 	}
 	answer.Data = [...][]byte{wantNothing: nil, wantATR: atr, wantHistorical: historical}[r.P2]
 	if answer.Len() > r.room {
-		s.deactivate() // or the retry with a larger buffer would get 6201
+		s.deactivate() // otherwise a retry with a larger buffer would get 6201
 		return reply{}, icc.ErrShortBuffer
 	}
 	return answer, nil
@@ -128,7 +129,7 @@ func (t *Terminal) ejectICC(r request) (reply, error) {
 		s.deactivate()
 		return success, nil
 	}
-	// A card that has been replaced is gone, though the slot is full.
+	// A card that has been replaced counts as removed, though the slot is full.
 	replaced := s.card != nil && errors.Is(s.card.Check(t.ctx), icc.ErrNoCard)
 	s.deactivate()
 	deadline := time.Now().Add(r.wait)

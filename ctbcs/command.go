@@ -26,7 +26,7 @@ const (
 // request is a terminal command, taken apart.
 type request struct {
 	icc.Command
-	room    int // in the host's buffer
+	room    int // the size of the host's buffer
 	wait    time.Duration
 	hasWait bool
 	text    []byte

@@ -18,7 +18,7 @@ const (
 
 var notOffered = fromTerminal(icc.UnknownInstruction, phrase.Errorf("the reader lacks this keypad or display feature"))
 
-// echoes is P2 of INPUT.
+// echoes maps P2 of INPUT to the kind of echo.
 var echoes = []icc.Echo{icc.EchoNone, icc.EchoPlain, icc.EchoStar}
 
 // console returns the first reader that offers a feature, or nil.
@@ -46,7 +46,7 @@ func displayLines(text []byte) (lines []string, fits bool) {
 	return lines, len(lines) <= displayRows
 }
 
-// show writes every row in full, which wipes the text before.
+// show writes every row in full, which erases the previous text.
 func (t *Terminal) show(console icc.Console, lines []string) error {
 	lines = append(lines, "")
 	for row := range displayRows {

@@ -8,8 +8,9 @@ import (
 	"ctapi/vkmodul"
 )
 
-// image serves the bytes that were read from a memory card at its activation. A reader can miss a
-// swap, as during sleep. So one reading of the chip lets each byte go out to the host only once.
+// image serves the bytes that were read from a memory card at its activation. A
+// reader can miss a swap, as during sleep, so the chip is read again before any
+// byte goes to the host a second time.
 type image struct {
 	card   icc.MemoryCard
 	module *vkmodul.Session
@@ -37,8 +38,9 @@ func (i *image) answer(ctx context.Context, command []byte) (icc.Response, error
 	return response, nil
 }
 
-// markSent reports whether all of data goes out for the first time. The VK-Modul
-// answers with a part of the card's memory itself, so its address tells which part.
+// markSent notes data as sent, and reports whether none of it was sent before.
+// The VK-Modul answers with a slice of the card's memory, so the slice's
+// address tells its offset.
 func (i *image) markSent(data []byte) (firstTime bool) {
 	memory := i.card.Memory()
 	for start := range memory {
@@ -53,7 +55,8 @@ func (i *image) markSent(data []byte) (firstTime bool) {
 	return firstTime
 }
 
-// confirm asks the chip whether it is still the one that was read. All of our own back ends can.
+// confirm checks that the chip is still the one that was read. The cards of all
+// our own back ends have a Confirm method.
 func (i *image) confirm(ctx context.Context) error {
 	if chip, ok := i.card.(interface{ Confirm(context.Context) error }); ok {
 		return chip.Confirm(ctx)

@@ -74,7 +74,8 @@ func parsePINEntry(object []byte, pins int) (icc.PINEntry, bool) {
 	control, positions, command := object[0], object[1:1+pins], object[1+pins:]
 	c, wellFormed := icc.ParseCommand(command)
 	e := icc.PINEntry{Encoding: icc.PINEncoding(control & 0x03)}
-	// Le has no place here, but a fifth byte 00 is an empty Lc.
+	// The card command must have no Le, but a fifth byte of 00 counts as an empty
+	// Lc.
 	bare := len(command) == 4 || len(command) == 5 && command[4] == 0
 	if !wellFormed || c.Extended || c.Ne != 0 && !bare || c.CLA == readerClass ||
 		!slices.Contains(pinInstructions, c.INS) || e.Encoding > icc.PINFormat2 {
@@ -88,7 +89,7 @@ func parsePINEntry(object []byte, pins int) (icc.PINEntry, bool) {
 	data := slices.Clone(c.Data)
 	switch {
 	case bare && e.BlockSize == 0:
-		// The new PIN follows the old wherever that ends, so its position says nothing.
+		// The reader appends the new PIN to the old one, so its position is ignored.
 		e.Offsets = append(e.Offsets[:1], make([]int, pins-1)...)
 		if e.Offsets[0] != 0 {
 			return icc.PINEntry{}, false
@@ -106,7 +107,7 @@ func parsePINEntry(object []byte, pins int) (icc.PINEntry, bool) {
 	return e, e.MinDigits <= e.MaxDigits
 }
 
-// blockSize is the bytes that a PIN takes, or 0 if that varies.
+// blockSize is the number of bytes that a PIN takes, or 0 if that varies.
 func blockSize(encoding icc.PINEncoding, digits int) int {
 	switch encoding {
 	case icc.PINFormat2:
@@ -127,8 +128,9 @@ func roomForEach(offsets []int, length int) int {
 	return room
 }
 
-// placeBlocks reports whether the blocks fit data and can be described to a
-// pad, and lays out the frame of a format 2 block, which the pad leaves alone.
+// placeBlocks reports whether the PIN blocks fit into data, at positions that a
+// PIN pad can be given. For format 2 it also writes each block's control nibble
+// and padding, which the pad does not set.
 func placeBlocks(e icc.PINEntry, data []byte) bool {
 	if slices.Min(e.Offsets) < 0 || e.BlockSize < 1 || e.BlockSize > roomForEach(e.Offsets, len(data)) {
 		return false
@@ -143,7 +145,8 @@ func placeBlocks(e icc.PINEntry, data []byte) bool {
 	return e.Modifies() || lengthBit <= maxField
 }
 
-// digitRange has least above most if the fixed length does not suit the encoding.
+// digitRange returns the PIN lengths to accept. least is above most if the
+// fixed length does not suit the encoding.
 func digitRange(e icc.PINEntry, fixed int) (least, most int) {
 	least, most = 1, maxField
 	switch {

@@ -34,8 +34,9 @@ func passThrough(ctx context.Context, card icc.ProcessorCard, command, space []b
 	case c.Extended && err == nil && response.Status == icc.WrongLength && c.Wildcard():
 		return readInParts(ctx, card, c, space)
 	case errors.Is(err, icc.ErrExtended):
-		// Some readers tell that they cannot carry it only by failing, and a read is safe to repeat.
-		// The failure may have been a swap, though.
+		// Some readers reveal only by failing that they cannot carry extended
+		// lengths. A read is safe to repeat, but a swap may have caused the failure,
+		// so the card is checked afterwards.
 		if response, err = readInParts(ctx, card, c, space); err == nil {
 			err = card.Check(ctx)
 		}
@@ -51,7 +52,8 @@ func readBinary(ctx context.Context, card icc.ProcessorCard, command []byte, ne 
 	return response, err
 }
 
-// readInParts does an extended READ BINARY with short ones, and answers as a card with room would.
+// readInParts carries out an extended READ BINARY as a series of short ones,
+// and answers as the card would have answered the extended command.
 func readInParts(ctx context.Context, card icc.ProcessorCard, whole icc.Command, space []byte) (icc.Response, error) {
 	const lastOffset = 0x7FFF
 	_, start := whole.Target()
@@ -87,7 +89,8 @@ func readInParts(ctx context.Context, card icc.ProcessorCard, whole icc.Command,
 	return icc.Response{Data: space[:n], Status: status}, nil
 }
 
-// shorterLength gives the length to go on with if a read of ne bytes was refused as too long, and otherwise 0.
+// shorterLength returns the length to try next if a read of ne bytes was
+// refused as too long, and otherwise 0.
 func shorterLength(status icc.StatusWord, ne int) int {
 	switch exact := int(status & 0xFF); {
 	case status == icc.WrongLength:
@@ -131,7 +134,8 @@ func transmit(ctx context.Context, card icc.ProcessorCard, command, space []byte
 	return icc.Response{}, phrase.Errorf("%w: its answer does not end", icc.ErrCardLost)
 }
 
-// channelOf returns the plain class of the same logical channel (ISO 7816-4, 5.1.1).
+// channelOf returns the interindustry class byte for the same logical channel
+// (ISO 7816-4, 5.1.1).
 func channelOf(class byte) byte {
 	if class&0x40 != 0 {
 		return class & 0x4F

@@ -10,7 +10,8 @@ import (
 )
 
 // slot is a reader's slot and the card that the host has activated in it.
-// Only activate sets card, so a new card is never taken up silently.
+// Only activate sets card, so a new card never becomes active unless the host
+// asks.
 type slot struct {
 	reader    icc.Slot
 	address   Address
@@ -19,7 +20,8 @@ type slot struct {
 	image     *image // of an active memory card
 }
 
-// activate does not reset a card that nobody has used, unless reset is set. If another program holds the card, it waits until the deadline.
+// activate activates the card. It skips the reset of an unused card, unless
+// reset is set. If another program holds the card, it waits until the deadline.
 func (s *slot) activate(ctx context.Context, reset bool, deadline time.Time) (err error) {
 	var card icc.Card
 	if requester, ok := s.reader.(icc.Requester); ok && !reset {
@@ -52,7 +54,8 @@ func (s *slot) active(ctx context.Context) bool {
 	return s.card != nil
 }
 
-// confirmed is active, but asks a memory card's chip too.
+// confirmed is like active, but also compares a memory card's chip with its
+// image.
 func (s *slot) confirmed(ctx context.Context) bool {
 	if s.active(ctx) && s.image != nil && s.image.confirm(ctx) != nil {
 		s.deactivate()
@@ -107,7 +110,8 @@ func (s *slot) answerIdle(command []byte) (icc.Response, error) {
 	return icc.Response{}, icc.ErrNoCard
 }
 
-// exchange answers a card command. A memory card's goes to the VK-Modul and no further.
+// exchange answers a card command. The VK-Modul answers for a memory card, so
+// the reader never sees the command.
 func (s *slot) exchange(ctx context.Context, command, space []byte, room int) (reply, error) {
 	var response icc.Response
 	var err error

@@ -17,7 +17,8 @@ const (
 	tagUnits = 0x81
 )
 
-// maker starts with a country code that ISO 3166 leaves to users, so it is no vendor's.
+// maker starts with ZZ, a user-assigned country code of ISO 3166, so it cannot
+// be a real vendor's id.
 const maker = "ZZCTA"
 
 const (

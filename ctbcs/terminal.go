@@ -30,7 +30,7 @@ const (
 // MaxSlots is the number of slots that have an address.
 const MaxSlots = product.MaxSlots
 
-// Status words of the terminal. Some mean one thing per command.
+// Status words of the terminal. Some have a different meaning for each command.
 const (
 	MemoryCardReady    icc.StatusWord = 0x9000
 	ProcessorCardReady icc.StatusWord = 0x9001
@@ -65,7 +65,8 @@ type Options struct {
 	Mobile      bool          // the slot plays recordings back
 	Release     func()        // called once after Close, when no slot is in use any more
 	RawMemory   bool          // hosts may read a checked memory card from address 0
-	// TowitokoStatus has GET STATUS answer for the cards with one bare byte, which is 05 for any inserted card.
+	// TowitokoStatus makes GET STATUS report the card status as one byte without
+	// tag and length. It is 05 for any inserted card.
 	TowitokoStatus bool
 }
 
@@ -78,7 +79,7 @@ type Terminal struct {
 	cancel  context.CancelFunc
 	closing sync.Once
 
-	namedRawMemory bool // as the remedy, in the cause of a refusal
+	namedRawMemory bool // a refusal's cause has already suggested raw_memory
 }
 
 // New returns a terminal with 1 to MaxSlots slots.
@@ -113,7 +114,8 @@ func fromTerminal(status icc.StatusWord, cause error) reply {
 	return reply{Response: icc.Response{Status: status, Cause: cause}, source: CardTerminal}
 }
 
-// scratch holds room for the longest answer, since the host's buffer is written only on success.
+// scratch holds buffers for the longest answer. The host's own buffer is
+// written only on success.
 var scratch = sync.Pool{New: func() any { return new([icc.MaxExtended + 2]byte) }}
 
 // Exchange carries out one command and puts the answer into buffer, which may
@@ -154,7 +156,8 @@ func (t *Terminal) Exchange(to Address, command, buffer []byte) (Result, error) 
 	return Result{Source: r.source, Length: r.Len(), Status: r.Status, Cause: t.withRemedy(r.Cause)}, nil
 }
 
-// withRemedy names the setting raw_memory once, since a host that needs it fails at every read of every card.
+// withRemedy suggests the setting raw_memory, but only once, since a host that
+// needs it fails at every read of every card.
 func (t *Terminal) withRemedy(cause error) error {
 	if t.namedRawMemory || !errors.Is(cause, vkmodul.ErrOutsideApplication) {
 		return cause

@@ -56,7 +56,8 @@ type Insurance struct {
 	Private   *Private   `xml:"Versicherter>Zusatzinfos>ZusatzinfosPKV,omitempty" json:"private,omitempty"`
 }
 
-// Insurer is who bears the costs (Kostenträger), and who is billed if that is another.
+// Insurer is who bears the costs (Kostenträger). Billing is set if another
+// insurer is billed.
 type Insurer struct {
 	Number  string   `xml:"Kostentraegerkennung" json:"number" form:"[0-9]{1,9}"`
 	Country string   `xml:"Kostentraegerlaendercode" json:"country,omitempty" form:".{0,3}"`
@@ -65,7 +66,7 @@ type Insurer struct {
 }
 
 // Statutory is the part for statutory insurance (ZusatzinfosGKV). The
-// reimbursement fields are not for use (table 3).
+// reimbursement fields must not be evaluated (table 3).
 type Statutory struct {
 	LegalArea     string         `xml:"Rechtskreis,omitempty" json:"legal_area,omitempty" only:"5.1.0"`
 	InsuredKind   string         `xml:"Versichertenart" json:"insured_kind,omitempty" form:"[0-9]"`
@@ -129,7 +130,7 @@ type Treatment struct {
 }
 
 // Protected is the protected data (Geschützte Versichertendaten, GVD).
-// Copayment, Contracts and Suspension are not for use (table 3).
+// Copayment, Contracts and Suspension must not be evaluated (table 3).
 type Protected struct {
 	Copayment    *Copayment  `xml:"Zuzahlungsstatus,omitempty" json:"copayment,omitempty"`
 	SpecialGroup string      `xml:"BesonderePersonengruppe,omitempty" json:"special_group,omitempty" form:"[0-9]{1,2}"`

@@ -76,7 +76,8 @@ func Text(doc []byte) string {
 	return string(text)
 }
 
-// decode passes on no message of the XML parser, since those quote the document.
+// decode parses and checks one document. It passes on no message of the XML
+// parser, since those quote the document.
 func decode[D document](f file, doc []byte, rootName string, check checker, into D) (version, error) {
 	root, err := parse(Text(doc))
 	switch {
@@ -92,7 +93,7 @@ func decode[D document](f file, doc []byte, rootName string, check checker, into
 		return version{}, err
 	}
 	rules := v.schema()
-	if root.Name.Space == namespace53 && rules == schema52 { // the marks need not agree in the minor number
+	if root.Name.Space == namespace53 && rules == schema52 { // the namespace may say 5.3 while CDM_VERSION says 5.2
 		rules = schema53
 	}
 	root.dropForeign()

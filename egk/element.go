@@ -36,7 +36,8 @@ func parse(doc string) (*element, error) {
 	}
 }
 
-// parseElement gives a renamed element its newer name.
+// parseElement reads one element. If VSD 5.2.0 has renamed it, it gets the
+// newer name.
 func parseElement(parser *xml.Decoder, start xml.StartElement, depth int) (*element, error) {
 	if depth > maxDepth {
 		return nil, errTooDeep
@@ -68,8 +69,9 @@ func parseElement(parser *xml.Decoder, start xml.StartElement, depth int) (*elem
 	}
 }
 
-// dropForeign removes from a root all that is not of the document's own
-// namespace. That is the root's, or none if only the root is qualified.
+// dropForeign removes all elements that are not in the document's own
+// namespace. That is the root's namespace, or none if only the root is
+// qualified.
 func (e *element) dropForeign() {
 	own := e.Name.Space
 	if !slices.ContainsFunc(e.children, func(child *element) bool { return child.Name.Space == own }) {

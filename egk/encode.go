@@ -90,7 +90,8 @@ func encode[D document](v version, root string, from D) ([]byte, error) {
 	return packed.Bytes(), nil
 }
 
-// withoutEmpty drops these elements where they are empty. One that holds others must come after them.
+// withoutEmpty drops the named elements where they are empty. In names, a
+// parent must come after its children.
 func withoutEmpty(doc []byte, names []string) []byte {
 	for _, name := range names {
 		doc = bytes.ReplaceAll(doc, []byte("<"+name+"></"+name+">"), nil)

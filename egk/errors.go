@@ -21,7 +21,8 @@ var (
 	ErrCorrupt = phrase.Errorf("the card reports that its data may be corrupt")
 	// ErrMalformed means that a file is not as the guide describes it.
 	ErrMalformed = phrase.Errorf("the card's data are malformed")
-	// ErrExchange is no verdict on the card: a command failed, and another try may work.
+	// ErrExchange says nothing about the card's data: a command failed, and
+	// another try may work.
 	ErrExchange = phrase.Errorf("the exchange with the card failed")
 )
 

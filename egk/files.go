@@ -80,7 +80,7 @@ const (
 )
 
 // parseStatus checks EF.StatusVD (4.2.2), and returns the time of the last
-// update, or the zero time if that is not one.
+// update, or the zero time if that is no valid time.
 func parseStatus(status []byte) (time.Time, error) {
 	switch {
 	case len(status) != statusLength:

@@ -27,7 +27,7 @@ func (g Generation) Outdated() bool { return g == "G1" || g == "G1plus" }
 
 // Files is what is read from a card.
 type Files struct {
-	Generation Generation // empty from a mobile terminal, if the card does not tell, or if it is later than G3
+	Generation Generation // empty if the card comes from a mobile terminal, does not tell, or is later than G3
 	Serial     string     // ICCSN; empty if the card does not tell
 	StatusVD   []byte
 	PD, VD     []byte // from the file's start to the end of its data
@@ -109,7 +109,8 @@ func ReadMobile(card Card) (*Files, error) {
 }
 
 // Salvage reads EF.PD and EF.VD as far as the card gives them, without the
-// checks of Read. They serve Documents, to find a fault, and must not be used as patient data.
+// checks of Read. The result is for Documents, to help find a fault. It must
+// not be used as patient data.
 func Salvage(card Card) *Files {
 	var f Files
 	if card.selectApplication(hcaAID) == nil {
@@ -128,7 +129,9 @@ func (card Card) ignoringCorruption(command []byte) (icc.Response, error) {
 	return response, err
 }
 
-// selectRoot tells an eGK from before generation 1, which has DF.HCA but no root application, from any other card (3.3.2).
+// selectRoot selects the root application. If that is missing, it tries DF.HCA:
+// a card that has it is an eGK from before generation 1, and any other is no
+// eGK (3.3.2).
 func (card Card) selectRoot() error {
 	err := card.selectApplication(rootAID)
 	if !errors.Is(err, ErrNotEGK) {
@@ -160,7 +163,8 @@ func (card Card) selectApplication(aid string) error {
 	}
 }
 
-// readVD does without the copy of the GVD if the card refuses only that.
+// readVD reads EF.VD. If the card refuses only the copy of the GVD, that copy
+// is left out.
 func (card Card) readVD(limit int) ([]byte, error) {
 	data, err := card.readUsed(efVD, vdHeader, limit, vdLength)
 	if errors.Is(err, ErrMalformed) || errors.Is(err, ErrCorrupt) {

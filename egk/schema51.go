@@ -11,8 +11,10 @@ import (
 // VSD 5.1.0 has another name for this element.
 const groupIn51, groupIn52 = "Besondere_Personengruppe", "BesonderePersonengruppe"
 
-// settleFlags51 allows for a yes or no that is an integer of one digit, as in VSD 5.1.0. One that is neither
-// 0 nor 1 tells nothing, and is left out. None of them is for use (table 3), so it must not refuse a card.
+// settleFlags51 normalizes the yes-or-no elements of VSD 5.1.0, which are
+// integers of one digit. A value other than 0 or 1 is dropped. None of these
+// elements may be evaluated (table 3), so such a value must not get a card
+// refused.
 func (e *element) settleFlags51() {
 	e.children = slices.DeleteFunc(e.children, func(child *element) bool {
 		switch child.Name.Local {

@@ -110,7 +110,8 @@ func (card Card) readUsed(f file, header, limit int, length func(header []byte) 
 	return data, nil
 }
 
-// shorter gives the length to try after ne was refused: first the longest that is not extended.
+// shorter returns the length to try after ne was refused: first the longest
+// short length, and then half as much each time.
 func shorter(ne int) int {
 	if ne > icc.MaxShort {
 		return icc.MaxShort

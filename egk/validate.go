@@ -115,7 +115,8 @@ func (v *validator) text(path string, value reflect.Value, form string) {
 	}
 }
 
-// fieldName is a JSON path, which another language can say in words if a flag of the program sets the field.
+// fieldName returns a field's JSON path. Fields that a flag of the program can
+// set also have a translation in words.
 func fieldName(path string) phrase.Text {
 	translated := []phrase.Label{
 		"patient.insured_id", "patient.birth_date", "patient.first_name", "patient.last_name", "patient.sex",

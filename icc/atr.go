@@ -13,8 +13,9 @@ type ATR []byte
 // String returns the bytes in hex.
 func (atr ATR) String() string { return fmt.Sprintf("% X", []byte(atr)) }
 
-// ContactlessEGK reports whether this is the ATR that PC/SC part 3 makes up for an eGK on an antenna.
-// There its files stay closed without the access number that is printed on it.
+// ContactlessEGK reports whether this is the ATR that PC/SC part 3 makes up for
+// an eGK in a contactless reader. There the card's files cannot be read without
+// the card access number (CAN) that is printed on it.
 func (atr ATR) ContactlessEGK() bool {
 	const start, length = "\x3B\x85\x80\x01\x30\x01\x01\x30", 10
 	return len(atr) == length && string(atr[:len(start)]) == start

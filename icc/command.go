@@ -9,7 +9,7 @@ const (
 	InsGetResponse = 0xC0
 )
 
-// The most data that a short and an extended answer hold.
+// The maximum length of the data in a short and in an extended response APDU.
 const (
 	MaxShort    = 256
 	MaxExtended = 65536
@@ -84,7 +84,7 @@ func (c Command) Bytes() []byte {
 	return apdu
 }
 
-// Wildcard reports whether Le is zero, which asks for all that there is.
+// Wildcard reports whether Le is zero, which asks for all available data.
 func (c Command) Wildcard() bool {
 	return c.Ne == MaxExtended || c.Ne == MaxShort && !c.Extended
 }

@@ -47,9 +47,10 @@ var madeUp = map[string]Bus{
 }
 
 // MemoryCard reports whether the ATR stands for a memory card, and the bus if
-// it tells. Such cards have no ATR of this kind, so each reader makes one up.
-// An invalid ATR counts as a memory card's, since that receives no commands.
-// A valid one may still be made up: memcard's Identify asks the card itself.
+// the ATR names it. Such cards have no ATR under ISO 7816-3, so each reader
+// makes one up. An invalid ATR counts as a memory card's. That is the safe
+// choice, since a memory card gets none of the host's commands. A valid ATR may
+// still be made up, so memcard's Identify probes the card too.
 func (atr ATR) MemoryCard() (Bus, bool) {
 	if bus, known := madeUp[string(atr)]; known {
 		return bus, true

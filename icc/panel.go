@@ -67,9 +67,11 @@ type PINEntry struct {
 	Command              []byte // header, Lc and padded data
 	Encoding             PINEncoding
 	MinDigits, MaxDigits int
-	// BlockSize is the size of a gap. At 0 the reader appends the PINs and sets Lc.
+	// BlockSize is the size of a gap in bytes. If it is 0, the reader appends the
+	// PINs and sets Lc.
 	BlockSize int
-	// Offsets are the gaps in the data: one to verify, or the old and the new PIN's to modify.
+	// Offsets are the gaps' positions in the data field. Verifying has one gap,
+	// and modifying has two: for the old and the new PIN.
 	Offsets []int
 	// Timeout is at most 255 s. Zero leaves it to the reader.
 	Timeout time.Duration

@@ -1,5 +1,5 @@
-// Package icc says what readers and chip cards (integrated circuit cards) are.
-// Its subpackages are the ways to reach them.
+// Package icc defines the interfaces of readers and chip cards (integrated
+// circuit cards). Its subpackages implement them.
 //
 // It is not meant for outside use: other programs need only [ctapi/client] and [ctapi/insured].
 package icc
@@ -20,7 +20,8 @@ var (
 	ErrCardLost = phrase.Errorf("contact with the card was lost")
 	// ErrExtended is the ErrCardLost of an extended command, which the reader may be unable to carry.
 	ErrExtended = phrase.Errorf("%w on a command with extended lengths", ErrCardLost)
-	// ErrContactless is the ErrMute that a program reports for a card with ATR.ContactlessEGK. No reader returns it.
+	// ErrContactless is the ErrMute that a program reports if ATR.ContactlessEGK
+	// is true. No reader returns it.
 	ErrContactless = phrase.Mark(ErrMute, phrase.Errorf("the eGK lies on a contactless reader, where it shows no data; put it in a contact slot"))
 	// ErrBusy means that someone else holds the reader.
 	ErrBusy = phrase.Errorf("the reader is in use")
@@ -39,12 +40,12 @@ type SlotInfo struct {
 // State is what a slot holds.
 type State struct {
 	Present bool
-	// Epoch changes whenever a card has come or gone, so a swap shows in it.
+	// Epoch changes at each insertion and removal, and so reveals a swap.
 	Epoch uint32
 }
 
-// Slot is a place for one card. Name may be called at any time, the other
-// methods, and those of its card, by one goroutine at a time.
+// Slot is a place for one card. Name may be called at any time. The other
+// methods, and those of its card, must be called by one goroutine at a time.
 type Slot interface {
 	Name() string
 	State(ctx context.Context) (State, error)
@@ -87,8 +88,8 @@ type ProcessorCard interface {
 // Recording is a card that was read earlier and is now played back.
 type Recording interface {
 	Card
-	// Answer answers a command, or gives ErrShortBuffer and counts nothing as
-	// delivered if data and status word are longer than room.
+	// Answer answers a command. If data and status word are longer than room, it
+	// returns ErrShortBuffer and counts nothing as delivered.
 	Answer(command []byte, room int) (Response, error)
 }
 

@@ -45,7 +45,8 @@ func (sw StatusWord) String() string { return fmt.Sprintf("%04X", uint16(sw)) }
 type Response struct {
 	Data   []byte
 	Status StatusWord
-	// Cause explains a refusal that was made on this side of the card. It holds no card data.
+	// Cause explains a refusal that came from us and not from the card. It holds
+	// no card data.
 	Cause error
 }
 

@@ -11,8 +11,9 @@ import (
 	"ctapi/internal/codes"
 )
 
-// Billing is the one form in which a bill takes the data of a KVK or a statutory eGK, by KBV's
-// "Technische Anlage zu Anlage 4a (BMV-Ä)", 2.2. What the card does not tell is empty, and never "00".
+// Billing is what a bill needs from a KVK or a statutory eGK, in the same form
+// for both. It follows KBV's "Technische Anlage zu Anlage 4a (BMV-Ä)", 2.2. A
+// value that the card does not tell is empty, and never "00".
 type Billing struct {
 	// InsurerNumber is the Kostenträgerkennung of the insurer that is billed, with nine digits.
 	InsurerNumber string `json:"insurer_number,omitempty"`
@@ -23,7 +24,8 @@ type Billing struct {
 	// SpecialGroup is the Besondere Personengruppe, with two digits, and "00" for none.
 	// An eGK tells it only if it has a readable copy of the protected data.
 	SpecialGroup string `json:"special_group,omitempty"`
-	// Programme is the DMP-Kennzeichen, in the same way.
+	// Programme is the DMP-Kennzeichen, with two digits, and "00" for none. It
+	// needs the protected data too.
 	Programme string `json:"dmp,omitempty"`
 	// WOP is the region in which the patient lives, with two digits.
 	WOP string `json:"wop,omitempty"`

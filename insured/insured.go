@@ -25,7 +25,8 @@ func (t Type) Name() string {
 	return map[Type]string{KVK: "KVK", PKV: "PKV-Card", EGK: "eGK"}[t]
 }
 
-// Date is a string: "1990-07-17", or "1990-07" or "1990" where the card is no more exact.
+// Date is a string: "1990-07-17", or "1990-07" or "1990" if the card has no day
+// or no month.
 // It is empty if it is unknown. Its method Digits gives YYYYMMDD, with zeros for what is missing.
 type Date = egk.Date
 
@@ -40,8 +41,9 @@ type PostBox = egk.PostBox
 // is another. Number has nine digits on an eGK and seven on a KVK. A PKV-Card has the placeholder "0000000".
 type Insurer = egk.Insurer
 
-// Statutory is an eGK's part for statutory insurance. [Billing] has its InsuredKind and WOP. Its fields
-// on reimbursement are not for use, and LegalArea and RiskStatus are on cards of generation 1 only.
+// Statutory is an eGK's part for statutory insurance. [Billing] has its
+// InsuredKind and WOP. Its fields on reimbursement must not be evaluated, and
+// LegalArea and RiskStatus are on cards of generation 1 only.
 type Statutory = egk.Statutory
 
 // Private is an eGK's part for private insurance: the codes Tariff and CivilServiceFund, the
@@ -49,7 +51,7 @@ type Statutory = egk.Statutory
 type Private = egk.Private
 
 // Protected is an eGK's protected data. [Billing] has its SpecialGroup and Programme.
-// Copayment, Contracts and Suspension are not for use.
+// Copayment, Contracts and Suspension must not be evaluated.
 type Protected = egk.Protected
 
 // Data is what a card says. A field that the card does not have is empty.
@@ -64,7 +66,8 @@ type Data struct {
 	Protected *egk.Protected `json:"protected,omitempty"`
 	// ProtectedUnreadable means that the card has such a copy, and that it is malformed.
 	ProtectedUnreadable bool `json:"protected_unreadable,omitempty"`
-	// Malformed marks a mobile terminal's record that would be refused as a card. Fields may be missing or wrong.
+	// Malformed marks a mobile terminal's record whose data would be refused on an
+	// inserted card. Fields may be missing or wrong.
 	Malformed bool `json:"malformed,omitempty"`
 	// NotForUse has the JSON paths of the fields that gematik forbids evaluating. It is nil for a memory card.
 	NotForUse []string `json:"not_for_use,omitzero"`
@@ -120,7 +123,7 @@ type Insurance struct {
 	Statutory *egk.Statutory `json:"statutory,omitempty"`
 	Private   *egk.Private   `json:"private,omitempty"`
 
-	// These are a memory card's.
+	// Only a memory card has these.
 	VKNR                  string `json:"vknr,omitempty"`            // the insurer's VKNR, or "000" and the WOP; "00000" on a PKV-Card
 	Region                string `json:"region,omitempty"`          // the name of that WOP
 	ContractNumber        string `json:"contract_number,omitempty"` // PKV-Card only
@@ -154,7 +157,8 @@ var dateForm = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^\d{4}(-\d\d){0,2}$`)
 })
 
-// compare is 0 for a date that includes the day, and for what is no date.
+// compare compares a date with a day. It returns 0 if the date includes the
+// day, or is not a valid date.
 func compare(date Date, day string) int {
 	if !dateForm().MatchString(string(date)) {
 		return 0

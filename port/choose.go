@@ -22,9 +22,9 @@ func isToken(slot icc.SlotInfo) bool { return containsAny(slot.Name, tokenNames)
 // ErrNoMatch means that no attached reader fits a port's number or settings.
 var ErrNoMatch = phrase.Errorf("no reader fits this port")
 
-// Readers returns the names of the readers that get a port number, in its order.
-// Contactless and SAM interfaces get one only if there is nothing better.
-// A reader without contacts gets none beside a single reader that has them.
+// Readers returns the names of the readers that get a port number, in the order
+// of those numbers. Contactless and SAM interfaces get one only if there is
+// nothing better. If exactly one reader has contacts, the others get none.
 func Readers(attached []icc.SlotInfo) []string {
 	slots := slices.DeleteFunc(inOrder(attached), isToken)
 	var readers, withContacts []string
@@ -50,7 +50,8 @@ func inOrder(slots []icc.SlotInfo) []icc.SlotInfo {
 	})
 }
 
-// containsAny takes parts in lower case.
+// containsAny reports whether name contains one of parts, which must be in
+// lower case.
 func containsAny(name string, parts []string) bool {
 	name = strings.ToLower(name)
 	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(name, part) })
@@ -90,7 +91,8 @@ func Choose(attached []icc.SlotInfo, wanted []string, number uint16) ([]icc.Slot
 	return chosen, nil
 }
 
-// numbered gives a lone reader for every number, since clients pass 0, 1, COM numbers, 80 or 8192.
+// numbered returns the reader of a port number. A single reader serves every
+// number, since clients pass 0, 1, COM numbers, 80 or 8192.
 func numbered(readers []string, number uint16) (string, error) {
 	switch index := max(int(number), 1) - 1; {
 	case len(readers) == 0:

@@ -13,8 +13,9 @@ import (
 	"ctapi/port/config"
 )
 
-// follower is a PC/SC terminal that follows a remote session to another desk: if RESET CT finds its readers
-// gone, it chooses anew. No card is active then, and the host expects to start afresh.
+// follower is a PC/SC terminal that follows a remote session to another desk.
+// If RESET CT finds its readers gone, it chooses readers again. That is safe,
+// because no card is active then and the host expects a fresh start.
 type follower struct {
 	request Request
 	ctx     context.Context
@@ -51,7 +52,8 @@ func (f *follower) Close() {
 	current.Close()
 }
 
-// move reports whether the port has other readers now.
+// move chooses readers again, and reports whether the port has switched to
+// them.
 func (f *follower) move() bool {
 	next, err := f.request.openReaders(f.ctx, func(now choice) bool { return f.request.mayMove(f.current.choice, now) })
 	if err != nil {
@@ -67,7 +69,8 @@ func (f *follower) move() bool {
 	return unused != next
 }
 
-// mayMove keeps a port from the readers of other ports, which CT_init would give it if its own is merely unplugged.
+// mayMove keeps a port from taking another port's reader. The rules of CT_init
+// would give it that reader when its own is merely unplugged.
 func (r Request) mayMove(before, now choice) bool {
 	first := now.chosen[0].Name
 	lostItsNumber := r.Number > 1 && len(Readers(before.attached)) > 1 && len(Readers(now.attached)) == 1

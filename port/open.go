@@ -20,14 +20,15 @@ import (
 	"ctapi/testcard"
 )
 
-// Driver is a way to real readers.
+// Driver lists and opens real readers.
 type Driver interface {
 	Slots(ctx context.Context) ([]icc.SlotInfo, error)
 	Open(ctx context.Context, name string, dialect memcard.Dialect) (icc.Slot, error)
 	Close()
 }
 
-// NewDriver loads config.USB's system library, or else PC/SC's. module is as in config.Location.
+// NewDriver loads libusb for config.USB, and PC/SC for any other back end.
+// module is as in config.Location.
 func NewDriver(backend config.Backend, module string) (Driver, error) {
 	if backend == config.USB {
 		return ccid.NewDriver(filepath.Dir(module))
@@ -39,15 +40,19 @@ func NewDriver(backend config.Backend, module string) (Driver, error) {
 type Request struct {
 	config.Port
 	Number uint16
-	// Ports, if set, has the settings of all ports. This one never moves to a reader that another names.
+	// Ports, if set, has the settings of all ports. This port never moves to a
+	// reader that another port names.
 	Ports  map[uint16]config.Port
 	Module string
 	Log    *slog.Logger
-	// Baud is the rate that the host has set with CT_setbaud, or 0. It counts where the file names none.
+	// Baud is the rate that the host has set with CT_setbaud, or 0. It applies if
+	// the configuration names no rate.
 	Baud int
-	// Report, if set, is told of each mobile record that is not offered. So is the log.
+	// Report, if set, is called for each mobile record that is not offered. The
+	// log notes those too.
 	Report func(error)
-	// Preview has a mobile store show its records without counting them as delivered.
+	// Preview makes a mobile store show its records without counting them as
+	// delivered.
 	Preview bool
 	// Reserve, if set, may refuse the readers before any is touched. It is called again when a port changes its readers.
 	Reserve func(readers []string) error
@@ -64,7 +69,8 @@ type Port struct {
 	Terminal
 	// Slots are the slots beneath a terminal of our own, as it was opened.
 	Slots []icc.Slot
-	// Line is set in their place for a real terminal: the port and the rate at which it has answered.
+	// Line is set in place of Slots for a serial terminal. It has the device and
+	// the rate at which the terminal answered.
 	Line *config.Line
 	log  *slog.Logger
 }

@@ -8,7 +8,7 @@ import (
 	"ctapi/port/config"
 )
 
-// openSerial opens a real terminal, which needs none of ours.
+// openSerial opens a real terminal, which carries out CT-BCS itself.
 func (r Request) openSerial(ctx context.Context) (*Port, error) {
 	terminal, err := mkt.Open(ctx, mkt.Options{
 		Device:     r.Line.Device,

@@ -6,7 +6,8 @@ import (
 	"unicode"
 )
 
-// side is a kind of interface of a reader, in the order in which a patient's card is likely to be there.
+// side is the kind of a reader's interface. The values are ordered by how
+// likely it is to hold a patient's card.
 type side int
 
 const (
@@ -15,7 +16,8 @@ const (
 	samSide
 )
 
-// sideWords tell the side. "RFID" and "NFC" do not: readers with one name for both sides carry them too.
+// sideWords are the words in a name that reveal the side. "RFID" and "NFC" are
+// not among them, since readers with one name for both sides use those too.
 var sideWords = map[string]side{
 	"contact": contactSide, "contacted": contactSide, "icc": contactSide,
 	"contactless": contactlessSide, "cl": contactlessSide, "picc": contactlessSide,

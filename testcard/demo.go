@@ -99,6 +99,6 @@ func EGK(data *egk.Data) (virtual.Contents, error) {
 		virtual.FileStatusVD: files.StatusVD,
 		virtual.FilePD:       files.PD,
 		virtual.FileVD:       files.VD,
-		virtual.FileGVD:      {0, 0}, // nobody gets to read it
+		virtual.FileGVD:      {0, 0}, // the card refuses to read this file
 	}}, nil
 }

@@ -39,8 +39,8 @@ var egkFiles = []struct {
 	{virtual.FileGVD, "EF.GVD.bin", false},
 }
 
-// Source returns a built-in card for a name such as demo:kvk, and otherwise
-// the card that is at the path from moment to moment.
+// Source returns a built-in card for a name such as demo:kvk. Any other name is
+// a path, and the slot holds whatever card is at that path at the moment.
 func Source(name string) virtual.Source {
 	if builtIn, isDemo := product.Demo(name); isDemo {
 		return demo(builtIn)

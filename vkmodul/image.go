@@ -94,8 +94,9 @@ func (image *Image) checkData() (template []byte, found []Violation) {
 func filler(start int) []byte {
 	blanks := addressLast - start - 2
 	if blanks > 127 {
-		// The long form takes a byte. With room for 128 it is not needed after
-		// all, and the card has two last bytes (card 4.2.3).
+		// A length above 127 takes one more byte. With room for exactly 128 blanks
+		// that leaves 127, which need no long form, so the card has two last bytes
+		// (card 4.2.3).
 		blanks--
 	}
 	return tlv.Append(nil, byte(tagFiller), bytes.Repeat([]byte{' '}, blanks))

@@ -23,14 +23,15 @@ func (f Fields) Shortened() Fields {
 		names[0] = abbreviate(names[0], max(1, letters-f.excess()-len(".")))
 		f.FirstName = strings.Join(names, "")
 	}
-	// c) The title goes.
+	// c) The title is dropped.
 	if f.excess() > 0 {
 		f.Title = ""
 	}
 	return f
 }
 
-// excess is by how much title, first name and affix overrun their line.
+// excess is the number of characters by which title, first name and affix
+// overrun their line.
 func (f Fields) excess() int {
 	width := -1
 	for _, part := range []string{f.Title, f.FirstName, f.NameAffix} {
@@ -49,7 +50,8 @@ func splitNames(firstNames string) (names []string) {
 	return names
 }
 
-// abbreviate keeps some letters and the separator, if the point makes it shorter.
+// abbreviate cuts a name to keep letters and a full stop, if that makes it
+// shorter. It keeps the separator.
 func abbreviate(name string, keep int) string {
 	bare := strings.TrimRight(name, " -")
 	if letters := []rune(bare); len(letters) > keep+1 {

@@ -36,7 +36,7 @@ func (image *Image) Origin() Origin {
 	}
 }
 
-// In these tables, a label marks the entries that are more than a name.
+// In these tables, phrase.Label marks the entries that need a translation.
 
 var chips = map[string]string{
 	"81 05": string(phrase.Label("Siemens SLE 4432 or Infineon SLE 5532")),

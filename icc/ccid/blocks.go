@@ -15,7 +15,8 @@ var (
 	errEndless = phrase.Errorf("%w: it asks for more time without end", icc.ErrCardLost)
 )
 
-// blocks is T=1 for readers that leave it to the host, with the errors of a card.
+// blocks runs T=1 for readers at TPDU level, and turns its failures into card
+// errors.
 type blocks struct{ *t1.Host }
 
 func newBlocks(transfer t1.Transfer, p icc.Parameters, d descriptor) *blocks {
@@ -56,7 +57,8 @@ func (b *blocks) resume(ctx context.Context, frame []byte) ([]byte, error) {
 	return answer, cardError(err)
 }
 
-// cardError says what a failure of the protocol means for the card.
+// cardError turns an error of package t1 into the matching error of package
+// icc.
 func cardError(err error) error {
 	switch {
 	case errors.Is(err, t1.ErrBlocks):

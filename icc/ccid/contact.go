@@ -39,7 +39,8 @@ func (c *contact) send(ctx context.Context, kind byte, specific [3]byte, data []
 	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: specific, data: data}, c.timeout)
 }
 
-// stillThere consults the notifications only, and so costs no transfer.
+// stillThere looks only at the events that were noted so far, and so needs no
+// USB transfer.
 func (c *contact) stillThere() error {
 	if c.eventsOf(c.slot) != c.events {
 		return icc.ErrNoCard
@@ -52,15 +53,17 @@ func (c *contact) Check(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	// A reader cuts the power when a card leaves, so its successor is inactive.
+	// A reader cuts the power when a card is pulled, so a card that replaces it is
+	// inactive.
 	if status == cardAbsent || status == cardInactive && c.usual != cardInactive {
 		return icc.ErrNoCard
 	}
 	return c.stillThere()
 }
 
-// watch polls where the status of another card would be the same as this one's,
-// so that a silent interrupt endpoint cannot hide a swap.
+// watch polls the slot if GetSlotStatus would report a new card just as it
+// reports this one. Otherwise an interrupt endpoint that stays silent could
+// hide a swap.
 func (c *contact) watch() {
 	c.observe(c.slot, c.usual)
 	if c.lag > 0 && (c.has(autoActivation) || c.usual == cardInactive) {
@@ -82,7 +85,7 @@ func (c *contact) power(ctx context.Context, kind, voltage byte) (message, error
 		data = make([]byte, 4) // do not wait for a card
 	}
 	timeout := baseTimeout
-	if kind == iccPowerOn { // the reader may try each voltage and each bus, and ask for no time
+	if kind == iccPowerOn { // the reader may try each voltage and each bus without a time extension
 		timeout = powerOnTimeout
 	}
 	return c.exchange(ctx, message{kind: kind, slot: c.slot, specific: [3]byte{voltage}, data: data}, timeout)
@@ -107,8 +110,9 @@ func (c *contact) coldReset(ctx context.Context, voltages ...byte) (err error) {
 	return err
 }
 
-// voltagesFor lists what to try among the classes. Memory cards need 5 V, and
-// a reader that chooses for itself may start lower.
+// voltagesFor lists the voltages to try for a card of these classes. Memory
+// cards need 5 V, and a reader that selects the voltage automatically may start
+// lower.
 func (c *contact) voltagesFor(classes byte, memoryCards bool) (voltages []byte) {
 	for _, voltage := range []byte{voltage5, voltage3, voltage18} {
 		if c.voltages&classes&(1<<(voltage-1)) != 0 {
@@ -143,7 +147,7 @@ func (c *contact) activate(ctx context.Context, dialect memcard.Dialect) (icc.Ca
 	}
 	p, _ := c.atr.Parse()
 	_, memoryCard := c.atr.MemoryCard()
-	mayBeMemory := p.Classes == 0 && !slices.Contains(p.Protocols, icc.T1) // it is about to be asked
+	mayBeMemory := p.Classes == 0 && !slices.Contains(p.Protocols, icc.T1) // Identify is about to probe it
 	switch {
 	case (memoryCard || mayBeMemory) && c.voltage != voltage5 && c.voltages&class5 != 0:
 		err = c.coldReset(ctx, voltage5, c.voltage)
@@ -199,7 +203,8 @@ func absentAsNoCard(err error) error {
 	return err
 }
 
-// ifStillThere returns the card if its bytes are all one card's.
+// ifStillThere returns the card unless it was pulled or swapped while it was
+// read.
 func (c *contact) ifStillThere(ctx context.Context, card icc.MemoryCard) (_ icc.Card, err error) {
 	if c.usual, err = c.status(ctx, c.slot); err == nil {
 		err = c.stillThere()

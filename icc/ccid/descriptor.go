@@ -38,7 +38,7 @@ type descriptor struct {
 	ifsd       int
 	features   uint32
 	level      level
-	chains     bool // bChainParameter has a meaning, which at TPDU level it has not (CCID 6.2.1)
+	chains     bool // bChainParameter is valid, which it is not at TPDU level (CCID 6.2.1)
 	maxPayload int
 	display    bool
 	verifyPIN  bool

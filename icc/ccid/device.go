@@ -95,8 +95,10 @@ func (d *device) listen(ctx context.Context) {
 	}
 }
 
-// listeningTime is the time-out of one interrupt transfer. That cannot be cancelled, and so close waits for it: it is
-// short while a host is at work and about to close, and long in between, where it would cost CPU time.
+// listeningTime is the time-out of one interrupt transfer. The transfer cannot
+// be cancelled, so close has to wait for it. The time-out is short just after a
+// use, when the host is likely to close. It is long otherwise, to save CPU
+// time.
 func (d *device) listeningTime() time.Duration {
 	if time.Since(d.opened)-time.Duration(d.lastUse.Load()) < idleAfter {
 		return d.lag
@@ -106,7 +108,7 @@ func (d *device) listeningTime() time.Duration {
 
 func (d *device) noteUse() { d.lastUse.Store(int64(time.Since(d.opened))) }
 
-// notified takes a message of the interrupt endpoint (CCID 6.3).
+// notified handles a message from the interrupt endpoint (CCID 6.3).
 func (d *device) notified(m []byte) {
 	switch {
 	case len(m) >= 2 && m[0] == hardwareError && int(m[1]) < d.slots:
@@ -121,7 +123,8 @@ func (d *device) notified(m []byte) {
 	}
 }
 
-// poll notes the removals that no notification tells of.
+// poll sends GetSlotStatus at intervals, to notice removals that the reader
+// does not notify.
 func (d *device) poll(ctx context.Context) {
 	for ctx.Err() == nil {
 		for slot := range d.events {
@@ -155,7 +158,8 @@ func (d *device) status(ctx context.Context, slot byte) (cardStatus, error) {
 	return status, err
 }
 
-// observe counts a removal. An insertion is no event: its card may be active by the time it is seen.
+// observe counts a removal as an event. An insertion does not count, because
+// the card may already be active when the insertion is seen.
 func (d *device) observe(slot byte, status cardStatus) {
 	present := status != cardAbsent
 	if was := d.present[slot].Swap(present); was && !present {

@@ -123,11 +123,12 @@ func (d *Driver) Close() {
 	}
 }
 
-// reader is a physical reader, across unplugging.
+// reader is a physical reader. It stays valid when the reader is unplugged and
+// plugged in again.
 type reader struct {
 	usb        bus
 	attachment atomic.Pointer[attachment]
-	others     []string // places of readers that were attached beside this one, and so are not it
+	others     []string // locations of the readers that were attached at the same time, and so cannot be this one
 	device     *device  // nil while it is away
 	outages    uint32
 }

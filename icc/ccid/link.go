@@ -51,8 +51,9 @@ func newLink(p pipes, d descriptor) *link {
 	return &link{descriptor: d, pipes: p, sequence: byte(rand.Uint32()), buffer: make([]byte, size)}
 }
 
-// warmUp lets the reader lose a message or two, as some do after a new claim
-// until the USB data toggles agree again. A lasting fault shows in the next command.
+// warmUp sends up to two messages that may get lost. Some readers lose those
+// after a new claim, until the USB data toggles agree again. A lasting fault
+// shows in the next command.
 func (l *link) warmUp() {
 	for range 2 {
 		l.sequence++

@@ -112,7 +112,8 @@ func (c *contact) agree(ctx context.Context, p icc.Parameters, protocol icc.Prot
 
 func (c *contact) offerParameters(ctx context.Context, p icc.Parameters, protocol icc.Protocol, fidi byte) error {
 	err := c.setParameters(ctx, p, protocol, fidi)
-	// Readers refuse values that they take from the ATR by themselves. The rate is not among those.
+	// Readers refuse fields that they take from the ATR themselves, which is
+	// harmless. A refused rate is not, unless it is the default.
 	var failed slotError
 	if errors.As(err, &failed) && failed.code < 0x80 && (fidi == icc.DefaultFiDi || failed.code > headerLength) {
 		return nil

@@ -57,7 +57,8 @@ func (c *processorCard) Transmit(ctx context.Context, command, response []byte) 
 	return copy(response, answer), nil
 }
 
-// carry answers 6700, as a card would, to what reader or protocol cannot frame.
+// carry sends a command. If the reader or the protocol cannot frame it, the
+// answer is 6700, as from a card.
 func (c *processorCard) carry(ctx context.Context, command []byte) ([]byte, error) {
 	if c.blocks != nil {
 		return c.blocks.transceive(ctx, command)
@@ -101,7 +102,8 @@ func (c *contact) transferAPDU(ctx context.Context, command []byte) ([]byte, err
 	return c.collect(ctx, answer, err)
 }
 
-// collect follows the chain byte, which some readers use although they declare short APDUs.
+// collect joins the parts of an answer by bChainParameter. Some readers chain
+// even though they declare short APDUs.
 func (c *contact) collect(ctx context.Context, part message, err error) ([]byte, error) {
 	if err == nil && !c.chains {
 		return part.data, nil

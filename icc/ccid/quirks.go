@@ -2,11 +2,12 @@ package ccid
 
 // quirk is how a reader departs from the specification.
 type quirk struct {
-	// vendorClass: it is not found, because its interface has class FF.
+	// vendorClass: its interface has class FF in place of the smart card class.
 	vendorClass bool
 	// maxRate: exchanges fail above this many bits a second, whatever the descriptor says.
 	maxRate int
-	// onePacketBefore: firmware older than this can hang on an answer that does not fit one USB packet.
+	// onePacketBefore: firmware older than this can hang on an answer that does
+	// not fit one USB packet.
 	onePacketBefore uint16
 	// shiftedDescriptor: it seems to speak no protocol, because the first fields of its descriptor are off by a byte.
 	shiftedDescriptor bool
@@ -22,8 +23,9 @@ type quirk struct {
 	powerTimeout bool
 	// wholeAPDUs: it declares TPDU level and takes APDUs.
 	wholeAPDUs bool
-	// ownParameters: it makes the PPS itself, though it does not say so, and SetParameters has a protocol 2 that
-	// tells how a memory card is addressed.
+	// ownParameters: it does the PPS itself without declaring that. Its
+	// SetParameters also has a protocol 2, which tells it how to address a memory
+	// card.
 	ownParameters bool
 	// noConvention: its own driver leaves the byte for checksum and convention in SetParameters at 0.
 	noConvention bool

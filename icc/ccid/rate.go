@@ -17,8 +17,10 @@ var (
 // fastRates lists the values of FiDi to propose to a card that offers this one, the fastest first. All are faster
 // than the default.
 //
-// Below the card's own factor it takes the powers of two, as libccid does. Cards hardly ever meet 12 and 20, and a
-// refusal can cost a second of waiting. For the same reason, a refused rate has no successor below factor 8.
+// Below the card's own factor it proposes only powers of two, as libccid does.
+// Cards seldom support the factors 12 and 20, and a refusal can cost a second.
+// For the same reason, a factor below 8 is proposed only if it is the first
+// choice.
 func (c *contact) fastRates(offered byte) (rates []byte) {
 	const fastestPowerOfTwo, lastStep = 7, 4
 	divisor, cardFactor := clockDivisors[offered>>4], rateFactors[offered&0x0F]

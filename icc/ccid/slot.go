@@ -49,7 +49,7 @@ func (s *slot) Wait(ctx context.Context, seen icc.State) (icc.State, error) {
 		case <-ctx.Done():
 			return seen, ctx.Err()
 		case <-dev.changed:
-		case <-time.After(eventTimeout): // an interrupt endpoint is no promise of notifications
+		case <-time.After(eventTimeout): // a reader with an interrupt endpoint may still send no notifications
 		}
 		if err := dev.err(); err != nil {
 			return seen, err

@@ -42,7 +42,7 @@ func (a attachment) isSameInterface(other attachment) bool {
 	return a.id == other.id && a.location == other.location && a.number == other.number
 }
 
-// pipes is a claimed interface. Only event may run beside another call.
+// pipes is a claimed interface. Only event may run at the same time as another method.
 // A read that ends in errUSBTimeout may still have received some bytes.
 type pipes interface {
 	write(data []byte, timeout time.Duration) error

@@ -24,7 +24,7 @@ const (
 	i2cDeviceAddress = 0xA0
 )
 
-// No ATR names the bus, so each is tried while the data line stays idle.
+// No ATR names the bus, so the buses are tried in turn until one gives data.
 // 2-wire is last, because its read command is a write on a 3-wire chip.
 var alcorModes = []struct {
 	mode byte
@@ -69,7 +69,8 @@ func ReadAlcor(escape Exchange, slot byte) (memory *[icc.MemorySize]byte, err er
 		case err == nil && !idle(memory[:]):
 			return memory, nil
 		case err == nil, m.mode != alcorModes[0].mode && refusal(err):
-			// Only a whole, idle read rules out a 3-wire chip with data on it.
+			// Go on. The 3-wire mode may be passed only after a complete read of an idle
+			// line, which rules out a 3-wire chip with data on it.
 		case refusal(err):
 			return nil, unreadable(Alcor, err)
 		default:

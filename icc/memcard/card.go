@@ -24,8 +24,9 @@ func (d Dialect) ReadCard(ctx context.Context, activation icc.Card, transmit tra
 	return m.card(activation, memory, transmit), nil
 }
 
-// card reads again without the set-up. That would power a card that has
-// replaced this one, and speak to it on a bus that may not be its own.
+// card returns a MemoryCard that rereads the chip without the set-up command.
+// The set-up would power a card that has replaced this one, and address it on a
+// bus that may not be its own.
 func (m method) card(activation icc.Card, memory *[icc.MemorySize]byte, transmit transmitter) icc.MemoryCard {
 	return Rereadable(activation, memory, func(ctx context.Context) (*[icc.MemorySize]byte, error) {
 		return m.readAll(bind(ctx, transmit))
@@ -52,8 +53,9 @@ func (c card) Memory() *[icc.MemorySize]byte { return c.memory }
 
 var errOtherChip = phrase.Errorf("%w: the chip in the slot is not the one that was read", icc.ErrNoCard)
 
-// Confirm reads the whole chip again, and fails unless it has the same bytes. Unlike Check, it
-// notices a swap that the reader has not reported: the new chip has no power, or other bytes.
+// Confirm reads the whole chip again, and fails unless it has the same bytes.
+// Unlike Check, it notices a swap that the reader has not reported, because the
+// new chip has no power or has other bytes.
 func (c card) Confirm(ctx context.Context) error {
 	memory, err := c.reread(ctx)
 	switch {

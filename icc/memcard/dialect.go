@@ -24,7 +24,7 @@ const (
 	Alcor   Dialect = "alcor"
 )
 
-// method is one way to the 256 bytes.
+// method is one way to read the 256 bytes.
 type method struct {
 	bus     icc.Bus // if set, only for cards on this bus
 	setUp   []byte  // sent first, if any; it must succeed
@@ -69,7 +69,8 @@ var (
 
 var (
 	selectMasterFile = []byte{0x00, 0xA4, 0x00, 0x00, 0x02, 0x3F, 0x00}
-	// A 24C02: pages of 8, 256 bytes, and one address byte. It would take a second as data to write.
+	// Describes a 24C02: 256 bytes in pages of 8, with one address byte. The chip
+	// would take a second address byte as data to write.
 	omnikeyI2CInit = []byte{0xFF, 0x30, 0x00, 0x04, 0x08, 0x01, 0x0E, 0x08, 0x01, 0x00, 0x00, 0x01, 0x00}
 )
 
@@ -101,7 +102,8 @@ func (d Dialect) For(reader string) Dialect {
 }
 
 // methodsFor returns the dialect's methods for a bus. If it has none, the
-// generic ones serve, and their result is not trusted.
+// generic ones are used. Their result is not trusted: it must begin with the
+// card's header.
 func (d Dialect) methodsFor(bus icc.Bus) (methods []method, trusted bool) {
 	for _, f := range families {
 		for _, m := range f.methods {

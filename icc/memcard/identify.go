@@ -11,12 +11,13 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// Identify activates the card in slot, and returns it as what it is.
+// Identify activates the card in slot, and returns it as a memory card or a
+// processor card.
 //
-// A reader may make up any ATR for a memory card, so activate can take one for
-// a processor card. No eGK lacks T=1, and a card that does is asked for a
-// memory card's first bytes. If it turns out to be a processor card, it is
-// activated anew, and so shows no trace of the questions.
+// A reader may make up any ATR for a memory card, so activate can mistake one
+// for a processor card. Every eGK offers T=1, so a card without T=1 is probed
+// with reads of a memory card's first bytes. If it turns out to be a processor
+// card, it is activated again, so that the probes leave no trace.
 func (d Dialect) Identify(ctx context.Context, slot icc.Slot, activate func(context.Context) (icc.Card, error)) (icc.Card, error) {
 	card, err := activate(ctx)
 	if err != nil || !inDoubt(card) {
@@ -28,7 +29,8 @@ func (d Dialect) Identify(ctx context.Context, slot icc.Slot, activate func(cont
 		card.Deactivate()
 		return nil, err
 	}
-	// Some processor cards fall silent at class FF. Only a second silence tells that from a bad contact.
+	// Some processor cards fall silent at class FF. A bad contact looks the same,
+	// so a silent card is probed twice.
 	for range 2 {
 		memoryCard, err := d.probe(ctx, card.(icc.ProcessorCard))
 		if memoryCard != nil {
@@ -44,7 +46,7 @@ func (d Dialect) Identify(ctx context.Context, slot icc.Slot, activate func(cont
 		}
 		now, err := slot.State(ctx)
 		if err == nil && (now != inserted || !bytes.Equal(card.ATR(), atr)) {
-			err = icc.ErrNoCard // this is not the card that was asked
+			err = icc.ErrNoCard // this is not the card that was probed
 		}
 		if err != nil {
 			card.Deactivate()
@@ -73,7 +75,7 @@ func transmitterOf(card icc.ProcessorCard) transmitter {
 	}
 }
 
-// stillThere makes sure that the bytes are all one card's.
+// stillThere checks that the card was not swapped while it was read.
 func stillThere(ctx context.Context, card icc.MemoryCard) (icc.Card, error) {
 	if err := card.Check(ctx); err != nil {
 		card.Deactivate()
@@ -101,7 +103,8 @@ func (d Dialect) probes() []method {
 	}
 }
 
-// probe returns the card as a memory card, and neither a card nor an error for a processor card.
+// probe returns the card if it is a memory card. For a processor card it
+// returns nil and no error.
 func (d Dialect) probe(ctx context.Context, card icc.ProcessorCard) (icc.MemoryCard, error) {
 	var iso icc.Response // the answer to the last read of class 00
 	var fault error      // the first silence
@@ -136,22 +139,25 @@ func (m method) start(transmit Exchange) (icc.Response, error) {
 	return ask(transmit, m.read(0, byte(m.chunk)))
 }
 
-// showsMemoryCard also knows an insurance card whose header is damaged, by the
-// application's identifier in its directory.
+// showsMemoryCard reports whether start is the beginning of a memory card. It
+// recognizes an insurance card with a damaged header by the application
+// identifier in its directory.
 func showsMemoryCard(start []byte) bool {
 	return isHeader(start) ||
 		bytes.Contains(start, []byte("\x4F\x06\xD2\x76\x00\x00\x01\x01")) ||
 		bytes.Contains(start, []byte("\x4F\x06\xD2\x80\x00\x00\x01\x01"))
 }
 
-// readByReader reports whether class FF gave bytes of a chip. A processor card
-// that ignores the class would have given the same in class 00.
+// readByReader reports whether the reader itself answered class FF with a
+// chip's bytes. A processor card that ignores the class would have given the
+// same bytes in class 00.
 func readByReader(pseudo, iso icc.Response) bool {
 	return !idle(pseudo.Data) && !bytes.Equal(pseudo.Data, iso.Data)
 }
 
-// wantsCardType reports whether READ BINARY is unknown in class 00 and only not
-// allowed yet in class FF. No card answers so; a reader that speaks for one does.
+// wantsCardType reports whether READ BINARY is unknown in class 00 and "not
+// allowed" in class FF. No card answers like that, but an ACS reader does until
+// it is told the card type.
 func wantsCardType(pseudo, iso icc.Response) bool {
 	unknown := iso.Status == icc.UnknownInstruction || iso.Status == icc.UnknownClass
 	return unknown && pseudo.Status&0xFF00 == icc.NotAllowed

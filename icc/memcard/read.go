@@ -63,13 +63,14 @@ func refusal(err error) bool {
 	return errors.Is(err, icc.ErrCardLost) || errors.As(err, new(answerError))
 }
 
-// unreadable does not wrap the cause, which may be of another kind than ErrMute.
+// unreadable returns an ErrMute. It does not wrap the cause, which may be
+// another kind of error.
 func unreadable(d Dialect, cause error) error {
 	return phrase.Errorf("%w: it is a memory card, and the reader did not deliver it in dialect %s (%v); "+
 		"set `dialect`, or use a reader such as %s", icc.ErrMute, d, cause, product.MemoryCardReaders)
 }
 
-// answerError marks an answer of the reader that is of no use.
+// answerError marks a reader's answer as unusable.
 type answerError struct{ error }
 
 func (e answerError) Unwrap() error { return e.error }

@@ -19,7 +19,7 @@ const (
 	tagCards = 0x80
 )
 
-// ShortRead is a length that a real ORGA is known to carry.
+// ShortRead is a length for READ BINARY that a real ORGA is known to handle.
 const ShortRead = 250
 
 // The commands that have no parameters. All but the last go to the terminal.
@@ -36,7 +36,7 @@ type Slot struct {
 	Number byte
 	// Mobile terminals must be given a waiting time of 1 s (gematik's implementation guide, table 12).
 	Mobile bool
-	// WithATR has REQUEST ICC ask for the card's ATR.
+	// WithATR makes REQUEST ICC ask for the card's ATR.
 	WithATR bool
 }
 
@@ -65,7 +65,8 @@ func (s Slot) waitingTime(wanted byte) byte {
 	return wanted
 }
 
-// HoldsCard reads the data of the answer to AskCards. told is false if they say nothing of this slot.
+// HoldsCard reads the answer to AskCards. told is false if the answer says
+// nothing about this slot.
 func (s Slot) HoldsCard(states []byte) (present, told bool) {
 	const cardPresent = 0x01
 	if len(states) > 2 && states[0] == tagCards { // no slot's state is 80, so these are tag and length

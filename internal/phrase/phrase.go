@@ -22,7 +22,7 @@ type Text struct {
 // Of is fmt.Sprintf for a message that can be translated.
 func Of(format string, arguments ...any) Text {
 	if false {
-		_ = fmt.Sprintf(format, arguments...) // has go vet check the callers
+		_ = fmt.Sprintf(format, arguments...) // makes go vet check the callers' formats
 	}
 	return Text{Format: format, Arguments: arguments}
 }
@@ -57,7 +57,8 @@ func AppendNew(list []Text, text Text) []Text {
 	return append(list, text)
 }
 
-// Count gives one for the number 1, and otherwise many, which takes the number as %d.
+// Count returns the label one if n is 1. Otherwise it returns many, which takes
+// n as %d.
 func Count(n int, one, many Label) Text {
 	if n == 1 {
 		return one.Text()
@@ -91,7 +92,7 @@ type Error struct {
 // Errorf is fmt.Errorf, and errors.New, for a message that can be translated.
 func Errorf(format string, arguments ...any) error {
 	e := &Error{Text: Text{Format: format, Arguments: arguments}}
-	if slices.ContainsFunc(arguments, mayChange) { // otherwise it can wait, which spares each start the sentinels
+	if slices.ContainsFunc(arguments, mayChange) { // otherwise format on first use, so that sentinel errors cost little at start-up
 		e.english = fmt.Errorf(format, arguments...)
 	}
 	return e

@@ -12,7 +12,7 @@ import (
 const timeout = 2 * time.Second
 
 // Open repeats an operation that opens or reads a file, for as long as the file is in use.
-// A want of rights is reported at once.
+// A lack of rights is reported at once.
 func Open(operation func() error) error { return repeat(operation, openErrors, time.Sleep) }
 
 // Change repeats an operation that renames or removes a file, for as long as the file is in use.

@@ -1,4 +1,4 @@
 package retry
 
-// On Linux, an open file stops nobody.
+// On Linux, an open file does not block other programs.
 var openErrors, changeErrors []error

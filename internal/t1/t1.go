@@ -16,15 +16,16 @@ const (
 )
 
 var (
-	// ErrBadBlock is what a Transfer gives for every fault that the protocol can mend.
+	// ErrBadBlock is what a Transfer returns for every fault from which the
+	// protocol can recover.
 	ErrBadBlock = phrase.Errorf("a block was lost or damaged")
-	// ErrBlocks means that repeating has not mended the faults.
+	// ErrBlocks means that the retries have failed too.
 	ErrBlocks = phrase.Errorf("T=1 blocks keep failing")
 	// ErrAborted means that the other side gave up the command.
 	ErrAborted = phrase.Errorf("it aborted the command")
-	// ErrEndless means that a command has passed Options.Limit.
+	// ErrEndless means that a command has exceeded Options.Limit.
 	ErrEndless = phrase.Errorf("it asks for more time without end")
-	// ErrOversized means that an answer has passed Options.MaxAnswer.
+	// ErrOversized means that an answer has exceeded Options.MaxAnswer.
 	ErrOversized = phrase.Errorf("the answer is longer than any card's")
 )
 
@@ -68,7 +69,8 @@ func New(options Options) *Host {
 // IFSC is the longest information field that the other side takes now.
 func (t *Host) IFSC() int { return t.ifsc }
 
-// AnnounceIFSD asks for longer blocks. A card that does not follow keeps sending short ones.
+// AnnounceIFSD sends S(IFS request) to ask for longer blocks. A card that does
+// not confirm it keeps sending short ones.
 func (t *Host) AnnounceIFSD(ctx context.Context) error {
 	if t.options.IFSDAnnounced || t.options.IFSD <= defaultIFSD {
 		return nil
@@ -79,7 +81,8 @@ func (t *Host) AnnounceIFSD(ctx context.Context) error {
 	return nil
 }
 
-// Transceive sends one command. It is sent again only if the card cannot have had all of it.
+// Transceive sends one command. It repeats the command only if the card cannot
+// have received all of it.
 func (t *Host) Transceive(ctx context.Context, command []byte) ([]byte, error) {
 	t.deadline = time.Now().Add(t.options.Limit)
 	last, err := t.sendAllButLast(ctx, command)
@@ -176,7 +179,9 @@ func (t *Host) awaitReply(ctx context.Context, out, in block, err error) (block,
 			in.isReceiveReady() && out.more() && in.sequence() != out.sequence():
 			return in, nil
 		case t.isTerminal() && in.more() && out.isInformation():
-			// It is no repeat of the last answer's end. Our R-block would confirm it, and fetch an answer without its start.
+			// A chained block cannot be a repeat of the last answer's final block. Our
+			// R-block would acknowledge it, and we would get an answer without its
+			// start.
 			return block{}, ErrRestarted
 		case in.isReceiveReady() && out.isInformation() && in.sequence() == out.sequence():
 			next = out // the other side's sequence check keeps it from running twice
@@ -237,7 +242,8 @@ func (t *Host) roundTrip(ctx context.Context, out block, wtx byte) (block, error
 	return t.parse(t.options.Transfer(ctx, out.frame(t.options.CRC), wtx))
 }
 
-// parse gives ErrBadBlock for every fault that the protocol can mend.
+// parse returns ErrBadBlock for every fault from which the protocol can
+// recover.
 func (t *Host) parse(frame []byte, err error) (block, error) {
 	if err != nil {
 		return block{}, err

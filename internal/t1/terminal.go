@@ -7,8 +7,9 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// A terminal differs from a card in two ways. Its blocks have addresses, and it
-// has its own power, so it can start again with its counters at 0 and tell nobody.
+// A terminal differs from a card in two ways. Its blocks have addresses (NAD).
+// And it has its own power, so it can restart unnoticed, with its sequence
+// numbers at 0.
 
 // ErrRestarted means that the terminal has reset its counters.
 var ErrRestarted = phrase.Errorf("it has started again")
@@ -23,7 +24,8 @@ func (r Route) nad() byte { return r.To<<4 | r.From }
 
 func (t *Host) isTerminal() bool { return t.nad != 0 }
 
-// Resynchronize sets both sides' counters to 0, and the terminal's block size to the first.
+// Resynchronize resets both sides' sequence numbers to 0, and IFSC to its
+// initial value.
 func (t *Host) Resynchronize(ctx context.Context, from byte) error {
 	t.nad = Route{To: terminalAddress, From: from}.nad()
 	t.restart()
@@ -31,7 +33,8 @@ func (t *Host) Resynchronize(ctx context.Context, from byte) error {
 }
 
 // OpenWith is for terminals that take a command from a special address in place
-// of RESYNCH. They await block 0 after it. How they number their own is not known.
+// of RESYNCH. After it they expect an I-block with N(S) = 0. The number of
+// their own next I-block is not known.
 func (t *Host) OpenWith(ctx context.Context, route Route, command []byte, limit time.Duration) error {
 	t.restart()
 	_, _, err := t.Exchange(ctx, route, command, limit)
@@ -40,7 +43,8 @@ func (t *Host) OpenWith(ctx context.Context, route Route, command []byte, limit 
 	return err
 }
 
-// IsAtStart reports whether a terminal that has just been switched on would be in step.
+// IsAtStart reports whether both sequence numbers are 0, as in a terminal that
+// has just been switched on.
 func (t *Host) IsAtStart() bool { return !t.sent && !t.awaited }
 
 func (t *Host) restart() {
@@ -61,7 +65,7 @@ func (t *Host) Exchange(ctx context.Context, route Route, command []byte, limit 
 	return answer, t.answeredBy, err
 }
 
-// grantResynch returns outcome once the response is on its way.
+// grantResynch sends S(RESYNCH response), and then returns outcome.
 func (t *Host) grantResynch(ctx context.Context, request block, outcome error) error {
 	if err := t.options.Send(ctx, request.response().frame(t.options.CRC)); err != nil {
 		return err
@@ -81,25 +85,27 @@ func (t *Host) isForUs(in block) bool {
 	return !in.isInformation() || source == t.nad>>4 || source == terminalAddress
 }
 
-// isUnaddressed reports the fixed R-block with which an ORGA refuses what it cannot read. Its number means nothing.
+// isUnaddressed reports the fixed R-block with which an ORGA refuses a block
+// that it cannot read. Its N(R) means nothing.
 func (b block) isUnaddressed() bool { return b.nad == 0 && b.isReceiveReady() }
 
 // history is what has happened since a block was first sent.
 type history struct {
-	last   block // that we sent
+	last   block // the last block that we sent
 	paused bool  // there was time for a restart
 	taken  bool  // the terminal has begun to work
 }
 
-// forbidsRepeat reports an R-block that must not make us send an I-block. A
-// terminal that has run the command and then restarted asks for block 0, just as
-// one does that never got it. In a chain, it would take the rest for a new command.
+// forbidsRepeat reports an R-block after which we must not send an I-block. A
+// terminal that has run the command and then restarted asks for block 0, just
+// like one that never got the command. Within a chain, a restarted terminal
+// would take the remaining blocks for a new command.
 func (h history) forbidsRepeat(in, out block) bool {
 	if !in.isReceiveReady() {
 		return false
 	}
 	const errorBits = rCheckError | rOtherError
 	asksForFirst := !in.sequence()
-	refusesSecond := asksForFirst && out.sequence() && in.pcb&errorBits != 0 // which is no receipt
+	refusesSecond := asksForFirst && out.sequence() && in.pcb&errorBits != 0 // which is not an acknowledgement
 	return asksForFirst && h.paused || refusesSecond || h.taken && !out.more()
 }

@@ -29,13 +29,15 @@ type Event struct {
 
 var watcher atomic.Pointer[func(Event)]
 
-// Watch has watch called, from any goroutine, with each event of this process. The library never calls it.
+// Watch registers watch, which is then called from any goroutine with each
+// event of this process. The library never calls Watch.
 func Watch(watch func(Event)) (stop func()) {
 	watcher.Store(&watch)
 	return func() { watcher.Store(nil) }
 }
 
-// Watched spares the work of making an event.
+// Watched reports whether there is a watcher, so that callers can skip building
+// an event.
 func Watched() bool { return watcher.Load() != nil }
 
 // Note tells the watcher of an event.

@@ -12,7 +12,7 @@ import (
 // A memory card's two-digit year of expiry stands for one of these.
 const firstExpiryYear, lastExpiryYear = "1993", "2092"
 
-// memoryFields is the way back from insured.FromMemoryCard.
+// memoryFields is the inverse of insured.FromMemoryCard.
 func (d *draft) memoryFields() (vkmodul.Fields, error) {
 	p, i := d.Patient, d.Insurance
 	address := cmp.Or(p.Address, &egk.Address{})
@@ -52,7 +52,7 @@ func (d *draft) memoryFields() (vkmodul.Fields, error) {
 	return f, nil
 }
 
-// egkData is the way back from insured.FromEGK.
+// egkData is the inverse of insured.FromEGK.
 func (d *draft) egkData() (*egk.Data, error) {
 	i := d.Insurance
 	held := insured.Insurance{Start: i.Start, End: i.End, Insurer: i.Insurer, Statutory: i.Statutory, Private: i.Private}

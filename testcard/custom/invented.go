@@ -13,7 +13,7 @@ const (
 	privateSchema   = "1.0.0"
 )
 
-// invented is the invented patient. schema counts for an eGK alone.
+// invented returns the invented patient. schema applies only to an eGK.
 func invented(kind insured.Type, schema string) (draft, error) {
 	var data *insured.Data
 	var err error

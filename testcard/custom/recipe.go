@@ -23,12 +23,14 @@ import (
 // ErrRecipe is what every error of New wraps: no card can be made as asked.
 var ErrRecipe = phrase.Errorf("no such card can be made")
 
-// Recipe says what card to make. What it leaves open belongs to an invented patient.
+// Recipe says what card to make. Fields that it leaves open are those of an
+// invented patient.
 type Recipe struct {
 	// Type is KVK if neither it nor From names one.
 	Type insured.Type
-	// From is JSON as `ctapi read --json` prints it, or a part of that. From
-	// another type of card, only name, birth date and address carry over.
+	// From is JSON as `ctapi read --json` prints it, or a part of that. If it
+	// describes another type of card, only name, birth date and address carry
+	// over.
 	From []byte
 	// Fields take the place of those in From.
 	Fields map[Field]string

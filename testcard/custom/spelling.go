@@ -13,7 +13,8 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// substitutes has the characters that are no letter with an accent, and yet have a customary spelling.
+// substitutes has the customary spellings of characters that are not simply a
+// letter with an accent.
 var substitutes = map[rune]string{
 	'ı': "i", 'ł': "l", 'Ł': "L", 'đ': "d", 'Đ': "D", 'ð': "d", 'Ð': "D", 'ħ': "h", 'Ħ': "H", 'ə': "e", 'Ə': "E",
 	'ø': "oe", 'Ø': "Oe", 'œ': "oe", 'Œ': "Oe", 'æ': "ae", 'Æ': "Ae", 'þ': "th", 'Þ': "Th", 'ĳ': "ij", 'Ĳ': "IJ", 'ẞ': "SS",

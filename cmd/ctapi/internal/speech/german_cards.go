@@ -68,11 +68,11 @@ var germanCards = []translation{
 	{en: "Valid until", de: "Gültig bis"},
 	{
 		en: "the copy of the protected data does not unpack; patient and insurance are whole, and --xml prints them",
-		de: "Die Kopie der geschützten Versichertendaten lässt sich nicht entpacken. Die übrigen Daten sind vollständig, und --xml gibt sie aus.",
+		de: "Die Kopie der geschützten Versichertendaten lässt sich nicht entpacken. Die übrigen Daten sind vollständig, und die Option --xml gibt sie aus.",
 	},
 	{
 		en: "the card holds no copy of the protected data, which is no fault; --xml prints the other documents",
-		de: "Die Karte enthält keine Kopie der geschützten Versichertendaten. Das ist kein Fehler, und --xml gibt die übrigen Dokumente aus.",
+		de: "Die Karte enthält keine Kopie der geschützten Versichertendaten. Das ist kein Fehler. Die Option --xml gibt die übrigen Dokumente aus.",
 	},
 	{en: "%s is nested deeper than the limit of 64 levels", de: "%s ist tiefer verschachtelt als die erlaubten 64 Ebenen"},
 	{en: "%s is not well-formed XML", de: "%s ist kein wohlgeformtes XML"},
@@ -89,7 +89,7 @@ var germanCards = []translation{
 	{en: "this card is no health card", de: "Diese Karte ist keine Gesundheitskarte."},
 	{
 		en: "the card's generation is unknown; a newer ctapi may read it",
-		de: "Die Generation der Karte ist unbekannt. Ein neueres ctapi kann sie vielleicht lesen.",
+		de: "Die Generation der Karte ist unbekannt. Eine neuere Version von ctapi kann sie vielleicht lesen.",
 	},
 	{
 		en: "the card is blocked; ask the patient for a newer card, or ask the insurer",
@@ -127,7 +127,7 @@ var germanCards = []translation{
 		de:     "%.0wDie Karte ist veraltet. Fragen Sie den Patienten nach einer neueren.",
 		detail: "Daten der Version %v",
 	},
-	{en: "%w (version %v); a newer ctapi may read it", de: "%w Ein neueres ctapi kann sie vielleicht lesen.", detail: "Version %v"},
+	{en: "%w (version %v); a newer ctapi may read it", de: "%w Eine neuere Version von ctapi kann sie vielleicht lesen.", detail: "Version %v"},
 	{en: "EF.StatusVD is not 25 bytes long", de: "EF.StatusVD ist nicht 25 Byte lang"},
 	{en: "EF.StatusVD has an unknown transaction state", de: "EF.StatusVD hat einen unbekannten Transaktionsstatus"},
 	{en: "%s is shorter than its header", de: "%s ist kürzer als sein Kopf"},

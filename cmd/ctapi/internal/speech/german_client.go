@@ -19,7 +19,7 @@ var germanClient = []translation{
 	},
 	{
 		en: "%w: a check is for a KVK or a PKV-Card in a reader",
-		de: "%.0wSo prüfen lässt sich nur eine KVK oder PKV-Card, die in einem Kartenleser steckt.",
+		de: "%.0wPrüfen lässt sich nur eine KVK oder PKV-Card, die in einem Kartenleser steckt.",
 	},
 	{
 		en: "%w: a terminal on a serial line checks the card itself and tells no details; use a card reader",
@@ -34,7 +34,7 @@ var germanClient = []translation{
 		de: "Das Terminal ist für die KVK auf „Festformat“ eingestellt. Stellen Sie das KVK-Format im Menü des Terminals auf ASN.1 um.",
 	},
 	{en: "the mobile terminal's stamp is missing or damaged", de: "Das mobile Terminal hat kein gültiges Einlesedatum mitgeliefert."},
-	{en: "%w, so the day of reading is unknown", de: "%w Tragen Sie es von Hand ein."},
+	{en: "%w, so the day of reading is unknown", de: "%w Tragen Sie das Datum von Hand ein."},
 	{en: "%w; insert it the right way round, and clean its contacts", de: "%w Stecken Sie sie richtig herum, und reinigen Sie die Kontakte."},
 	{en: "there is no slot %d in this terminal", de: "Dieses Terminal hat keinen Kartenschacht %d."},
 	{
@@ -51,7 +51,7 @@ var germanClient = []translation{
 	},
 	{en: "the configuration has no mobile port, so the store's folder must be named", de: "In der Konfiguration steht kein Kartenspeicher."},
 	{en: "the configuration has %d mobile stores, so the folder of one must be named", de: "In der Konfiguration stehen %d Kartenspeicher."},
-	{en: "there is no card %s; the built-in ones are %s", de: "Eine Testkarte %s gibt es nicht. Wählen Sie eine von diesen: %s."},
+	{en: "there is no card %s; the built-in ones are %s", de: "Eine Testkarte „%s“ gibt es nicht. Wählen Sie eine von diesen: %s."},
 	{en: "%w at %s (%w)", de: "%.0wUnter %s liegt keine Testkarte.", detail: "%w"},
 	{en: "%d slots", de: "%d Kartenschächte"},
 	{en: "1 slot", de: "nur einen Kartenschacht"},
@@ -73,7 +73,7 @@ var germanClient = []translation{
 	},
 	{
 		en: "show each card that is inserted, until Ctrl+C; with --json, print a line for each event",
-		de: "jede gesteckte Karte anzeigen, bis Strg+C; mit --json eine Zeile je Ereignis ausgeben",
+		de: "jede gesteckte Karte anzeigen, bis Sie Strg+C drücken; mit --json eine Zeile je Ereignis ausgeben",
 	},
 	{en: "The card was removed.", de: "Die Karte wurde gezogen."},
 	{en: "internal fault", de: "In ctapi ist ein interner Fehler aufgetreten."},

@@ -18,7 +18,7 @@ var germanRefusals = []translation{
 	{en: "%d faults", de: "%d Fehler"},
 	{
 		en: "The card is refused: %v. Clean its contacts and try again. If the faults stay, ask the insurer about the card.",
-		de: "Die Karte hat %v und ist nicht lesbar. Reinigen Sie die Kontakte, und versuchen Sie es erneut. Hilft das nicht, fragen Sie bei der Versicherung nach.",
+		de: "Die Karte hat %v und ist nicht lesbar. Reinigen Sie die Kontakte, und versuchen Sie es erneut. Hilft das nicht, fragen Sie beim Kostenträger nach.",
 	},
 	{en: "tag %s", de: "Tag %s"},
 	{en: "address %d, clause %s", de: "Adresse %d, Abschnitt %s"},

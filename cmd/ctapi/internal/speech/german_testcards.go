@@ -71,7 +71,7 @@ var germanTestCards = []translation{
 	},
 	{
 		en: "the end of validity must be a month from 1993-01 to 2092-12",
-		de: "Das Ende der Gültigkeit ist nicht möglich. Geben Sie einen Monat von 01/1993 bis 12/2092 an.",
+		de: "Das Ende der Gültigkeit liegt außerhalb des erlaubten Zeitraums. Geben Sie einen Monat von 01/1993 bis 12/2092 an.",
 	},
 	{
 		en: "--from has fields that only a memory card holds; remove them, or set its type to kvk or pkv",
@@ -109,7 +109,7 @@ var germanTestCards = []translation{
 	{en: "this %s has no field for --%s; leave it out", de: "Diese %s hat kein Feld für --%s. Lassen Sie die Angabe weg."},
 	{
 		en: "--from has no street address, so the card has an invented one.",
-		de: "Die Vorlage (--from) enthält keine Straßenadresse. Die Karte hat deshalb eine erfundene.",
+		de: "Die Vorlage (--from) enthält keine Straßenadresse. Die Karte erhält deshalb eine erfundene Anschrift.",
 	},
 	{en: "the title", de: "Titel"},
 	{en: "the first name", de: "Vorname"},
@@ -172,7 +172,7 @@ var germanTestCards = []translation{
 	{en: "%s must have ten hex digits on each line", de: "Die Datei %s ist fehlerhaft. In jeder Zeile müssen zehn Hexziffern stehen."},
 	{
 		en: "%s exists and is not overwritten; remove it or choose another name",
-		de: "Unter dem Namen %s gibt es schon etwas, und es wird nicht überschrieben. Löschen Sie es, oder wählen Sie einen anderen Namen.",
+		de: "Der Name %s ist schon vergeben, und ctapi überschreibt nichts. Löschen Sie die Datei oder den Ordner, oder wählen Sie einen anderen Namen.",
 	},
 	{en: "cannot write in %s: %w", de: "Im Ordner %s lässt sich nichts speichern. %w"},
 }
