@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,9 @@ import (
 	"ctapi/client"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
+	"ctapi/internal/program/setup"
+	"ctapi/port/config"
 )
 
 // source is the flags that say where a card is.
@@ -64,7 +68,7 @@ func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal,
 		return err
 	}
 	defer terminal.Close()
-	card, err := a.waitForCard(ctx, terminal, int(s.wait))
+	card, err := a.waitForCard(ctx, terminal, s)
 	if err != nil {
 		return err
 	}
@@ -73,7 +77,8 @@ func (a *app) withCard(ctx context.Context, s source, use func(*client.Terminal,
 }
 
 // waitForCard says why no card has come, if that is known.
-func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, seconds int) (*client.Card, error) {
+func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, s source) (*client.Card, error) {
+	seconds := int(s.wait)
 	atOnce, cancel := context.WithTimeout(ctx, 0)
 	defer cancel()
 	card, err := terminal.WaitForCard(atOnce)
@@ -85,7 +90,13 @@ func (a *app) waitForCard(ctx context.Context, terminal *client.Terminal, second
 		if reason := terminal.CheckCard(); reason != nil {
 			return nil, hintAtCardNew(reason)
 		}
-		return nil, phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", client.ErrNoCard, seconds)
+		err = phrase.Errorf("%w was inserted within %d s; insert one, or allow more time with --wait", client.ErrNoCard, seconds)
+		location := config.ForProgram(a.configFile)
+		location.Module = cmp.Or(s.Library, location.Module)
+		if s.Card == "" && setup.MayOverlookMemoryCards(ctx, location, s.Port) {
+			err = phrase.Errorf("%w; if a KVK or PKV-Card is in it already, the reader may not notice such cards, and you need one such as %v", err, product.MemoryCardReaders)
+		}
+		return nil, err
 	case errors.Is(err, icc.ErrNoCard) && terminal.Mobile():
 		return nil, withHint(err, "`ctapi mobile capture` stores one")
 	}

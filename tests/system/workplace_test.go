@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -169,4 +170,96 @@ func TestEveryCommandSeesTheSoftwaresConfiguration(t *testing.T) {
 	s.run(2, "different configurations.*libsecond.so", "read", "--port", "3", "--library", s.folder)
 	s.run(2, "no mobile port", "mobile", "list", "--library", second)
 	s.run(0, "Removed", "mobile", "remove", "1", "--yes", "--library", s.library)
+}
+
+func TestReplaceAsksForTheReader(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	lab.Must(t, os.Remove(s.folder+"/ctapi.ini"))
+	reader := model.NewReader(t, model.ACS)
+	s.env = append(s.env, lab.StartPCSCD(t, lab.Named("A Virtual Badge", model.NewReader(t, model.Plain)), lab.Named("ACS ACR39U", reader)).Env())
+	before := s.files()
+	s.run(0, `Choose the reader "ACR39".*on any port number\n[^\n]*\n +Device +ACS.*dry run`, "replace", s.folder, "--reader", "ACR39", "--dry-run")
+	s.run(0, `"code": "no-cards"`, "replace", s.folder, "--reader", "Cherry", "--dry-run", "--json")
+	s.expectFiles(before)
+
+	console := lab.StartConsole(t, lab.Command(t, "", s.env, lab.Program(t), "replace", s.folder))
+	console.Expect(`several\s+readers`)
+	console.Type("y\n")
+	console.Expect(`Insert a card`)
+	reader.Insert(model.Load(t, "demo:kvk"))
+	console.Expect(`Go ahead\?`)
+	console.Type("y\n")
+	console.Expect(`Test it now`)
+	console.Type("n\n")
+	if code := console.ExitCode(); code != 0 {
+		t.Errorf("exit code %d", code)
+	}
+	s.expectAnswers(s.library, oursAnswers) // port 1 would be the badge's by name
+	s.run(0, "are back", "replace", s.folder, "--undo", "--yes")
+	s.expectFiles(before)
+}
+
+func TestAScriptGetsPlansAndCodes(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	before := s.files()
+	s.run(0, `^\{.*"kind": "warning",\s+"code": "port-virtual".*"applied": false\n\}\n$`, "replace", s.folder, "--dry-run", "--json", "--yes")
+	s.run(2, `"code":"usage".*"reason":"not-confirmed"`, "replace", s.folder, "--json")
+	s.run(2, `"reason":"not-found"`, "replace", s.folder+"/absent", "--dry-run", "--json")
+	s.run(3, `"kind": "fault",\s+"code": "not-replaced"`, "doctor", "--library", s.folder, "--json")
+	s.expectFiles(before)
+	s.run(0, "Done", "replace", s.folder, "--yes")
+	replaced := s.files()
+	s.run(0, "Put the original back.*dry run", "replace", s.folder, "--undo", "--dry-run")
+	s.expectFiles(replaced)
+}
+
+func TestDoctorWritesAFileForSupport(t *testing.T) {
+	t.Parallel()
+	s, file := newSoftware(t), filepath.Join(t.TempDir(), "support.txt")
+	s.write("ctapi.ini", []byte("; Frau Geheim\n"+virtualPort(1, "demo:kvk")+"[log]\nfile = ctapi.log\n"))
+	s.run(0, "Done", "replace", s.folder, "--yes")
+	s.run(0, "Testpatient", "read", "--library", s.folder)
+	s.expectAnswers(s.library, oursAnswers)
+	s.write("ctapi.log", append(lab.Read(t, s.folder+"/ctapi.log"), "Frau Geheim\n"...))
+	expectFile := func(pattern string) {
+		t.Helper()
+		if text := lab.Read(t, file); !regexp.MustCompile("(?s)"+pattern).Match(text) || regexp.MustCompile("Geheim|Testpatient").Match(text) {
+			t.Errorf("want %s, and no names:\n%s", pattern, text)
+		}
+	}
+	s.run(0, "No faults.*Wrote", "doctor", "--library", s.folder, "--output", file)
+	expectFile(`^\x{FEFF}ctapi doctor ` + product.Version() + `.*System +linux.*No faults found.*card = demo:kvk.*time=[^\n]*CT_data.*"findings"`)
+	s.run(2, "no file or folder", "doctor", "--library", s.folder+"/absent", "--output", file)
+	expectFile(`no file or folder.*"reason": "not-found"`)
+
+	before := s.files()
+	s.run(2, "not overwritten", "doctor", "--output", s.folder+"/ctapi.ini")
+	s.expectFiles(before)
+	s.run(1, "was not written", "doctor", "--library", s.folder, "--output", s.folder+"/absent/support.txt")
+}
+
+func TestAdviceFitsTheSetUp(t *testing.T) {
+	t.Parallel()
+	daemon := lab.StartPCSCD(t, lab.Named("ACS ACR39U", model.NewReader(t, model.ACS)), lab.Named("SCM Microsystems Inc. SCR 3310", model.NewReader(t, model.Plain)))
+	env := []string{daemon.Env(), lab.Config(t, "")}
+	expectRun(t, env, 5, `with --wait\n$`, "read", "--wait", "0")
+	expectRun(t, env, 5, `may not notice such cards.*ACR39U`, "read", "--wait", "0", "--port", "2")
+}
+
+func TestTheWorkplaceUnderWine(t *testing.T) {
+	folder := lab.Folder(t)
+	s := newWindowsSoftware(t)
+	s.linkProgram("--output-lib", "CT_init\n")
+	for name, from := range map[string]string{
+		"ctapi/ctapi.exe": lab.Built(t, dllTarget, "ctapi.exe"), "ctapi/ctapi.dll": lab.Built(t, dllTarget, "ctapi.dll"),
+		"Müller/praxis.exe": s.folder + "/praxis.exe", "ctorg64.dll": s.library, "harness.exe": lab.CompileFor(t, dllTarget, "harness.exe", "harness.c"),
+		"workplace.sh": lab.Path("tests", "system", "testdata", "workplace.sh"),
+	} {
+		lab.Write(t, filepath.Join(folder, name), lab.Read(t, from))
+	}
+	if outcome := lab.ShellUnderWine(t, dllTarget, folder, map[string]string{"workplace": "sh workplace.sh"})["workplace"]; !outcome.OK {
+		t.Error(outcome.Output)
+	}
 }

@@ -24,12 +24,14 @@ func TestAChildThatFails(t *testing.T) {
 		kind  error
 		words string
 	}{
-		`echo '{"Protocol":1}'; kill -SEGV $$`:   {ErrBroken, "copy.so has crashed"},
-		loaded + `read call; kill -SEGV $$`:      {ErrBroken, "copy.so has crashed"},
-		`echo '{"Protocol":1}{"Fault":"bad"}'`:   {ErrBroken, "cannot be loaded (bad)"},
-		`echo unknown command; exit 2`:           {ErrNoProgram, "another version"},
-		`echo '{"Protocol":2}{}'`:                {ErrNoProgram, "another version"},
-		loaded + `read call; echo '{"Code":-8}'`: {CodeBusy, "in use"},
+		`echo '{"Protocol":1}'; kill -SEGV $$`:                  {ErrBroken, "copy.so has crashed"},
+		loaded + `read call; kill -SEGV $$`:                     {ErrBroken, "copy.so has crashed"},
+		`echo '{"Protocol":1}{"Fault":"bad"}'`:                  {ErrBroken, "cannot be loaded (bad)"},
+		`echo '{"Protocol":1}{"Fault":"x","Errno":4551}'`:       {ErrBlocked, "Smart App Control"},
+		`echo '{"Protocol":1}{"Fault":"x","Errno":3236495362}'`: {ErrBroken, "Smart App Control"},
+		`echo unknown command; exit 2`:                          {ErrNoProgram, "another version"},
+		`echo '{"Protocol":2}{}'`:                               {ErrNoProgram, "another version"},
+		loaded + `read call; echo '{"Code":-8}'`:                {CodeBusy, "in use"},
 	} {
 		p, err := shell(t.Context(), script, Limit)
 		if err == nil {

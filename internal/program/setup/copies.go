@@ -44,7 +44,7 @@ func (c *Copy) SettingsFile() string {
 	return sharedConfiguration(c.Path)
 }
 
-// Copies returns at least one library: each that is or has been ours, or else each vendor's.
+// Copies returns at least one library: each that is ours or should be, or each vendor's if nothing has been replaced yet.
 func (w *Workplace) Copies() (copies []*Copy, err error) {
 	chosen := w.meant()
 	if len(chosen) == 0 && slices.ContainsFunc(w.packaged, func(l Library) bool { return filepath.Dir(l.Path) == w.path || len(w.linksTo(l)) > 0 }) {
@@ -53,20 +53,18 @@ func (w *Workplace) Copies() (copies []*Copy, err error) {
 	if len(chosen) == 0 {
 		return nil, w.errNoLibrary()
 	}
-	if slices.ContainsFunc(chosen, shouldBeOurs) {
-		chosen = slices.DeleteFunc(chosen, func(l Library) bool { return !shouldBeOurs(l) })
-	}
 	for _, library := range chosen {
-		copies = append(copies, w.judge(library))
+		if !w.isPassedOver(library) {
+			copies = append(copies, w.judge(library))
+		}
 	}
 	return copies, nil
 }
 
 // PassedOver names the libraries that Copies leaves out.
 func (w *Workplace) PassedOver() (notes []Finding) {
-	meant := w.meant()
-	for _, library := range meant {
-		if !shouldBeOurs(library) && slices.ContainsFunc(meant, shouldBeOurs) {
+	for _, library := range w.meant() {
+		if w.isPassedOver(library) {
 			notes = append(notes, note(codeNotReplaced, phrase.Of("%s is still the vendor's; if the software loads it, `ctapi replace` puts ctapi in its place", library.Path)))
 		}
 	}
@@ -84,8 +82,10 @@ func (w *Workplace) Settings() (*Copy, error) {
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(copies, func(c *Copy) bool { return !c.Unused }) {
-		copies = slices.DeleteFunc(copies, func(c *Copy) bool { return c.Unused })
+	for _, isSecondary := range []func(*Copy) bool{func(c *Copy) bool { return c.Unused }, func(c *Copy) bool { return !c.Ours }} {
+		if rest := slices.DeleteFunc(slices.Clone(copies), isSecondary); len(rest) > 0 {
+			copies = rest
+		}
 	}
 	if !slices.ContainsFunc(copies, func(c *Copy) bool { return c.Config.Path != copies[0].Config.Path }) {
 		return copies[0], nil
@@ -97,7 +97,17 @@ func (w *Workplace) Settings() (*Copy, error) {
 	return nil, refusal(codeSeveral, phrase.Errorf("the software's CT-API libraries read different configurations; name one of these: %v", pathsOf(libraries)))
 }
 
-func shouldBeOurs(library Library) bool { return library.Ours || isOverwritten(library) }
+func wasReplaced(library Library) bool { return library.Ours || isOverwritten(library) }
+
+// isPassedOver is true for a vendor's library beside ours, unless a program that runs on the same system is linked to it.
+func (w *Workplace) isPassedOver(library Library) bool {
+	replaced := slices.DeleteFunc(w.meant(), func(l Library) bool { return !wasReplaced(l) })
+	if len(replaced) == 0 || wasReplaced(library) {
+		return false
+	}
+	return !slices.ContainsFunc(replaced, func(l Library) bool { return l.System == library.System && l.machine == library.machine }) ||
+		!slices.ContainsFunc(w.linksTo(library), func(l link) bool { return l.from.isSoftware() })
+}
 
 // isOverwritten reports whether a vendor's library has taken the place of ours. Either way back removes the original or the readme.
 func isOverwritten(library Library) bool {

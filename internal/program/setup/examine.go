@@ -54,7 +54,9 @@ type Configuration struct {
 // Examine looks at the workplace as a library or program at this location finds it.
 // It resets the cards in the readers that are in use, unless another program holds them.
 func Examine(ctx context.Context, location config.Location) *Report {
-	return examine(ctx, config.Load(location), location)
+	r := examine(ctx, config.Load(location), location)
+	r.noteOtherConfigurations(location)
+	return r
 }
 
 func examine(ctx context.Context, c *config.Config, location config.Location) *Report {
@@ -110,7 +112,6 @@ func (r *Report) examineConfiguration(c *config.Config, location config.Location
 	}
 	r.noteHiddenFiles(c, location)
 	r.findMisnamedFiles(location)
-	r.noteOtherConfigurations(location)
 	r.examineLog(c.Log)
 }
 
@@ -123,7 +124,7 @@ func (r *Report) noteHiddenFiles(c *config.Config, location config.Location) {
 	if at := slices.Index(candidates, c.Path); at >= 0 {
 		for _, file := range candidates[at+1:] {
 			if hidden := config.Load(config.Location{Named: file}); hidden.HasDefault || len(hidden.Ports) > 0 || hidden.Log.File != "" {
-				r.note(codeHidden, phrase.Of("%s is not read, because %s comes first; put the settings that you need into that one, or remove it", file, c.Path))
+				r.note(codeHidden, phrase.Of("%s is not read, because %s comes first; put the settings that you need into %[2]s", file, c.Path))
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"ctapi/internal/phrase"
 	"ctapi/internal/program/setup/internal/executable"
+	"ctapi/internal/program/setup/internal/swap"
 )
 
 // The checks in this file say why a program cannot work with our library. `ctapi replace` makes them before it changes
@@ -40,6 +41,14 @@ func (w *Workplace) brokenImports(ours, library Library, isOurs func(path string
 		}
 		if missing := l.missingIn(ours, vendor); len(missing) > 0 {
 			faults = append(faults, coded(codeMissingFunction, phrase.Errorf("%s needs %v, which ctapi lacks, and does not work with ctapi", l.from.path, someOf(missing))))
+		}
+	}
+	// An added library also stands in the way of a program of the other bitness, which had its own in a system folder.
+	isNew := library.absent || library.Ours && !swap.Exists(library.Path+originalSuffix)
+	for _, p := range w.programs {
+		isBeside := p.isApplication() && p.System == ours.System && filepath.Dir(p.path) == filepath.Dir(library.Path)
+		if isNew && isBeside && p.Bits != ours.Bits && p.importsFrom(filepath.Base(library.Path)) {
+			faults = append(faults, coded(codeWrongBits, phrase.Errorf("%s is %d-bit, and cannot load a %d-bit %s", p.path, p.Bits, ours.Bits, filepath.Base(library.Path))))
 		}
 	}
 	return faults

@@ -58,6 +58,10 @@ func (p *program) isSoftware() bool {
 	return !p.isCTAPI && !p.isAbove && strings.TrimSuffix(strings.ToLower(filepath.Base(p.path)), ".exe") != "ctapi"
 }
 
+func (p *program) importsFrom(name string) bool {
+	return slices.ContainsFunc(p.Imports, func(i executable.Import) bool { return strings.EqualFold(i.Library, name) })
+}
+
 // link is a program's import from a CT-API library.
 type link struct {
 	from *program
@@ -137,7 +141,8 @@ func (w *Workplace) findAbsentLibraries() {
 			}
 			place := filepath.Join(w.homeOf(p), name)
 			switch elsewhere, _ := w.systemCopy(name, p.Machine); {
-			case swap.Exists(place): // of the other bitness, which has its own fault
+			case swap.Exists(place), slices.ContainsFunc(w.active, func(l Library) bool { return strings.EqualFold(l.Path, place) }):
+				// The place is taken by a library of the other bitness, which has its own fault.
 			case elsewhere.Ours:
 				w.active = append(w.active, elsewhere)
 			default:
@@ -185,8 +190,7 @@ func (w *Workplace) isMentioned(library Library) bool {
 		spellings = []string{name, stem + "\x00"}
 	}
 	for _, p := range w.programs {
-		importsIt := slices.ContainsFunc(p.Imports, func(i executable.Import) bool { return strings.EqualFold(i.Library, name) })
-		if p.System != library.System || p.isCTAPI || importsIt || !p.isSoftware() && !p.isAbove {
+		if p.System != library.System || p.isCTAPI || p.importsFrom(name) || !p.isSoftware() && !p.isAbove {
 			continue
 		}
 		content, _ := swap.Read(p.path) // what cannot be read mentions nothing

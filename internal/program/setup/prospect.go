@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/port/config"
 )
 
@@ -97,7 +98,7 @@ func (p *Plan) warnOfLoss(prospect Prospect) {
 		p.warn(codeCardsUncertain, phrase.Of("No known terminal is attached, so it is not certain that any card will be read on %v.", prospect.Describe()))
 	case prospect.MemoryCards == No:
 		p.warn(codeNoMemoryCards, phrase.Of("KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail. "+
-			"Readers for them are the ACS ACR39U, the Cherry ST-1144 and the cyberJack RFID standard.", prospect.Device))
+			"They need a reader such as %v.", prospect.Device, product.MemoryCardReaders))
 	case prospect.MemoryCards != Yes:
 		p.warn(codeMemoryUncertain, phrase.Of("KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.", prospect.Device))
 	}

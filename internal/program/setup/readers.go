@@ -157,3 +157,20 @@ func describeMemory(memory *[icc.MemorySize]byte) phrase.Text {
 	}
 	return phrase.Of("memory card, conforming")
 }
+
+// MayOverlookMemoryCards reports whether a port leads to a reader that is not known to read a KVK or a PKV-Card.
+// Some of those, such as the SCR3310, report such a card as no card at all.
+func MayOverlookMemoryCards(ctx context.Context, location config.Location, number uint16) bool {
+	settings := config.Load(location).Port(number)
+	if !hasReaders(settings.Backend) {
+		return false
+	}
+	driver, err := port.NewDriver(settings.Backend, location.Module)
+	if err != nil {
+		return false
+	}
+	defer driver.Close()
+	attached, _ := driver.Slots(ctx) // then none is chosen
+	chosen, err := port.Choose(attached, settings.Slots, number)
+	return err == nil && memoryCardSupport(chosen[0].Name, settings.Dialect) != Yes
+}

@@ -202,6 +202,7 @@ var remedies = map[Code]phrase.Label{
 	codeMissingFunction: "ask the software's maker for a version that needs only CT_init, CT_data and CT_close",
 	codeWrongNumber:     "ask the software's maker for a version that imports by name",
 	codeWrongName:       "name only the software's folder, so that the library's name is taken from its programs",
+	codeWrongBits:       "leave out --bits, or move the program away if it is not used",
 	codeNewer:           "use the newer ctapi",
 }
 

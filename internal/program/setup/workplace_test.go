@@ -249,3 +249,27 @@ func TestEveryCodeIsInTheManual(t *testing.T) {
 		t.Errorf("%d codes have %d rows", len(codes), rows)
 	}
 }
+
+func TestAProgramThatIsLinkedToAnotherLibraryIsAFault(t *testing.T) {
+	f := newFolder(t)
+	f.write("ctorg32.dll", vendorDLL)
+	f.write("tool.exe", importing("ctorg32.dll"))
+	f.write("praxis.exe", importing("ctcym.dll"))
+	f.succeeds(f.replace("ctorg32.dll"))
+	expectWords(t, f.examine().Err(), "praxis.exe loads ctcym.dll")
+	f.succeeds(f.replace("."))
+	f.must(f.examine().Err())
+}
+
+func TestTheImportsContradictTheBitness(t *testing.T) {
+	f := newFolder(t)
+	f.write("praxis.exe", importing("ctcym.dll"))
+	w, err := OpenWorkplace(f.path, config.Location{})
+	f.must(err)
+	wide, err := w.describeAbsent(f.at("ctcym.dll"), 64)
+	f.must(err)
+	p := &planner{Plan: newPlan(), workplace: w, exchanges: []exchange{{old: wide, ours: wide}}}
+	if err := p.checkPrograms(p.exchanges[0]); CodeOf(err) != codeWrongBits {
+		t.Error(err)
+	}
+}

@@ -108,8 +108,8 @@ var germanDoctor = []translation{
 		de: "%s wird nicht gelesen, weil der Name eine Endung zu viel hat. Benennen Sie die Datei in %s um. Wenn Sie die Endung nicht sehen, schalten Sie im Explorer unter „Ansicht“ die Dateinamenerweiterungen ein.",
 	},
 	{
-		en: "%s is not read, because %s comes first; put the settings that you need into that one, or remove it",
-		de: "%s wird nicht gelesen, weil %s Vorrang hat. Tragen Sie die Einstellungen, die Sie brauchen, in die zweite Datei ein, oder löschen Sie diese.",
+		en: "%s is not read, because %s comes first; put the settings that you need into %[2]s",
+		de: "%s wird nicht gelesen, weil %s Vorrang hat. Tragen Sie die Einstellungen, die Sie brauchen, in %[2]s ein.",
 	},
 	{en: "%s is not read; the settings belong in %s", de: "%s wird nicht gelesen. Tragen Sie die Einstellungen in %s ein."},
 	{

@@ -117,8 +117,8 @@ var germanReplace = []translation{
 		de: "Vermutlich hat die Software des Herstellers %s neu angelegt. Benennen Sie die Datei um, falls sie nicht Ihre Einstellungen für ctapi enthält.",
 	},
 	{
-		en: "KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail. Readers for them are the ACS ACR39U, the Cherry ST-1144 and the cyberJack RFID standard.",
-		de: "%v kann KVK und PKV-Card NICHT lesen. Ein Test mit einer eGK gelingt, aber die Karten der meisten Privatpatienten sind nicht lesbar. Dafür eignen sich die Leser ACS ACR39U, Cherry ST-1144 und cyberJack RFID standard.",
+		en: "KVK and PKV-Card will NOT be read on %v. A test with an eGK will pass, but the cards of most private patients will fail. They need a reader such as %v.",
+		de: "%v kann KVK und PKV-Card NICHT lesen. Ein Test mit einer eGK gelingt, aber die Karten der meisten Privatpatienten sind nicht lesbar. Dafür brauchen Sie einen Leser wie %v.",
 	},
 	{en: "%s is left as it is: %v", de: "%s bleibt unverändert. %v"},
 	{

@@ -11,6 +11,11 @@ var germanWorkplace = []translation{
 		de: "Mit --library und dem Ordner der Praxissoftware wird deren Kartenspeicher verwendet.",
 	},
 
+	{
+		en: "%w; if a KVK or PKV-Card is in it already, the reader may not notice such cards, and you need one such as %v",
+		de: "%w Falls schon eine KVK oder PKV-Card steckt, erkennt dieser Leser solche Karten vielleicht nicht. Dann brauchen Sie einen Leser wie %v.",
+	},
+
 	// Which library is meant.
 	{en: "the name of the CT-API library is not known", de: "Der Name der CT-API-Bibliothek ist nicht bekannt."},
 	{
@@ -42,6 +47,7 @@ var germanWorkplace = []translation{
 		en: "%s loads %s from outside its folder, and that is not ctapi; `ctapi replace` adds ctapi under this name",
 		de: "%s verwendet die Bibliothek %s, die außerhalb des Ordners liegt und nicht von ctapi stammt. Ersetzen Sie sie über das Menü oder mit `ctapi replace`.",
 	},
+	{en: "%s is %d-bit, and cannot load a %d-bit %s", de: "%[1]s ist ein %[2]d-Bit-Programm und kann %[4]s als %[3]d-Bit-Bibliothek nicht laden."},
 	{en: "%s is ctapi %s, which is newer than this program (%s)", de: "%s ist ctapi %s und damit neuer als dieses Programm (%s)."},
 
 	// What to do about it.
@@ -63,6 +69,10 @@ var germanWorkplace = []translation{
 	{
 		en: "name only the software's folder, so that the library's name is taken from its programs",
 		de: "Geben Sie nur den Ordner der Praxissoftware an, dann ermittelt ctapi den richtigen Namen selbst.",
+	},
+	{
+		en: "leave out --bits, or move the program away if it is not used",
+		de: "Lassen Sie --bits weg, oder verschieben Sie das Programm, falls Sie es nicht brauchen.",
 	},
 	{en: "use the newer ctapi", de: "Verwenden Sie die neuere Version von ctapi."},
 
