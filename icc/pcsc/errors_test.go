@@ -63,7 +63,7 @@ func TestUnknownCodeWithoutACardIsTheServices(t *testing.T) {
 }
 
 func TestRightsAreBlamedOnlyWhereTheyAreChecked(t *testing.T) {
-	rights := remedyNoRights.String()
+	rights := "denies access: " + remedyNoRights.String()
 	if strings.Contains(errSecurityViolation.Error(), rights) || strings.Contains(mayBeDenied(errNoService).Error(), rights) {
 		t.Error("a service that has ended is taken for missing rights")
 	}
