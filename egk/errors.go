@@ -5,7 +5,8 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// Each abort of the guide has its own error. None holds the card's data.
+// Each case in which the guide's routine aborts has its own error. No error
+// holds the card's data.
 var (
 	// ErrNotEGK is 3.3.2: the root application or the health care application is missing.
 	ErrNotEGK = phrase.Errorf("this card is no health card")

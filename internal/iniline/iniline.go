@@ -92,7 +92,9 @@ func Unquote(text string) (value, comment string) {
 	return text, ""
 }
 
-// startsComment wants a blank before ; and blanks around #, and no path going on in the next word.
+// startsComment reports whether a comment starts at i. A ; needs a blank before
+// it, and a # needs blanks around it. The next word must not look like the rest
+// of a path.
 func startsComment(value string, i int) bool {
 	blankAt := func(i int) bool { return i < 0 || i == len(value) || value[i] == ' ' || value[i] == '\t' }
 	if !blankAt(i-1) || value[i] != ';' && (value[i] != '#' || !blankAt(i+1)) {

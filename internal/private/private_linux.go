@@ -67,9 +67,10 @@ func Rename(from, to string) error {
 	return SyncFolder(filepath.Dir(to))
 }
 
-// Share opens a new file or folder below top to the accounts that may change top, whatever the umask.
-// It fails silently where the file system has no rights, and for a file of another account.
-// Those accounts could plant a link, so it touches nothing that has a name outside top.
+// Share makes a new file or folder below top accessible to the accounts that
+// may change top, whatever the umask. It fails silently if the file system has
+// no permissions, or the file belongs to another account. Those accounts could
+// plant a link, so it changes nothing that also has a name outside top.
 func Share(path, top string) {
 	root, err := os.OpenRoot(top)
 	if err != nil {

@@ -30,6 +30,6 @@ func CreateRestricted(path string, write func(io.Writer) error) error {
 		_ = Remove(path)
 		return err
 	}
-	_ = SyncFolder(filepath.Dir(path)) // a folder for handing files in may not be readable
+	_ = SyncFolder(filepath.Dir(path)) // a drop folder may be writable and not readable
 	return nil
 }

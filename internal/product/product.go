@@ -18,7 +18,8 @@ var versionFile string
 // Version returns the release, such as "1.0.0".
 func Version() string { return strings.TrimSpace(versionFile) }
 
-// ReleaseDay returns the start of the day on which this version was made. No right clock shows an earlier day.
+// ReleaseDay returns the start of the day on which this version was made. A
+// clock that shows an earlier day is wrong.
 func ReleaseDay() time.Time { return time.Date(2026, time.December, 24, 0, 0, 0, 0, time.UTC) }
 
 // MaxSlots is the number of slots that have a CT-API address.

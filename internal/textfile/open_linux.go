@@ -7,7 +7,8 @@ import (
 	"syscall"
 )
 
-// open spares a regular file os.Open's attempt to poll it, which takes more system calls than reading it.
+// open avoids os.Open's attempt to register a regular file with the poller,
+// which takes more system calls than reading it.
 func open(path string) (*os.File, error) {
 	for {
 		descriptor, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)

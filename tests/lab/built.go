@@ -21,7 +21,8 @@ import (
 
 var targetName = regexp.MustCompile(`^(?:obj/)?((?:linux|windows)-\w+)(?:/|\.a$|$)`)
 
-// Built returns a file in dist. The files of a target are built first, unless they come from the tree as it is.
+// Built returns a file in dist. It builds the target's files first, unless they
+// are up to date with the tree.
 func Built(t testing.TB, parts ...string) string {
 	t.Helper()
 	if found := targetName.FindStringSubmatch(filepath.Join(parts...)); found != nil {
@@ -97,7 +98,8 @@ func hashOfSources(t testing.TB, tree fs.FS) string {
 	return fmt.Sprintf("%x\n", hash.Sum(nil))
 }
 
-// hashOfResults notices a file that was built from another state of the tree since.
+// hashOfResults lets Built notice a file that has since been built from another
+// state of the tree.
 func hashOfResults(t testing.TB, target string) string {
 	paths, err := filepath.Glob(Path("dist", target, "*ctapi*"))
 	Must(t, err)

@@ -43,7 +43,8 @@ func (c *Console) Type(keys string) {
 	Must(c.t, err)
 }
 
-// Expect reads on until what has appeared since the last call matches the pattern, and returns that.
+// Expect reads until the output since the last call matches the pattern, and
+// returns that output.
 func (c *Console) Expect(pattern string) string {
 	c.t.Helper()
 	Must(c.t, c.master.SetReadDeadline(time.Now().Add(5*time.Minute)))
@@ -67,7 +68,7 @@ func (c *Console) ExitCode() int {
 	return c.process.ProcessState.ExitCode()
 }
 
-// ExpectEnd waits for the program, which must end well.
+// ExpectEnd waits for the program, which must exit with 0.
 func (c *Console) ExpectEnd() {
 	c.t.Helper()
 	Must(c.t, c.process.Wait())

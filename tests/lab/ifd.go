@@ -81,7 +81,8 @@ func (s *ifdSlot) serveEvents(c connection) {
 	}
 }
 
-// presence lets pcscd miss no removal: no hand is faster than a real driver's notification.
+// presence reports each removal to pcscd, as a real driver does, since nobody
+// swaps a card faster than the driver's notification.
 func (s *ifdSlot) presence(toEventThread bool) int {
 	present, removals := s.Presence()
 	s.mu.Lock()

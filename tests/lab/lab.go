@@ -119,7 +119,8 @@ func Compile(t testing.TB, compiler, output, source string, flags ...string) str
 	defer compiled.Unlock()
 	if !compiled.done[output] {
 		Must(t, os.MkdirAll(filepath.Dir(output), 0o777))
-		// The tests of another package may be running the old file, so the new one is made aside.
+		// The tests of another package may be running the old file, so the new one is
+		// compiled in another folder first.
 		aside, err := os.MkdirTemp(Path("dist"), "compiling")
 		Must(t, err)
 		defer os.RemoveAll(aside)

@@ -41,7 +41,8 @@ func (s *TerminalServer) command(t testing.TB, env []string, script string, args
 	return Command(t, "", append(env, s.env...), "sh", append([]string{"-c", "export " + wineEnv + "; " + script, "sh"}, args...)...)
 }
 
-// Session is one user's session on the server. It stands for the RDP wire, and notes each round trip.
+// Session is one user's session on the server. It stands in for the RDP
+// connection, and notes each round trip.
 type Session struct {
 	t      testing.TB
 	server *TerminalServer
@@ -116,7 +117,8 @@ func (s *Session) SetLatency(latency time.Duration) {
 	s.latency = latency
 }
 
-// Disguise hides that the thin client has pcsc-lite, by another ending for the name of its first reader.
+// Disguise hides that the thin client has pcsc-lite, by changing the end of its
+// first reader's name.
 func (s *Session) Disguise() {
 	s.mu.Lock()
 	defer s.mu.Unlock()

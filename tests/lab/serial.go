@@ -47,7 +47,7 @@ func Connect(t testing.TB, terminal *model.Terminal) *Cable {
 	return c
 }
 
-// Plug makes the port appear, once the terminal is through with the last command.
+// Plug makes the port appear, once the terminal has finished the last command.
 func (c *Cable) Plug() {
 	c.t.Helper()
 	c.serving.Wait()

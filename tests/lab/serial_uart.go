@@ -29,8 +29,9 @@ func withSettings(master *os.File, change func(*unix.Termios) bool) {
 // SpoilNextData flips the same bit in two bytes of the next block that carries a card's data. Only parity shows that.
 func (c *Cable) SpoilNextData() { c.spoils.Store(true) }
 
-// overUART returns what the kernel would give the host for a block. A pty has no
-// parity errors, so for a spoilt block EXTPROC has it pass on the marks that are made here.
+// overUART returns what the kernel would give the host for a block. A pty has
+// no parity errors, so the PARMRK marks of a spoilt block are made here, and
+// EXTPROC makes the pty pass them on.
 func (c *Cable) overUART(master *os.File, block []byte) (bytes []byte) {
 	spoilt := []int{20, 21}
 	spoils := len(block) > 40 && c.spoils.Swap(false)

@@ -61,7 +61,8 @@ func serveUSB(t testing.TB, reader *model.USB, library string) []string {
 	return []string{"LD_LIBRARY_PATH=" + filepath.Dir(library), "CTAPI_TEST_USB=" + socket}
 }
 
-// receive serves a transfer that waits, which has a connection to itself. The caller cancels it by shutting its side.
+// receive serves a blocking transfer, which has its own connection. The caller
+// cancels it by shutting down its side.
 func receive(c connection, request call, endpoint func(context.Context) ([]byte, int)) {
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()

@@ -10,7 +10,7 @@ import (
 	"ctapi/icc/virtual"
 )
 
-// Family is a reader's way with memory cards.
+// Family says how a reader handles memory cards.
 type Family int
 
 // The families.
@@ -216,7 +216,8 @@ func (r *Reader) Transmit(command []byte) []byte {
 	return answer
 }
 
-// classFF lets a T=0 card be asked whether it is a memory card, and nothing else.
+// classFF accepts only the probes that ask a T=0 card whether it is a memory
+// card.
 func (r *Reader) classFF(command []byte) []byte {
 	switch {
 	case !r.processor.t0 || !isPlainRead(command) && !bytes.Equal(command, i2cInit):
@@ -245,7 +246,8 @@ var (
 	acsSelect = Hex("FF A4 00 00 01")
 )
 
-// memoryCommand knows the reads of its family. Beside them only a plain read is harmless.
+// memoryCommand accepts the reads of the reader's family. The only other
+// harmless command is a plain read.
 func (r *Reader) memoryCommand(command []byte) []byte {
 	acs, i2c := r.Family == ACS || r.Family == OldACS, r.card.Memory[0]>>4 == 8
 	switch {

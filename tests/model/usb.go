@@ -36,8 +36,9 @@ type USB struct {
 	CardDeclines []byte
 	// FiveVoltsFirst is the setting that a reader needs for memory cards if it chooses the voltage itself.
 	FiveVoltsFirst bool
-	// Unhurried keeps a slot empty after a removal until the host has dealt with it, since no hand is
-	// faster than pcscd. Insert then does not wait for the host.
+	// Unhurried keeps a slot empty after a removal until the host has dealt with
+	// it, since nobody swaps a card faster than pcscd reacts. Insert then does not
+	// wait for the host.
 	Unhurried bool
 	// RealTime has each answer wait for the time that its exchange takes on the card's contacts.
 	RealTime bool

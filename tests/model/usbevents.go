@@ -32,7 +32,8 @@ func (u *USB) notice(slot int) {
 		s.removalUnseen = true
 	}
 	u.mu.Unlock()
-	// No hand is faster than the host's next look at the interrupt endpoint.
+	// Nobody swaps a card before the host's next transfer on the interrupt
+	// endpoint.
 	for deadline := time.Now().Add(5 * time.Second); !u.noticed() && time.Now().Before(deadline); {
 		time.Sleep(time.Millisecond)
 	}
@@ -77,11 +78,13 @@ func (u *USB) endRemoval(slot int) {
 	}
 }
 
-// handTime lets a command that pcscd has already admitted fail on the empty slot.
+// handTime is how long a slot stays empty, so that a command that pcscd has
+// already admitted fails on the empty slot.
 const handTime = 50 * time.Millisecond
 
-// listenAgain notes that pcscd's event thread has dealt with what it was told. A
-// look at the status is no sign of that, since the threads of its clients look too.
+// listenAgain notes that pcscd's event thread has dealt with the last
+// notification. A GetSlotStatus is no sign of that, since the threads of its
+// clients send those too.
 func (u *USB) listenAgain() {
 	u.mu.Lock()
 	defer u.mu.Unlock()

@@ -143,7 +143,8 @@ func (f *file) offsetOf(data []byte, beginning string) int {
 	})
 }
 
-// spell returns a value as it must be written before a comment, which is in quotes if it would be misread without.
+// spell returns a value as it must be written before the comment: in quotes, if
+// it would be misread without them.
 func spell(value, comment string) (string, error) {
 	if textfile.Printable(value) == value {
 		for _, spelled := range []string{value, `"` + value + `"`, `'` + value + `'`} {

@@ -22,8 +22,9 @@ type column struct {
 	cell    func(*insured.Data) string
 }
 
-// cardColumns stand between the record's own. A house number and a postcode share a cell with
-// their street and town: alone, Excel would make a date of "1-3" and drop the zero of "01067".
+// cardColumns stand between the columns that describe the record. A house
+// number and a postcode share a cell with their street and town: alone, Excel
+// would make a date of "1-3" and drop the zero of "01067".
 var cardColumns = []column{
 	{heading: "Eingelesen am", cell: func(d *insured.Data) string { return day(d.Mobile.ReadOn) }},
 	{heading: "Titel", cell: func(d *insured.Data) string { return text(d.Patient.Title) }},
@@ -148,7 +149,8 @@ func text(words ...string) string {
 
 var leadingZero = regexp.MustCompile(`^0[0-9]+$`)
 
-// code is for digits that are copied into a bill. A spreadsheet shows ="04" as 04, but it shows an apostrophe too.
+// code formats digits that are copied into a bill. A spreadsheet shows ="04" as
+// 04, whereas a leading apostrophe would be visible.
 func code(digits string) string {
 	if leadingZero.MatchString(digits) {
 		return `="` + digits + `"`

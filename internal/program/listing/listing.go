@@ -29,7 +29,8 @@ type Options struct {
 // Item is one record.
 type Item struct {
 	mobile.Entry
-	// Handle is what Store.Find takes: the number, or the file's name if the record has no number to itself.
+	// Handle is what Store.Find takes: the number, or the file's name if the
+	// record has no unique number.
 	Handle string
 	// Data is what the card says, judged for the day on which it was read. It is nil without the key, and if Err is set.
 	Data *insured.Data
@@ -66,7 +67,7 @@ func Read(ctx context.Context, store *mobile.Store, options Options) (*Listing, 
 	}
 	isGone := func(item *Item) bool { return errors.Is(item.Err, fs.ErrNotExist) }
 	if slices.ContainsFunc(l.Items, isGone) {
-		if _, err := store.List(); err != nil { // not imported meanwhile: the stick was pulled
+		if _, err := store.List(); err != nil { // the record was not imported meanwhile; the stick was pulled
 			return nil, err
 		}
 		l.Items = slices.DeleteFunc(l.Items, isGone)

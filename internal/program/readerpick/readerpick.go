@@ -91,7 +91,8 @@ func (w watch) gotCard(ctx context.Context, name string) bool {
 	return wasSeen && state.Present && state != before && !w.liesOnAntenna(ctx, name)
 }
 
-// liesOnAntenna is true for an eGK that the contactless side of a reader sees, often on the card's way to the slot.
+// liesOnAntenna is true for an eGK that a reader's contactless interface sees,
+// often while the card is on its way to the slot.
 func (w watch) liesOnAntenna(ctx context.Context, name string) bool {
 	service, knowsATR := w.driver.(interface {
 		Peek(ctx context.Context, name string) (icc.ATR, bool)
