@@ -164,3 +164,10 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestAReadersNameCopiedFromAWebPage(t *testing.T) {
+	c := Parse("ctapi.ini", []byte("reader = ACS\u00A0ACR39U\nslot2 = Cherry\u00A0ST"))
+	if got := c.Default.Slots; len(got) != 2 || got[0] != "ACS ACR39U" || got[1] != "Cherry ST" {
+		t.Errorf("%q", got)
+	}
+}

@@ -136,6 +136,11 @@ func (s settings) yesNo(key string) bool {
 	return slices.Contains([]string{"yes", "ja", "on", "true", "1"}, word)
 }
 
+// reader takes a no-break space, which comes with a name that was copied from a web page or an e-mail, for a blank.
+func (s settings) reader(key string) string {
+	return strings.ReplaceAll(s.entries[key].value, "\u00A0", " ")
+}
+
 func (s settings) card(key string) string {
 	if _, isDemo := product.Demo(keyword(s.entries[key].value)); isDemo {
 		return choice(s, key, product.Demos()...)
@@ -178,7 +183,7 @@ func (c *Config) port(from section) Port {
 	case Serial:
 		p.Line = s.line()
 	case PCSC, USB:
-		p.Slots = s.slots("reader", func(key string) string { return s.entries[key].value })
+		p.Slots = s.slots("reader", s.reader)
 		if p.Backend == PCSC && p.Dialect == memcard.Alcor {
 			c.fault(s.entries["dialect"].line, phrase.Of("PC/SC blocks the commands of dialect alcor; set `backend = usb`"))
 		}

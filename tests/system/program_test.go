@@ -30,7 +30,7 @@ func TestProgramWithReaders(t *testing.T) {
 	daemon := lab.StartPCSCD(t, lab.Named("ACS ACR39U", acs), lab.Named("SCM Microsystems Inc. SCR 3310", scm))
 	env := []string{daemon.Env(), lab.Config(t, "")}
 	expectRun(t, env, 6, `ACR39U 00 00\n +Port +1\n +Dialect +acs\n +Memory cards +yes\n +Card +memory card, conforming.*`+
-		`Port +2\n +Dialect +generic\n +Memory cards +no\n.*port 2: .*a reader that cannot read them`, "doctor")
+		`Port +2\n +Dialect +generic\n +Memory cards +no\n.*port 2: .*which needs a reader such as`, "doctor")
 	expectRun(t, env, 0, "Jürgen Testpatient", "read")
 	expectRun(t, env, 0, "conforms", "check")
 	expectRun(t, env, 6, "does not answer", "read", "--port", "2")
