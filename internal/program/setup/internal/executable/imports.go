@@ -90,6 +90,9 @@ func (m image) unlistedImports() (tables []importTable) {
 	}
 	attribute, size := binary.LittleEndian.AppendUint32(nil, relative), binary.Size(delayEntry{})
 	for _, section := range m.sections {
+		if section.Characteristics&pe.IMAGE_SCN_MEM_DISCARDABLE != 0 { // debugging information, which may be most of the file
+			continue
+		}
 		data := m.read(section.VirtualAddress, section.SizeOfRawData)
 		for at := bytes.Index(data, attribute); at >= 0 && at+size <= len(data); at = bytes.Index(data, attribute) {
 			var e delayEntry
