@@ -80,7 +80,7 @@ var germanWorkplace = []translation{
 	{en: "Windows blocks the library", de: "Windows blockiert die Bibliothek."},
 	{
 		en: "%w %s, through Smart App Control or a policy of your organisation, and a new copy will not help; ask whoever gave you ctapi for a signed one, or put the vendor's library back",
-		de: "%.0wWindows blockiert %s durch die „Intelligente App-Steuerung“ (Smart App Control) oder eine Richtlinie Ihrer Organisation. Erneutes Kopieren hilft nicht. Bitten Sie Ihren IT-Dienstleister um eine signierte Fassung von ctapi, oder stellen Sie die Bibliothek des Herstellers wieder her.",
+		de: "%.0wWindows blockiert %s durch die „Intelligente App-Steuerung“ (Smart App Control) oder eine Richtlinie Ihrer Organisation. Erneutes Kopieren hilft nicht. Bitten Sie Ihren IT-Dienstleister um eine signierte Fassung von ctapi, oder stellen Sie die Bibliothek des Herstellers wieder her.", //nolint:misspell // German
 	},
 	{
 		en: "%s is a network drive that is not connected here, as happens under \"Run as administrator\", so write %s instead",
