@@ -33,6 +33,7 @@ var jsonOutputs = map[string]reflect.Type{
 	"read-watch":     reflect.TypeFor[watchEvent](),
 	"check":          reflect.TypeFor[checkReport](),
 	"doctor":         reflect.TypeFor[setup.Report](),
+	"replace":        reflect.TypeFor[setup.Plan](),
 	"card-new":       reflect.TypeFor[newCardReport](),
 	"mobile-init":    reflect.TypeFor[initReport](),
 	"mobile-capture": reflect.TypeFor[recordReport](),
