@@ -31,6 +31,7 @@ func TestCaptureStoresACardThatWasSwappedDuringASleep(t *testing.T) {
 	}
 	// A stopped process sees the wall clock jump, as one does on a laptop that sleeps.
 	sleepAndPutIn := func(card string) {
+		lab.Await(t, "the card's release", func() bool { return r.reader.Active() == nil })
 		lab.Must(t, command.Process.Signal(syscall.SIGSTOP))
 		_, err := syscall.Wait4(command.Process.Pid, nil, syscall.WUNTRACED, nil)
 		lab.Must(t, err)
