@@ -10,6 +10,9 @@ import (
 	"syscall"
 	"testing"
 	"time"
+	"unicode"
+
+	"golang.org/x/sys/unix"
 )
 
 // Console is a program on a terminal of its own, at which the test types.
@@ -18,13 +21,38 @@ type Console struct {
 	process *exec.Cmd
 	master  *os.File
 	screen  *bufio.Reader
+	// drawn says that the text comes from Wine's console, with escape sequences in it.
+	drawn bool
 }
 
 // StartConsole makes the terminal the program's controlling one, so that Ctrl+C reaches it.
 func StartConsole(t testing.TB, process *exec.Cmd) *Console {
 	t.Helper()
+	return startConsole(t, process, func(int) {})
+}
+
+// StartWindowsConsole is StartConsole for a program under Wine. Its window is so wide that no line is wrapped.
+// The Enter key is "\r" there.
+func StartWindowsConsole(t testing.TB, process *exec.Cmd) *Console {
+	t.Helper()
+	c := startConsole(t, process, func(terminal int) {
+		Must(t, unix.IoctlSetWinsize(terminal, unix.TIOCSWINSZ, &unix.Winsize{Row: 50, Col: 1000}))
+		// Wine does this only at its first read, by when the test may have typed.
+		mode, err := unix.IoctlGetTermios(terminal, unix.TCGETS)
+		Must(t, err)
+		mode.Iflag &^= unix.ICRNL
+		mode.Lflag &^= unix.ECHO | unix.ICANON
+		Must(t, unix.IoctlSetTermios(terminal, unix.TCSETS, mode))
+	})
+	c.drawn = true
+	return c
+}
+
+func startConsole(t testing.TB, process *exec.Cmd, prepare func(terminal int)) *Console {
+	t.Helper()
 	master, slave := openPTY(t)
 	defer slave.Close()
+	prepare(int(slave.Fd()))
 	process.Stdin, process.Stdout, process.Stderr = slave, slave, slave
 	process.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true}
 	Must(t, process.Start())
@@ -55,11 +83,27 @@ func (c *Console) Expect(pattern string) string {
 		if err != nil {
 			c.t.Fatalf("%v while waiting for %s:\n%s", err, pattern, shown)
 		}
-		if next != '\r' {
+		if next == escape && c.drawn {
+			shown = append(shown, c.readSequence()...)
+		} else if next != '\r' {
 			shown = append(shown, next)
 		}
 	}
 	return string(shown)
+}
+
+const escape = 0x1B
+
+// readSequence reads the rest of an escape sequence. It returns a blank for one that moves the cursor to the right.
+func (c *Console) readSequence() string {
+	for {
+		switch next, err := c.screen.ReadByte(); {
+		case next == 'C':
+			return " "
+		case err != nil, unicode.IsLetter(rune(next)):
+			return ""
+		}
+	}
 }
 
 // ExitCode waits for the program. What it still prints must fit the terminal's buffer.

@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -15,22 +14,15 @@ import (
 
 const (
 	inGerman    = "LANGUAGE=de LC_ALL=de_DE.UTF-8"
-	houseCalls  = ` --store E:\Hausbesuche --key C:\Praxis\praxis.key`
 	libraryPath = `...C:\Praxis\ctorg32.dll...ctapi ..., 32...`
 )
 
-// unshown has what the commands print whose output the manual leaves out. | parts English from German.
+// unshown has what the commands print whose output the manual leaves out.
 var unshown = map[string]string{
-	`ctapi doctor`:                                "...ACR39U...No faults found.|...ACR39U...Keine Fehler gefunden.",
-	`ctapi read`:                                  "KVK...Jürgen Testpatient...",
-	`ctapi replace C:\Praxis`:                     "...ctorg32.dll...[y/N] y\nDone...[y/N] n...|...ctorg32.dll...[j/N] j\nFertig...[j/N] n...",
-	`ctapi doctor --library C:\Praxis`:            libraryPath + "No faults found.|" + libraryPath + "Keine Fehler gefunden.",
-	`ctapi replace C:\Praxis --undo`:              "...[j/N] j\nFertig....",
-	`ctapi mobile init` + houseCalls:              `...E:\Hausbesuche...C:\Praxis\praxis.key...`,
-	`ctapi mobile capture --store E:\Hausbesuche`: "...Gespeichert: Nr. 1...Dr. Jürgen Testpatient...29.02.1964...",
-	`ctapi mobile list` + houseCalls:              "1 Datensatz...Jürgen Testpatient...",
-	`ctapi mobile show 1` + houseCalls:            "KVK...Jürgen Testpatient...",
-	`ctapi mobile remove 1` + houseCalls:          "...[j/N] j\nDatensatz 1 wurde gelöscht.",
+	`ctapi doctor`:                     "...ACR39U...No faults found.",
+	`ctapi read`:                       "KVK...Jürgen Testpatient...",
+	`ctapi replace C:\Praxis`:          "...ctorg32.dll...[y/N] y\nDone...[y/N] n...",
+	`ctapi doctor --library C:\Praxis`: libraryPath + "No faults found.",
 }
 
 // elsewhere has the commands that build or test the project, with what runs them.
@@ -66,9 +58,6 @@ func TestEveryCommandOfTheManual(t *testing.T) {
 		}
 		t.Run(page, func(t *testing.T) {
 			d := newDesk(t)
-			if strings.Contains(page, "schnellstart") {
-				d.env = append(d.env, strings.Fields(inGerman)...)
-			}
 			for _, block := range blocks {
 				followBlock(t, d, block[1], block[2])
 			}
@@ -90,25 +79,26 @@ func followBlock(t *testing.T, d *desk, kind, text string) {
 			if unshown[command]+elsewhere[command] == "" {
 				t.Fatalf("nothing says what `%s` prints", command)
 			}
-			expectOutput(t, d, command, strings.Split(unshown[command], "|")...)
+			expectOutput(t, d, command, unshown[command])
 		}
 	case "ini":
 		if strings.Contains(text, "backend = mobile") { // the commands after it count on that port
 			d.configure(text)
 		}
+	case "bat": // TestTheScriptsForAServiceProvider runs them under Wine
 	case "go", "text":
 	default:
 		t.Errorf("a block is marked %q, so nobody knows whether it holds commands:\n%s", kind, text)
 	}
 }
 
-func expectOutput(t *testing.T, d *desk, command string, outputs ...string) {
+func expectOutput(t *testing.T, d *desk, command string, output string) {
 	if elsewhere[command] != "" {
 		return
 	}
 	screen := d.run(command)
-	if !slices.ContainsFunc(outputs, func(output string) bool { return fits(screen, output) }) {
-		t.Errorf("$ %s\n%s\nand not\n%s", command, screen, strings.Join(outputs, "\nor\n"))
+	if !fits(screen, output) {
+		t.Errorf("$ %s\n%s\nand not\n%s", command, screen, output)
 	}
 }
 

@@ -79,7 +79,7 @@ func TestNoLinkInTheZipLeadsNowhere(t *testing.T) {
 	for _, page := range pages {
 		expectLinksToLead(t, filepath.Join(folder, page))
 	}
-	if text := lab.Read(t, filepath.Join(folder, "Schnellstart.txt")); markdownLink.Match(text) || !strings.Contains(string(text), "ctapi replace") {
+	if text := lab.Read(t, filepath.Join(folder, "Schnellstart.txt")); markdownLink.Match(text) || !strings.Contains(string(text), "3, DLL des Herstellers ersetzen") {
 		t.Errorf("the quick start as text is:\n%s", text)
 	}
 }
