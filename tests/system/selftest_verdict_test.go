@@ -67,6 +67,17 @@ func TestAReportHasItsTimeAndLabel(t *testing.T) {
 	expectRun(t, env, 2, "at most 100 characters", "selftest", "--yes", "--label", strings.Repeat("ü", 101))
 }
 
+func TestSelftestSaysThatAReaderMayNotNoticeAMemoryCard(t *testing.T) {
+	t.Parallel()
+	reader := usbReader("SCR3310", "", nil)(t)
+	expectRun(t, reader.env, 5, `Fault +No readable card is in the reader\n +Cause +[^\n]*do not notice a KVK[^\n]*ACR39U`, "selftest", "--yes")
+	u := startSelftest(t, reader)
+	u.skip("Take any card out")
+	u.skip("Insert an eGK")
+	u.move("Insert a KVK", nil)
+	u.Expect("Once more[^\n]*do not notice a KVK")
+}
+
 // twoCopies is software with a copy of ours in each of two folders, each with its own settings.
 func twoCopies(t *testing.T, first, second string) *software {
 	s := newSoftware(t)

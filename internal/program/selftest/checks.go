@@ -7,6 +7,7 @@ import (
 	"ctapi/client"
 	"ctapi/icc"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/program/loader"
 	"ctapi/internal/program/selftest/report"
 )
@@ -15,19 +16,20 @@ import (
 type check struct {
 	name string
 	// title says what holds if the check passes, and failure what is wrong if it does not.
-	title, failure, remedy phrase.Label
+	title, failure phrase.Label
+	remedy         phrase.Text
 }
 
-const (
-	remedySetUp    phrase.Label = "`ctapi doctor` shows what this PC has, and what is missing."
-	remedyFolder   phrase.Label = "`ctapi doctor --library` with the same folder says more."
-	remedyStore    phrase.Label = "Put this right before the practice software imports from the store."
-	remedyReport   phrase.Label = "Replug the reader, and repeat the test. If the fault stays, pass the report on to your IT service provider."
-	remedyCard     phrase.Label = "Repeat the test with another card. If that fails too, pass the report on to your IT service provider."
-	remedyMemory   phrase.Label = "Not every reader reads these cards. Try another one of them. If that fails too, use an ACS ACR39U, a Cherry ST-1144 or a REINER SCT cyberJack RFID standard, and pass the report on to your IT service provider."
-	remedyContacts phrase.Label = "Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and pass the report on to your IT service provider."
-	remedyMixUp    phrase.Label = "If you did as you were asked, do not use this reader for patients, and pass the report on to your IT service provider."
-	remedySlow     phrase.Label = "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection."
+var (
+	remedySetUp    = phrase.Of("`ctapi doctor` shows what this PC has, and what is missing.")
+	remedyFolder   = phrase.Of("`ctapi doctor --library` with the same folder says more.")
+	remedyStore    = phrase.Of("Put this right before the practice software imports from the store.")
+	remedyReport   = phrase.Of("Replug the reader, and repeat the test. If the fault stays, pass the report on to your IT service provider.")
+	remedyCard     = phrase.Of("Repeat the test with another card. If that fails too, pass the report on to your IT service provider.")
+	remedyMemory   = phrase.Of("Not every reader reads these cards. Try another one of them. If that fails too, use a reader such as %v, and pass the report on to your IT service provider.", product.MemoryCardReaders)
+	remedyContacts = phrase.Of("Clean the card's contacts, plug the reader in without a hub, and repeat the test. If the fault stays, do not use this reader, and pass the report on to your IT service provider.")
+	remedyMixUp    = phrase.Of("If you did as you were asked, do not use this reader for patients, and pass the report on to your IT service provider.")
+	remedySlow     = phrase.Of("Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection.")
 )
 
 var (
@@ -63,7 +65,7 @@ func (r *run) noteWith(c check, measured phrase.Text, err error) bool {
 	}
 	if err != nil {
 		noted.Title, noted.Detail = c.failure.Text(), phrase.Text{}
-		noted.Fail(err, c.remedy.Text())
+		noted.Fail(err, c.remedy)
 	}
 	r.step.Add(noted)
 	return err == nil

@@ -13,6 +13,7 @@ import (
 	"ctapi/internal/bcs"
 	"ctapi/internal/fixedformat"
 	"ctapi/internal/phrase"
+	"ctapi/internal/product"
 	"ctapi/internal/program/selftest/report"
 	"ctapi/mobile"
 	"ctapi/port/config"
@@ -110,7 +111,7 @@ func (r *run) findCard(ctx context.Context) {
 		if r.inReader, _, err = r.tested.request(ctx); err == nil {
 			err = r.tested.eject(ctx)
 		}
-		return err
+		return r.doubtAbsence(anyCard, err)
 	}
 	err := look()
 	if r.Ask != nil && !r.tested.mobile && isAny(err, slips...) {
@@ -119,6 +120,14 @@ func (r *run) findCard(ctx context.Context) {
 	if !r.note(checkInserted, r.explain(ctx, anyCard, err)) && r.stopped.IsZero() {
 		r.stopped = phrase.Of("There is no card to test.")
 	}
+}
+
+// doubtAbsence adds to a missing card that it may be there: readers such as the SCR3310 report a memory card as none.
+func (r *run) doubtAbsence(wanted kind, err error) error {
+	if wanted == healthCard || !hasReader(r.settings.Backend) || !errors.Is(err, errNoCard) {
+		return err
+	}
+	return phrase.Errorf("%w; some readers do not notice a KVK or PKV-Card, which then needs a reader such as %v", err, product.MemoryCardReaders)
 }
 
 func (r *run) testEmptySlot(ctx context.Context) {
@@ -161,7 +170,7 @@ func (r *run) testCard(ctx context.Context, k kind) {
 	readFirst := func() (err error) {
 		r.Progress.Read(1, reads)
 		first, err = r.tested.read(ctx, k, longReads)
-		return err
+		return r.doubtAbsence(k, err)
 	}
 	var err error
 	switch {

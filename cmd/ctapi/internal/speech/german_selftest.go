@@ -147,6 +147,10 @@ var germanSelftest = []translation{
 		en: "a mobile terminal's records are left unread, since practice software may erase one that has been read",
 		de: "Ein mobiles Terminal wird nicht gelesen, weil die Praxissoftware einen gelesenen Datensatz löschen könnte.",
 	},
+	{
+		en: "%w; some readers do not notice a KVK or PKV-Card, which then needs a reader such as %v",
+		de: "%w Manche Leser bemerken eine KVK oder PKV-Card nicht. Dafür brauchen Sie dann einen Leser wie %v.",
+	},
 	{en: "the reader still reports a card", de: "Der Leser meldet noch eine Karte."},
 	{
 		en: "the card does not answer; insert it the right way round, and clean its contacts",
@@ -198,8 +202,8 @@ var germanSelftest = []translation{
 		de: "Beheben Sie das, bevor die Praxissoftware Datensätze aus dem Kartenspeicher übernimmt.",
 	},
 	{
-		en: "Not every reader reads these cards. Try another one of them. If that fails too, use an ACS ACR39U, a Cherry ST-1144 or a REINER SCT cyberJack RFID standard, and pass the report on to your IT service provider.",
-		de: "Nicht jeder Leser kann solche Karten lesen. Versuchen Sie eine andere KVK oder PKV-Card. Bleibt der Fehler, verwenden Sie einen ACS ACR39U, einen Cherry ST-1144 oder einen REINER SCT cyberJack RFID standard, und geben Sie den Bericht an Ihren IT-Dienstleister weiter.",
+		en: "Not every reader reads these cards. Try another one of them. If that fails too, use a reader such as %v, and pass the report on to your IT service provider.",
+		de: "Nicht jeder Leser kann solche Karten lesen. Versuchen Sie eine andere KVK oder PKV-Card. Bleibt der Fehler, verwenden Sie einen Leser wie %v, und geben Sie den Bericht an Ihren IT-Dienstleister weiter.",
 	},
 	{en: "`ctapi doctor` shows what this PC has, and what is missing.", de: "`ctapi doctor` zeigt, was auf diesem PC vorhanden ist und was fehlt."},
 	{
