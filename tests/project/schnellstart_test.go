@@ -128,7 +128,7 @@ const yesOrNo = `[^\[]*\[j/N\]`
 func TestTheSchnellstartByTheMenuAlone(t *testing.T) {
 	t.Parallel()
 	p, zip := newPractice(t), unzip(t, lab.Folder(t))
-	// The program at the zip's top is 32-bit, which not every kernel runs. It starts this one.
+	// The zip's top starts the 32-bit program, which not every kernel runs. The 64-bit one has the same menu.
 	p.Console = lab.StartWindowsConsole(t, p.command(filepath.Join(zip, "64-bit", "ctapi.exe"), "menu", "--lang", "de"))
 	health, private := model.Load(t, "demo:egk"), model.Load(t, "demo:pkv")
 
