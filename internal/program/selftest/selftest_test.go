@@ -30,10 +30,10 @@ type desk struct {
 	card    string
 	moves   int
 	request string // the last one
-	// blind has the reader miss the moves that follow this request, and idle has the user ignore it.
-	blind, idle string
-	seen        string
-	damage      func(*virtual.Contents)
+	// blind is a request after which the reader goes on as before, as if the user had ignored it.
+	blind  string
+	seen   string
+	damage func(*virtual.Contents)
 	// fault may change the answer to a command.
 	fault func(d *desk, command []byte, answer *icc.Response, from *ctbcs.Address) error
 	count int // for fault
@@ -51,7 +51,7 @@ func (d *desk) Load() (virtual.Contents, error) {
 
 func (d *desk) ask(request phrase.Text, _ error) error {
 	d.request = request.String()
-	if d.idle != "" && strings.Contains(d.request, d.idle) {
+	if d.blind != "" && strings.Contains(d.request, d.blind) {
 		return nil
 	}
 	d.card = ""
@@ -59,9 +59,6 @@ func (d *desk) ask(request phrase.Text, _ error) error {
 		if strings.Contains(d.request, words) {
 			d.card = card
 		}
-	}
-	if d.blind != "" && strings.Contains(d.request, d.blind) {
-		return nil
 	}
 	if d.moves++; d.card == "" {
 		d.seen = ""
@@ -199,7 +196,7 @@ func TestEachFaultFailsItsCheck(t *testing.T) {
 		"the library crashes":     {nth(3, readPD, func(*icc.Response) error { return loader.ErrBroken }), want{"egk/repeat": "library does not work"}},
 		"a blocked eGK":           {&desk{damage: func(c *virtual.Contents) { c.Blocked = true }}, want{"egk/sequence": "blocked"}},
 		"no card is found":        {&desk{blind: "an eGK"}, want{"egk/sequence": "finds no card"}},
-		"the wrong kind":          {&desk{idle: "a KVK"}, want{"memory-card/sequence": "for a processor card"}},
+		"the wrong kind":          {&desk{blind: "a KVK"}, want{"memory-card/sequence": "for a processor card"}},
 		"a pull is missed":        {&desk{blind: "Pull"}, want{"pull/pull": "still answers"}},
 		"a swap is missed":        {&desk{blind: "another person"}, want{"swap/swap": "still answers"}},
 		"a card that is not there": {after("Take any card", func(command []byte, answer *icc.Response, _ *ctbcs.Address) {
