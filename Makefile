@@ -10,7 +10,7 @@ FUZZTIME ?= 5m
 # A file that is only sourced is checked within the scripts that source it.
 SCRIPTS = .ci/run $(shell grep -rl --include='*.sh' --exclude-dir=dist '^.!/' .)
 
-.PHONY: build windows demo quick test lint bench fuzz pictures kit package install clean $(TARGETS)
+.PHONY: build windows demo quick test race lint bench fuzz pictures kit package install clean $(TARGETS)
 .NOTPARALLEL:
 
 build: $(NATIVE)
@@ -42,6 +42,11 @@ test:
 	@$(MAKE) -s $(TARGETS)
 	go test -race -count=1 $$(go list ./... | grep -v /tests/)
 	go test -count=1 -p 1 -parallel 12 -timeout 60m ./tests/...
+
+# The race for a card that `make test` runs briefly, at full length.
+race:
+	@build/setup.sh test
+	go test -count=1 -v -timeout 0 ./tests/system -run TestRaceWithABusyProgram -activations 5000
 
 lint:
 	@build/setup.sh lint
