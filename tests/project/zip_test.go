@@ -144,11 +144,26 @@ func TestAnAdministratorWithTheZip(t *testing.T) {
 			if !outcome.OK || !want.MatchString(outcome.Output) {
 				t.Error(outcome.Output)
 			}
-			starter := regexp.MustCompile(`(?s)== the program at the top.*Karte lesen.*Done.*no-such-flag.*exit 2\n.*ctapi.exe is missing.*exit 1\n`)
-			if bits == "32" && !starter.MatchString(outcome.Output) {
-				t.Error(outcome.Output)
-			}
 		})
+	}
+}
+
+func TestTheProgramAtTheTopOfTheZip(t *testing.T) {
+	t.Parallel()
+	folder := lab.Folder(t)
+	zip := unzip(t, folder)
+	lab.Must(t, os.Rename(zip, filepath.Join(folder, "Archiv Łódź")))
+	lab.Write(t, filepath.Join(folder, "Praxis Müller & Söhne", "ctorg64.dll"), lab.Read(t, vendorDLL(t, "windows-amd64")))
+	lab.Write(t, filepath.Join(folder, "top.sh"), []byte(`top() { $WINE 'Archiv Łódź/ctapi.exe' "$@"; echo "exit $?"; }
+		printf '0\r\n' | top
+		CARD=none top replace 'Praxis Müller & Söhne' --yes
+		cmp 'Praxis Müller & Söhne/ctorg64.dll' 'Archiv Łódź/64-bit/ctapi.dll' && echo replaced
+		top --no-such-flag
+		rm -r 'Archiv Łódź/32-bit'
+		top --version`))
+	output := lab.ShellUnderWine(t, "windows-386", folder, map[string]string{"top": "sh top.sh"})["top"].Output
+	if !regexp.MustCompile(`(?s)Your choice.*exit 0\n.*exit 0\nreplaced\n.*no-such-flag.*exit 2\n.*ctapi.exe is missing.*exit 1\n\z`).MatchString(output) {
+		t.Error(output)
 	}
 }
 

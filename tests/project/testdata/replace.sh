@@ -73,15 +73,3 @@ plan "$folder" | grep "$share"
 echo '== double click'
 cp -r ./ctapi-*-windows/"$bits-bit" clicked
 printf '2\r\n\r\n0\r\n' | LC_ALL=de_DE.UTF-8 $WINE ./explorer.exe 'clicked\ctapi.exe'
-
-if [ "$bits" = 32 ]; then
-    echo '== the program at the top'
-    cp -r ./ctapi-*-windows 'Mein Ordner ü'
-    top='Mein Ordner ü/ctapi.exe'
-    printf '0\r\n' | LC_ALL=de_DE.UTF-8 $WINE "$top" | grep 'Karte lesen'
-    $WINE "$top" replace "$folder" --yes </dev/null
-    answers ctorg32.dll "$ours"
-    $WINE "$top" --no-such-flag || echo "exit $?"
-    rm -r 'Mein Ordner ü/32-bit'
-    $WINE "$top" --version || echo "exit $?"
-fi
