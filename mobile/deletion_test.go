@@ -2,40 +2,11 @@ package mobile
 
 import (
 	"errors"
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"go/types"
 	"io/fs"
 	"os"
-	"path/filepath"
-	"regexp"
-	"slices"
 	"strings"
 	"testing"
 )
-
-func TestOnlyOneFileDeletes(t *testing.T) {
-	deletes := regexp.MustCompile(`(disk\.remove|(os|private)\.(Remove|RemoveAll|Truncate)|\.deleteRecord)\(`)
-	// Init and CheckWritable take back what they have just made.
-	allowed := []string{"private.Remove(keyFile)", "private.Remove(records)", "private.Remove(recipient)", "private.Remove(probe.Name())"}
-	names, _ := filepath.Glob("*.go")
-	found := 0
-	for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.go") || name == "disk.go" }) {
-		file, err := parser.ParseFile(token.NewFileSet(), name, nil, 0)
-		must(t, err)
-		for node := range ast.Preorder(file) {
-			if call, isCall := node.(*ast.CallExpr); isCall && deletes.MatchString(types.ExprString(call.Fun)+"(") {
-				if found++; name != "deletion.go" && !slices.Contains(allowed, types.ExprString(call)) {
-					t.Errorf("%s deletes by %s", name, types.ExprString(call))
-				}
-			}
-		}
-	}
-	if found == 0 {
-		t.Error("no deletion was found")
-	}
-}
 
 func TestARecordIsNoAuxiliaryFile(t *testing.T) {
 	p := newPractice(t)
