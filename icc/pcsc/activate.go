@@ -26,6 +26,7 @@ func (s *slot) activate(ctx context.Context, rule resetRule, deadline time.Time)
 			return nil, s.quirks.activationFault(err)
 		}
 		s.active = c
+		s.client.reader.lastCard.Store(new(c.status.counter()))
 		if c.inTransaction() && !s.quirks.pcscLite {
 			c.keepAlive()
 		}

@@ -27,7 +27,6 @@ type connection struct {
 	protocol dword
 	begun    bool         // SCardBeginTransaction was called, with or without success
 	status   readerStatus // at activation
-	failed   bool         // the last SCardTransmit
 }
 
 // inTransaction reports whether only a transaction keeps other programs away.
@@ -87,7 +86,7 @@ func (c *connection) drop() {
 
 func (c *connection) ATR() icc.ATR { return c.status.atr }
 
-// readerStatus is currentStatus at no risk to the handle.
+// readerStatus is like currentStatus. Under pcsc-lite it uses a second context, so that a broken context cannot cost the handle.
 func (c *connection) readerStatus() (readerStatus, error) {
 	if c.quirks.pcscLite {
 		return c.session.statusOnSecondContext(c.reader)
@@ -158,18 +157,8 @@ func (c *connection) Deactivate() {
 		default:
 			c.disconnect(resetCard)
 		}
-		if c.failed && c.quirks.pcscLite && c.seemsRemoved() {
-			c.resetDirectly()
-		}
 		return nil
 	})
-}
-
-// seemsRemoved reports an empty slot without a removal. libccid takes a card that has lost its power, as after a
-// swap during sleep, for a removed one. pcscd then shows no card until someone resets it or inserts it again.
-func (c *connection) seemsRemoved() bool {
-	now, err := c.readerStatus()
-	return err == nil && now.has(stateEmpty) && now.counter() == c.status.counter()
 }
 
 // resetDirectly resets a card that no ordinary connection reaches.
@@ -185,7 +174,7 @@ func (c *connection) send(command, response []byte) (int, error) {
 	if errors.Is(err, errProtocolMismatch) && c.protocol == protocolRaw && c.protocol != protocolRawLite {
 		n, err = c.session.api.transmit(c.card, protocolRawLite, command, response)
 	}
-	if c.failed = err != nil; err == nil && c.quirks.isInvented(response[:n]) {
+	if err == nil && c.quirks.isInvented(response[:n]) {
 		return 0, errInventedStatus
 	}
 	return n, err

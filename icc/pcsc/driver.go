@@ -60,7 +60,7 @@ func (d *Driver) Slots(ctx context.Context) ([]icc.SlotInfo, error) {
 
 // Open returns a slot that Slots has listed.
 func (d *Driver) Open(_ context.Context, name string, dialect memcard.Dialect) (icc.Slot, error) {
-	// A call that waits for another program costs its context, so no two slots share one.
+	// A call that waits for another program may have to be abandoned with its context, so no two slots share one.
 	if len(d.slots) == len(d.clients) {
 		d.clients = append(d.clients, &client{api: d.clients[0].api})
 	}

@@ -144,7 +144,7 @@ func meansUnsupported(err error) bool {
 	return c == errUnsupportedLite || c == errUnsupportedFeature || c == errWindowsInvalidFunction || c == errWindowsNotSupported
 }
 
-// contextMayBeBroken reports the errors that can be the context's alone, however new it is.
+// contextMayBeBroken reports the errors that may mean that only the context is broken, even a new one.
 // pcsc-lite's client gives them once it has lost its place in the daemon's messages.
 func contextMayBeBroken(err error) bool {
 	return errors.Is(err, errServiceFault) || errors.Is(err, errUnknownReader)

@@ -16,7 +16,7 @@ type gate struct {
 	mutex       sync.Mutex
 	opened      sync.Cond
 	lookups     int
-	changes     uint64 // numbers them, so that a late one cannot end its successor's hold
+	changes     uint64 // numbers the changes, so that one whose hold has expired cannot end the next one's
 	changeUntil time.Time
 }
 

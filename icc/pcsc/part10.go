@@ -39,7 +39,7 @@ type padInfo struct {
 // control sends one control code, with an answer of at most a short APDU's.
 type control func(code dword, in []byte) ([]byte, error)
 
-// withControl uses the active card's connection, or else a brief one.
+// withControl uses the active card's connection, or else a short-lived one.
 func (s *slot) withControl(ctx context.Context, timeout time.Duration, use func(control) error) error {
 	if c := s.active; c != nil {
 		return c.session.within(ctx, timeout, func() error {

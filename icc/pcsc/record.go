@@ -9,6 +9,7 @@ import (
 type readerRecord struct {
 	abandoned       atomic.Int32            // contexts that are stuck in a call
 	queued          atomic.Pointer[session] // the last one that was abandoned behind another program's transaction
+	lastCard        atomic.Pointer[uint32]  // the event counter at the last activation
 	carriesExtended atomic.Pointer[bool]    // nil until the reader has answered
 }
 

@@ -42,7 +42,7 @@ type session struct {
 
 func (s *session) context() handle { return handle(s.first.Load()) }
 
-// within is until with a fixed time limit.
+// within calls until with a fixed time limit.
 func (s *session) within(ctx context.Context, timeout time.Duration, calls func() error) error {
 	return s.until(ctx, time.After(timeout), calls)
 }

@@ -24,7 +24,7 @@ type slot struct {
 	quirks  quirks
 	dialect memcard.Dialect
 	name    atomic.Pointer[string]
-	others  []string // readers that were attached beside this one, and so are not it
+	others  []string // readers that were attached at the same time, and so cannot be this one
 
 	status  readerStatus // the last that the service has reported
 	outages uint32       // the event counter starts anew after each
@@ -45,10 +45,26 @@ func (s *slot) state() icc.State {
 
 func (s *slot) State(ctx context.Context) (icc.State, error) {
 	err := s.refresh(ctx)
-	if errors.Is(err, errUnknownReader) && s.findAgain(ctx) {
+	if errors.Is(err, errUnknownReader) && s.findAgain(ctx) || err == nil && s.reviveCard(ctx) {
 		err = s.refresh(ctx)
 	}
 	return s.state(), err
+}
+
+// reviveCard resets the card of a slot that has turned empty without a removal. libccid takes a card that has lost
+// its power, as after a swap during sleep, for a removed one. pcscd then shows no card until someone resets it.
+func (s *slot) reviveCard(ctx context.Context) bool {
+	if !s.quirks.pcscLite || s.active != nil || !s.status.has(stateEmpty) {
+		return false
+	}
+	if last := s.client.reader.lastCard.Swap(nil); last == nil || *last != s.status.counter() {
+		return false
+	}
+	_, err := s.contend(ctx, time.Time{}, func(a *attempt) error {
+		a.resetDirectly()
+		return nil
+	})
+	return err == nil
 }
 
 // findAgain looks for the reader under the number that replugging gave it.

@@ -83,6 +83,10 @@ func TestSwapThatNobodyReportsNeverGivesTheEarlierPatient(t *testing.T) {
 			swap(kvk)
 			h.Do("send 00 00 B0 00 05 01 = 64 A? from 01\n" + requestWaiting + " = 90 00")
 			expectPatient(kvk)
+
+			swap(pkv)
+			h.Do(ejectICC + " = 90 00\nclose = 0\ninit 1 = 0\n" + requestWaiting + " = 90 00")
+			expectPatient(pkv)
 		})
 	}
 }
