@@ -47,7 +47,7 @@ type app struct {
 	reported      bool // the output already tells of the failure
 }
 
-// fresh returns what is shared by one more command of the same process.
+// fresh returns a new app for one more command in the same process.
 func (a *app) fresh() *app {
 	return &app{out: a.out, messages: a.messages, keyboard: a.keyboard, interrupted: a.interrupted, language: a.language}
 }
@@ -103,7 +103,8 @@ func (a *app) rootCommand() *cobra.Command {
 	return root
 }
 
-// group refuses an unknown subcommand, for which cobra would print help and succeed.
+// group makes a parent command. It refuses an unknown subcommand, for which
+// cobra would print help and succeed.
 func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 	parent := &cobra.Command{Use: name, Short: summary, Args: cobra.NoArgs, RunE: func(c *cobra.Command, _ []string) error { return c.Help() }}
 	for _, command := range commands {
@@ -114,7 +115,8 @@ func group(name, summary string, commands ...*cobra.Command) *cobra.Command {
 	return parent
 }
 
-// action marks the point after which an error is no longer one of usage.
+// action wraps a command's work. Errors from before it starts count as errors
+// of usage.
 func (a *app) action(work func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(command *cobra.Command, args []string) error {
 		a.started = true

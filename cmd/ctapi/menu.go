@@ -32,7 +32,7 @@ type task struct {
 	run   func(*menu, context.Context) error
 }
 
-// errBack ends a task for which the person has given no answer, without a word.
+// errBack silently ends a task for which the person has given no answer.
 var errBack = phrase.Errorf("back to the menu")
 
 // mainTasks keep their numbers in every release, since printed instructions name them.
@@ -72,7 +72,8 @@ func (a *app) menuCommand() *cobra.Command {
 	}
 }
 
-// loop ends with the choice of 0, with the input, or with Ctrl+C outside a task.
+// loop runs until the person chooses 0, the input ends, or Ctrl+C is pressed
+// outside a task.
 func (m *menu) loop(ctx context.Context) error {
 	for {
 		var chosen task
@@ -141,7 +142,7 @@ func (m *menu) choose(heading *sheet, tasks []task, zero phrase.Label) (task, er
 	}
 }
 
-// errReported marks the failure of a command, which has told of it itself.
+// errReported marks a failure that the command has already reported.
 var errReported = phrase.Errorf("the command has failed")
 
 // command runs a command line as if it had been typed.

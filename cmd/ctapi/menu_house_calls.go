@@ -182,7 +182,8 @@ func (c configuration) suggestForStore() (number int, key string) {
 	return number, filepath.Join(filepath.Dir(c.file), "praxis.key")
 }
 
-// askForStorePort takes no port that has a section for something else, and asks before it displaces another store.
+// askForStorePort refuses a port that is configured for something else, and
+// asks before it replaces another store.
 func (m *menu) askForStorePort(c configuration, suggested int, folder string) (int, error) {
 	question := phrase.Of("Port number for the store, which must not be that of the reader, or just Enter for %d:", suggested)
 	for {

@@ -10,7 +10,8 @@ import (
 	"ctapi/internal/program/setup"
 )
 
-// askForSoftware asks for the practice software's folder, unless that is known. A task that needs none asks only once.
+// askForSoftware asks for the practice software's folder, unless that is known.
+// If the task can do without one, it asks only once.
 func (m *menu) askForSoftware(needed bool) error {
 	if m.software != "" || m.askedForSoftware && !needed {
 		return nil
@@ -74,7 +75,8 @@ func (m *menu) commandOnSoftware(ctx context.Context, command []string, operands
 	return m.withWayOut(m.command(ctx, slices.Concat(command, []string{"--"}, operands)...))
 }
 
-// withWayOut tells of a folder without a library in the menu's own terms.
+// withWayOut adds the menu's own remedy to the error for a folder without a
+// library.
 func (m *menu) withWayOut(err error) error {
 	if !errors.Is(err, setup.ErrNoLibrary) {
 		return err

@@ -223,7 +223,8 @@ func selftestHint(library string) phrase.Text {
 	return phrase.Of(`To test it with your own cards, run: ctapi selftest --library "%s"`, library)
 }
 
-// offerSelftest ends another command, whose exit code does not depend on the test. It fails only if Ctrl+C ends the question.
+// offerSelftest offers the self-test at the end of another command, whose exit
+// code does not depend on the test. It fails only if Ctrl+C ends the question.
 func (a *app) offerSelftest(ctx context.Context, library string) error {
 	err := errDeclined
 	if a.canAsk() {

@@ -38,7 +38,8 @@ func (s *sheet) entry(label, text phrase.Text) {
 	}
 }
 
-// print is the one way by which text from a card or a reader gets to the terminal.
+// print writes the sheet. Text from a card or a reader reaches the terminal
+// only through it.
 func (s *sheet) print(out io.Writer, language speech.Language) error {
 	width := 0
 	for _, line := range s.lines {

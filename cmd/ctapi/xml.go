@@ -106,7 +106,8 @@ func (a *app) printDocuments(docs egk.Documents) error {
 	return nil
 }
 
-// asciiXML is right in whichever encoding the document declares.
+// asciiXML writes all other characters as references, so the result is valid
+// whichever encoding the document declares.
 func asciiXML(text string) (doc []byte) {
 	for _, r := range text {
 		if r < 0x80 {

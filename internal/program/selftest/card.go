@@ -17,8 +17,9 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// Every command to a card is sent from this file, and all are SELECT, READ BINARY
-// or READ RECORD. None depends on the card's content, so none gives any away.
+// Every command to a card is sent from this file, and all are SELECT, READ
+// BINARY or READ RECORD. No command depends on the card's content, so the
+// commands in a report reveal none of it.
 
 type kind int
 

@@ -78,7 +78,8 @@ func (r *run) skip(c check, reason phrase.Label) {
 // slips are the faults that a user can cause by mistake.
 var slips = []error{client.ErrNoCard, client.ErrWrongKind, icc.ErrMute, errOccupied, errStillAnswers, errSameCard}
 
-// askAndTry has the user move a card, and runs try. After what may have been a slip, it does both once more.
+// askAndTry asks the user to move a card, and runs try. If the failure may have
+// been the user's mistake, it does both once more.
 func (r *run) askAndTry(request phrase.Label, try func() error) (secondTry bool, err error) {
 	if err := r.ask(request, nil); err != nil {
 		return false, err
@@ -89,7 +90,7 @@ func (r *run) askAndTry(request phrase.Label, try func() error) (secondTry bool,
 	}
 	err = r.ask(request, first)
 	if errors.Is(err, ErrSkip) && isAny(first, icc.ErrMute, errStillAnswers, errOccupied, errSameCard) {
-		return false, first // the want of a card does not explain these, and the user has seen them fail
+		return false, first // a missing card does not explain these faults, so skipping must not hide them
 	}
 	r.step.Add(report.Check{Name: checkFirstTry.name, Title: checkFirstTry.title.Text(), Outcome: report.Skipped, Detail: report.Cause(first)})
 	if err != nil {

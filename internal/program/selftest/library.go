@@ -9,10 +9,12 @@ import (
 	"ctapi/internal/program/loader"
 )
 
-// A library tells neither what it has sent to the reader nor why it has failed.
-// So after its turn the program reads the card once more, which gives the report both.
+// A library reports neither what it has sent to the reader nor why it has
+// failed. So the program reads the card once more itself, which gives the
+// report both.
 
-// takeOver closes the library's port, and reports whether the program could open it. It may lack a libusb of its bitness.
+// takeOver closes the library's port, and reports whether the program could
+// open it. That can fail if the program lacks a libusb of its own bitness.
 func (r *run) takeOver(ctx context.Context) bool {
 	r.recorder.Begin(r.step.Name, false)
 	if err := r.tested.disconnect(ctx); err != nil {

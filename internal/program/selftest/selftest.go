@@ -44,9 +44,11 @@ type Target struct {
 	// Library, if set, is the copy that the steps run through.
 	Library *loader.Library
 	Version string
-	// Faults keep the software from using this library, however well that reads cards.
+	// Faults keep the software from using this library, even if the library itself
+	// reads cards.
 	Faults []error
-	// Unloadable is set for a library that is damaged, or is the vendor's again. Faults says which.
+	// Unloadable is set for a library that is damaged, or that the vendor's file
+	// has replaced. Faults says which.
 	Unloadable bool
 }
 
@@ -69,13 +71,14 @@ type run struct {
 
 	tested *session // the library's, or else the same as own
 	own    *session
-	// brief has only one card tested, since a copy of the same kind has been through all steps on this reader.
+	// brief limits the test to one card, since a copy of the same kind has passed
+	// all steps on this reader.
 	brief bool
 	// inReader is the card that is tested without a question.
 	inReader kind
 	// stopped says why the remaining steps cannot run.
 	stopped phrase.Text
-	// abort is the user's or the context's wish to end.
+	// abort is set when the user or the context ends the test.
 	abort error
 }
 

@@ -27,7 +27,7 @@ type session struct {
 	terminal
 	recorder *report.Recorder
 	library  bool
-	serial   bool // a real terminal, whose answers for a missing card are its own
+	serial   bool // a real terminal, which has its own answers for a missing card
 	mobile   bool
 	isOpen   bool
 }
@@ -57,7 +57,8 @@ func (s *session) disconnect(ctx context.Context) error {
 	return s.record(&report.Call{Function: report.Close}, func() error { return s.close(ctx) })
 }
 
-// send also returns the call's record. It opens the port again if that was closed for another's turn.
+// send also returns the call's record. It reopens the port if that was closed
+// so that the other session could use it.
 func (s *session) send(ctx context.Context, to ctbcs.Address, command icc.Command) (response icc.Response, call *report.Call, err error) {
 	if err = ctx.Err(); err == nil && !s.isOpen {
 		err = s.connect(ctx)

@@ -79,7 +79,8 @@ func (r *run) testStore(ctx context.Context) {
 	}
 }
 
-// connect opens the port in this process first, since a library does not tell which reader it has, or why none.
+// connect opens the port in this process first, since a library does not tell
+// which reader it uses, or why it found none.
 func (r *run) connect(ctx context.Context) error {
 	err := r.own.reset(ctx)
 	if err == nil {
@@ -96,7 +97,8 @@ func (r *run) connect(ctx context.Context) error {
 	return errLibrary
 }
 
-// identify takes a refusal as it is: not every terminal says what it is.
+// identify asks for the terminal's maker and type. A refusal is no fault, since
+// not every terminal tells them.
 func (r *run) identify(ctx context.Context) error {
 	response, _, err := r.own.send(ctx, ctbcs.CardTerminal, bcs.AskMaker)
 	if r.own.serial {
@@ -122,7 +124,8 @@ func (r *run) findCard(ctx context.Context) {
 	}
 }
 
-// doubtAbsence adds to a missing card that it may be there: readers such as the SCR3310 report a memory card as none.
+// doubtAbsence adds a hint to the error for a missing card: readers such as the
+// SCR3310 report an empty slot for a memory card.
 func (r *run) doubtAbsence(wanted kind, err error) error {
 	if wanted == healthCard || !hasReader(r.settings.Backend) || !errors.Is(err, errNoCard) {
 		return err

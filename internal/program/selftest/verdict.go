@@ -89,7 +89,7 @@ func summaryOf(trial *report.Trial) phrase.Text {
 	return phrase.Of("Passed: this workplace reads the cards.")
 }
 
-// remarksOn says what a pass alone would hide.
+// remarksOn returns the caveats that the verdict "passed" alone would hide.
 func remarksOn(trial *report.Trial) (remarks []phrase.Text) {
 	if trial.Library != nil && trial.Reader.Backend == config.Mobile && hasReadACard(trial) {
 		remarks = append(remarks, phrase.Of("The library has only opened the store. The program has read the record, so that it does not count as imported."))

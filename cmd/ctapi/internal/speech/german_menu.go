@@ -60,7 +60,7 @@ var germanMenu = []translation{
 	},
 	{
 		en: "No practice software is chosen. One that has its own ctapi.ini does not read these settings.",
-		de: "Es ist keine Praxissoftware gewählt. Hat eine ihre eigene ctapi.ini, liest sie diese Einstellungen nicht.",
+		de: "Es ist keine Praxissoftware gewählt. Für eine Software mit eigener ctapi.ini gelten diese Einstellungen nicht.",
 	},
 	{en: "Settings in %s", de: "Einstellungen in %s"},
 	{en: "Port %s", de: "Port %s"},
@@ -82,7 +82,7 @@ var germanMenu = []translation{
 	},
 	{
 		en: "the waiting time is for a card reader, and no port leads to one; choose a reader first",
-		de: "Die Wartezeit gilt für einen Kartenleser, und kein Port führt zu einem. Wählen Sie zuerst einen Leser.",
+		de: "Die Wartezeit gilt nur für Kartenleser, aber an keinem Port ist einer eingestellt. Wählen Sie zuerst einen Leser.",
 	},
 	{
 		en: "Seconds to wait for a card if the software names no time (0 to 255), or just Enter to go back:",
@@ -90,12 +90,12 @@ var germanMenu = []translation{
 	},
 	{
 		en: "The log is off. It never holds patient data. Turn it on?",
-		de: "Das Protokoll ist ausgeschaltet. Patientendaten enthält es nie. Einschalten?",
+		de: "Das Protokoll ist ausgeschaltet. Es enthält nie Patientendaten. Einschalten?",
 	},
 	{en: "The log is written to %s. Turn it off?", de: "Das Protokoll wird in %s geschrieben. Ausschalten?"},
 	{
 		en: "%s was written, but it is not the file that is read; choose 1 in the menu to see which is",
-		de: "%s wurde geschrieben, aber gelesen wird eine andere Datei. Punkt 1 im Menü zeigt, welche.",
+		de: "Die Datei %s wurde geschrieben, aber ctapi liest eine andere. Punkt 1 im Menü zeigt, welche das ist.",
 	},
 	{
 		en: "Saved. Start the practice software anew, so that it reads the settings.",
@@ -162,11 +162,11 @@ var germanMenu = []translation{
 	},
 	{
 		en: "the name %q is part of another reader's name, so no setting selects it; unplug the other reader",
-		de: "Der Name %q steckt auch im Namen eines anderen Lesers und lässt sich deshalb nicht einstellen. Ziehen Sie den anderen Leser ab.",
+		de: "Der Name %q kommt auch im Namen eines anderen Lesers vor und lässt sich deshalb nicht einstellen. Ziehen Sie den anderen Leser ab.",
 	},
 
 	// Changing the file.
-	{en: "%s was not changed: %w", de: "%s wurde nicht geändert. %w"},
+	{en: "%s was not changed: %w", de: "Die Datei %s wurde nicht geändert. %w"},
 	{
 		en: "the file is saved as ANSI, which cannot hold %q; save it as UTF-8, and try again",
 		de: "Die Datei ist als ANSI gespeichert und kann %q nicht aufnehmen. Speichern Sie sie als UTF-8, und versuchen Sie es noch einmal.",

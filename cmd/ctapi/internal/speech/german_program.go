@@ -17,7 +17,7 @@ var germanProgram = []translation{
 	{en: "the answer was not yes, so nothing was changed", de: "Sie haben nicht zugestimmt. Es wurde nichts geändert."},
 	{
 		en: "there is no terminal on which to ask, so nothing was changed; add --yes to go ahead without a question",
-		de: "Es wurde nichts geändert, weil hier keine Rückfrage möglich ist. Mit --yes geht es ohne Rückfrage.",
+		de: "Es wurde nichts geändert, weil hier keine Rückfrage möglich ist. Geben Sie --yes an, um ohne Rückfrage fortzufahren.",
 	},
 	{en: "%v [y/N]", de: "%v [j/N]"},
 	{
@@ -29,7 +29,7 @@ var germanProgram = []translation{
   4  no reader, service or rights   9  the mobile store is locked`,
 		de: `Rückgabewerte:
   0  fertig                             5  keine Karte in der Wartezeit
-  1  Datei, Speicher oder Test gestört  6  Karte antwortet nicht oder gezogen
+  1  Fehler: Datei, Speicher oder Test  6  Karte gezogen oder ohne Antwort
   2  falsche Angaben                    7  Karte nicht lesbar
   3  fehlerhafte Konfiguration          8  Kartenleser belegt
   4  Leser, Dienst oder Rechte fehlen   9  Schlüssel oder PIN fehlt`,

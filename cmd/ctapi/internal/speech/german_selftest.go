@@ -30,16 +30,16 @@ var germanSelftest = []translation{
 	{en: "Failed: %v", de: "Fehler im Schritt „%v“"},
 	{en: "Fault", de: "Fehler"},
 	{en: "a `NAME` for this workplace, which the report shows", de: "ein `NAME` für diesen Arbeitsplatz, der im Bericht steht"},
-	{en: "a label has at most %d characters; shorten it", de: "Eine Bezeichnung hat höchstens %d Zeichen. Kürzen Sie sie."},
+	{en: "a label has at most %d characters; shorten it", de: "Die Bezeichnung darf höchstens %d Zeichen lang sein. Kürzen Sie sie."},
 	{en: "Library: %s", de: "Bibliothek: %s"},
 	{en: "Library %d of %d: %s", de: "Bibliothek %d von %d: %s"},
 	{en: "Remedy", de: "Abhilfe"},
 	{en: "Save a report that you can print or send?", de: "Einen Bericht zum Drucken oder Weitergeben speichern?"},
 	{en: "The report is in %s", de: "Der Bericht steht in %s"},
-	{en: "%s exists already. Overwrite it?", de: "%s gibt es schon. Überschreiben?"},
+	{en: "%s exists already. Overwrite it?", de: "Die Datei %s gibt es schon. Überschreiben?"},
 	{
 		en: "%s exists already, and is not overwritten; name another file with --output",
-		de: "%s gibt es schon und wird nicht überschrieben. Nennen Sie mit --output eine andere Datei.",
+		de: "Die Datei %s gibt es schon, und sie wird nicht überschrieben. Nennen Sie mit --output eine andere Datei.",
 	},
 	{
 		en: "the report cannot be written (%w); name another place with --output",
@@ -106,7 +106,7 @@ var germanSelftest = []translation{
 	{en: "The library is for another system.", de: "Die Bibliothek ist für ein anderes System bestimmt."},
 	{
 		en: "A mobile terminal is not read: it would count the record as sent.",
-		de: "Ein mobiles Terminal wird nicht gelesen: Der Datensatz gälte danach als übertragen.",
+		de: "Ein mobiles Terminal wird nicht gelesen, weil der Datensatz danach als übertragen gelten würde.",
 	},
 	{en: "A mobile terminal delivers whole files.", de: "Ein mobiles Terminal liefert nur ganze Dateien."},
 	{en: "A mobile terminal plays stored cards back.", de: "Ein mobiles Terminal gibt gespeicherte Karten wieder."},
@@ -195,7 +195,7 @@ var germanSelftest = []translation{
 	// Remedies.
 	{
 		en: "`ctapi doctor --library` with the same folder says more.",
-		de: "Mehr sagt `ctapi doctor --library` mit demselben Ordner.",
+		de: "Mehr erfahren Sie mit `ctapi doctor --library` und demselben Ordner.",
 	},
 	{
 		en: "Put this right before the practice software imports from the store.",
@@ -205,10 +205,10 @@ var germanSelftest = []translation{
 		en: "Not every reader reads these cards. Try another one of them. If that fails too, use a reader such as %v, and pass the report on to your IT service provider.",
 		de: "Nicht jeder Leser kann solche Karten lesen. Versuchen Sie eine andere KVK oder PKV-Card. Bleibt der Fehler, verwenden Sie einen Leser wie %v, und geben Sie den Bericht an Ihren IT-Dienstleister weiter.",
 	},
-	{en: "`ctapi doctor` shows what this PC has, and what is missing.", de: "`ctapi doctor` zeigt, was auf diesem PC vorhanden ist und was fehlt."},
+	{en: "`ctapi doctor` shows what this PC has, and what is missing.", de: "Der Befehl `ctapi doctor` zeigt, was auf diesem PC vorhanden ist und was fehlt."},
 	{
 		en: "Replug the reader, and repeat the test. If the fault stays, pass the report on to your IT service provider.",
-		de: "Stecken Sie den Leser neu an, und wiederholen Sie den Test. Bleibt der Fehler, geben Sie den Bericht an Ihren IT-Dienstleister weiter.",
+		de: "Schließen Sie den Leser neu an, und wiederholen Sie den Test. Bleibt der Fehler, geben Sie den Bericht an Ihren IT-Dienstleister weiter.",
 	},
 	{
 		en: "Repeat the test with another card. If that fails too, pass the report on to your IT service provider.",
@@ -224,7 +224,7 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "Close other programs that use the reader. Give a serial terminal a higher rate, and a remote session a faster connection.",
-		de: "Beenden Sie andere Programme, die den Leser verwenden. Ein serielles Terminal braucht vielleicht eine höhere Baudrate, eine Fernsitzung eine schnellere Verbindung.",
+		de: "Beenden Sie andere Programme, die den Leser verwenden. Ein serielles Terminal braucht vielleicht eine höhere Baudrate, eine Remotesitzung eine schnellere Verbindung.",
 	},
 
 	// The report's page.
@@ -243,7 +243,7 @@ var germanSelftest = []translation{
 	{en: "Installed drivers", de: "Installierte Treiber"},
 	{en: "Dialect", de: "Leseverfahren"},
 	{en: "ATR", de: "ATR"},
-	{en: "%v, in a remote session", de: "%v, in einer Fernsitzung"},
+	{en: "%v, in a remote session", de: "%v, in einer Remotesitzung"},
 	{en: "%v, at %d baud", de: "%v, mit %d Baud"},
 	{en: "the system's PC/SC service", de: "PC/SC-Dienst des Systems"},
 	{en: "ctapi's own, through libusb", de: "eigener von ctapi, über libusb"},
@@ -276,7 +276,7 @@ var germanSelftest = []translation{
 	{en: "%w, since the program for it does not start: %w", de: "%w Das Programm dafür startet nicht. %w"},
 	{
 		en: "%w, since %s is of another version; unpack the whole zip anew",
-		de: "%w %s gehört zu einer anderen Version. Entpacken Sie die ganze ZIP-Datei neu.",
+		de: "%w Die Datei %s gehört zu einer anderen Version. Entpacken Sie die ganze ZIP-Datei neu.",
 	},
 	{
 		en: "%w, since it is for another system or processor; run ctapi on the PC that uses it",
@@ -284,7 +284,7 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "%w, since that takes the ctapi.exe of its bitness; unpack the whole zip, and start ctapi from there",
-		de: "%w Dafür fehlt die ctapi.exe mit derselben Bit-Zahl. Entpacken Sie die ganze ZIP-Datei, und starten Sie ctapi dort.",
+		de: "%w Dafür fehlt die passende ctapi.exe (32 oder 64 Bit). Entpacken Sie die ganze ZIP-Datei, und starten Sie ctapi dort.",
 	},
 	{
 		en:     "%w: %s cannot be loaded (%s); copy it anew, and see that no virus scanner blocks it",
@@ -293,7 +293,7 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "%w: %s has not answered within %d s; replug the reader, and if the fault stays, copy the library anew",
-		de: "%.0wDie Bibliothek %s hat %d s lang nicht geantwortet. Stecken Sie den Leser neu an. Bleibt der Fehler, kopieren Sie die Bibliothek neu.",
+		de: "%.0wDie Bibliothek %s hat %d s lang nicht geantwortet. Schließen Sie den Leser neu an. Bleibt der Fehler, kopieren Sie die Bibliothek neu.",
 	},
 	{
 		en: "%w: %s has crashed; copy it anew, and see that no virus scanner blocks it",
@@ -301,11 +301,11 @@ var germanSelftest = []translation{
 	},
 	{
 		en: "the library finds the reader in use (code %d); close the practice software",
-		de: "Die Bibliothek findet den Leser belegt. Beenden Sie die Praxissoftware.", detail: "Code %d",
+		de: "Die Bibliothek meldet, dass der Leser belegt ist. Beenden Sie die Praxissoftware.", detail: "Code %d",
 	},
 	{
 		en: "the library has lost the reader (code %d); plug it in again",
-		de: "Die Bibliothek erreicht den Leser nicht mehr. Stecken Sie ihn neu an.", detail: "Code %d",
+		de: "Die Bibliothek erreicht den Leser nicht mehr. Schließen Sie ihn neu an.", detail: "Code %d",
 	},
 	{
 		en: "the library cannot open the port (code %d); check the reader and the configuration beside the library",

@@ -31,8 +31,9 @@ func (omitted) Format(to fmt.State, _ rune) { _, _ = io.WriteString(to, ellipsis
 // Cause is the message of an error, without the names and paths in it.
 func Cause(err error) phrase.Text { return anonymousError(err) }
 
-// anonymousError rebuilds a message from its formats, which are constants of ours, and
-// from the kinds of argument that can name nobody. So it has no string, and no byte.
+// anonymousError rebuilds a message from its formats, which are our own
+// constants, and from the kinds of argument that cannot identify anyone.
+// Strings and bytes are left out.
 func anonymousError(err error) phrase.Text {
 	switch failure := err.(type) { //nolint:errorlint // the outermost error has the whole message
 	case *phrase.Error:
@@ -88,7 +89,8 @@ func FileNameOf(path string) FileName {
 // Model is the maker and type of a reader.
 type Model string
 
-// longNumber is a word with more digits, or hex digits in a row, than the name of a type has.
+// longNumber matches a word with more digits, or more hex digits in a row, than
+// a model name has.
 var longNumber = regexp.MustCompile(`\d{5}|(\d\D*){7}|[[:xdigit:]]{8}`)
 
 // ModelOf takes the words with which a reader's name begins. PC/SC and USB
@@ -126,8 +128,9 @@ func ModelOfTerminal(data []byte) Model {
 // maxATR is from ISO 7816-3, 8.2.1.
 const maxATR = 33
 
-// anonymousATR zeroes what follows the header in the ATR that a reader has made up
-// for a memory card. The chip goes on with its serial number, and then with the patient.
+// anonymousATR zeroes what follows the header in the ATR that a reader has made
+// up for a memory card. After the header, the chip holds its serial number and
+// then the patient's data.
 func anonymousATR(given icc.ATR) []byte {
 	const headerEnd, trailer, withoutHeader = "\x10\x91", 2, 6 // the trailer is a status word or a check byte
 	atr := slices.Clone(given[:min(len(given), maxATR)])
@@ -144,7 +147,8 @@ func anonymousATR(given icc.ATR) []byte {
 	return atr
 }
 
-// ATRIn returns the data of an answer to REQUEST ICC if it has the shape of an ATR. A terminal that is out of step could give a file's.
+// ATRIn returns the data of an answer to REQUEST ICC if it has the shape of an
+// ATR. A terminal that is out of step could send a file's content instead.
 func ATRIn(answer icc.Response) Hex {
 	const memoryCardHeader = 4
 	n := len(answer.Data)

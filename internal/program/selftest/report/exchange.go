@@ -114,7 +114,7 @@ func (r *Recorder) setRunning(call *Call) {
 	r.running, r.started = call, time.Now()
 }
 
-// Parts returns those that tell something.
+// Parts returns the parts that have calls.
 func (r *Recorder) Parts() []*Part {
 	return slices.DeleteFunc(append([]*Part{}, r.parts...), func(p *Part) bool { return len(p.Calls) == 0 })
 }

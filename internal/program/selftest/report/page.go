@@ -21,7 +21,8 @@ import (
 //go:embed page.html
 var pageSource string
 
-// pageWords are the page's own. They stand here so that they are translated.
+// pageWords are the page's fixed texts. They are here, and not in the template,
+// so that they get translated.
 var pageWords = map[string]phrase.Label{
 	"title":     "ctapi self-test",
 	"workplace": "Workplace",
@@ -146,7 +147,8 @@ func (r Recording) usbIdentity() string {
 	return fmt.Sprintf(" [%x:%x], Firmware %x.%02x", id[0:2], id[2:4], id[4], id[5])
 }
 
-// ShownPart is a part of the exchange. One that only repeats the last has no rows, or a report would fill a binder.
+// ShownPart is a part of the exchange. A part that only repeats the previous
+// one is counted and not shown, to keep the report short.
 type ShownPart struct {
 	Title   phrase.Text
 	Rows    []row

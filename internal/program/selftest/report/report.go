@@ -1,8 +1,8 @@
 // Package report holds the outcome of a self-test, and writes it as a page.
 //
-// A report names nobody. Nothing here takes a card's content, and whatever comes
-// from outside gets in through a function that keeps only the parts that it knows.
-// The one exception is the label that the user gives it.
+// A report names nobody. Nothing here accepts a card's content, and all outside
+// data pass through a function that keeps only the parts that it knows. The one
+// exception is the label that the user gives it.
 package report
 
 import (
