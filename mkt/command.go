@@ -31,9 +31,11 @@ const (
 )
 
 const (
-	// defaultCardWait is what KBV's text gives a REQUEST ICC that names no time.
+	// defaultCardWait is the waiting time that KBV specifies for a REQUEST ICC
+	// that names none.
 	defaultCardWait = time.Minute
-	// typingTime is for each PIN or input, beside the time that the command names.
+	// typingTime is added for each PIN or input to the time that the command
+	// names.
 	typingTime = 90 * time.Second
 )
 

@@ -25,7 +25,7 @@ const (
 
 var errUnread = phrase.Errorf("a read of the record has failed, so it is not erased; read it again first")
 
-// failedReads holds the erase of a record while the host lacks a part of it.
+// failedReads blocks the erase of a record while the host lacks a part of it.
 // A mobile terminal marks a record as sent when it is read, whether or not the answer arrives.
 type failedReads struct {
 	mu      sync.Mutex
@@ -61,8 +61,9 @@ type cursor struct {
 	length int
 }
 
-// failedReadsByDevice outlives a Terminal, since hosts meet an error with CT_close and CT_init.
-// A terminal that is found by its USB id has the empty name, since replugging can change that of its port.
+// failedReadsByDevice outlives a Terminal, since hosts react to an error with
+// CT_close and CT_init. A terminal that is found by its USB id is kept under
+// the empty name, since replugging can change its port's name.
 var failedReadsByDevice = struct {
 	sync.Mutex
 	of map[string]*failedReads
@@ -119,7 +120,8 @@ func (r *failedReads) selected(slot int, c icc.Command) {
 	if c.P1 != byName {
 		return
 	}
-	// The host begins anew. A file that not every record has may never arrive, so EF.PD and EF.VD are owed in its place.
+	// The host starts again. A file that not every record has may never arrive, so
+	// EF.PD and EF.VD must be read in its place.
 	for f := range maps.Clone(r.missing) {
 		if f.slot == slot && !f.isInEveryRecord() {
 			delete(r.missing, f)
@@ -171,8 +173,9 @@ func (c *cursor) advance(offset int, data []byte) {
 	}
 }
 
-// statedLength reads the length at the start of EF.PD, or the offsets at the start of EF.VD. It gives 0 for anything else.
-// Some cards overstate it, so it may end a hold but must never prolong one.
+// statedLength reads the length at the start of EF.PD, or the offsets at the
+// start of EF.VD. It gives 0 for anything else. Some cards overstate the
+// length, so it may unblock an erase but must never keep one blocked.
 func statedLength(sfid byte, start []byte) int {
 	const absent = 0xFFFF
 	word := func(i int) int { return int(binary.BigEndian.Uint16(start[2*i:])) }
@@ -196,7 +199,8 @@ func (r *failedReads) lose(f file, lost gap) {
 
 // arrive takes note of bytes that the host has got.
 func (r *failedReads) arrive(f file, from, to int, endsFile, isShort bool) {
-	// The other kind of card is another record. The one that failed may have been deleted at the terminal.
+	// Data of the other kind of card must come from another record. The record
+	// that failed may have been deleted at the terminal.
 	maps.DeleteFunc(r.missing, func(other file, _ gap) bool {
 		return other.slot == f.slot && (other.sfid == fileKVK) != (f.sfid == fileKVK)
 	})

@@ -65,7 +65,8 @@ func (f *commandFilter) checkForTerminal(c icc.Command, bare bool) error {
 	if !isTerminalCommand(c) || writesToCard {
 		return errNotForTerminal
 	}
-	// A wrong PIN counts down a memory card's tries. Without slot and card command, it unlocks a mobile terminal.
+	// A wrong PIN counts down a memory card's tries. But a PIN entry that names no
+	// slot and no card command only unlocks a mobile terminal.
 	entersPIN := c.INS == insVerify || c.INS == insModify
 	if entersPIN && !f.processor[slotNamed(c.P1)] && (c.P1 != 0 || !bare) {
 		return errWrite

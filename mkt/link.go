@@ -31,7 +31,8 @@ const (
 
 var rates = product.BaudRates()
 
-// foundRates spares the search to hosts that open the terminal for each card.
+// foundRates remembers each device's rate, so that hosts that open the terminal
+// for each card do not search every time.
 var foundRates = struct {
 	sync.Mutex
 	of map[string]int

@@ -1,7 +1,8 @@
 package mkt
 
-// linkState says whether both sides agree on T=1's block counters, and how they can be made to.
-// Most terminals are opened by RESYNCH. medMobile and eHealth500 ignore that, and are opened by a RESET CT.
+// linkState says whether both sides agree on T=1's sequence numbers, and how to
+// restore that. Most terminals are opened by RESYNCH. medMobile and eHealth500
+// ignore that, and are opened by a RESET CT.
 type linkState int
 
 const (
@@ -12,7 +13,8 @@ const (
 	openByResynch
 	needsResynch
 
-	// A terminal is of the other kind once a command has worked after an opening by RESET CT.
+	// A terminal counts as one that needs RESET CT once a command has worked after
+	// such an opening.
 	openByReset
 	needsReset
 
@@ -29,7 +31,8 @@ const (
 	resynchAnswered linkEvent = iota
 	resetAnswered
 	commandAnswered
-	// strayBytes, which nobody has asked for, are a late or repeated block, or come from a restart.
+	// strayBytes are bytes that nobody has asked for: a late or repeated block, or
+	// the effect of a restart.
 	strayBytes
 	// possibleRestart is a host's RESET CT, before which the terminal may have been switched off and on.
 	possibleRestart

@@ -35,7 +35,8 @@ type Options struct {
 	Baud, LikelyBaud int
 	// Mobile lets ERASE BINARY pass although the terminal answers RESET CT as a stationary one does.
 	Mobile bool
-	// Reserve, if set, may refuse the port before it is first opened. All names of a port give it the same one.
+	// Reserve, if set, may refuse the port before it is first opened. It gets the
+	// port's canonical name.
 	Reserve func(port string) error
 }
 

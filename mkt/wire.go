@@ -49,8 +49,8 @@ type wire struct {
 	port serialPort
 	// inHandshake makes silence final, since another rate may be the right one.
 	inHandshake bool
-	userWait    time.Duration // that the command under way names
-	limit       time.Time     // of the command under way
+	userWait    time.Duration // the waiting time that the current command names
+	limit       time.Time     // for the current command
 	deadline    time.Time     // until when the terminal may be silent
 	heard       bool          // a byte has come during this command
 	broken      bool          // the port has failed, and must be opened again
@@ -181,7 +181,7 @@ func (w *wire) discard(ctx context.Context, quiet time.Duration) (found bool, er
 	defer clear(waste[:])
 	defer func() {
 		if found {
-			w.port.Damaged() // or they would spoil the next block
+			w.port.Damaged() // clears the flag, which would otherwise spoil the next block
 		}
 	}()
 	for end := time.Now().Add(frameLimit); time.Now().Before(end); {

@@ -9,7 +9,8 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// claim is one importer's hold on a record. The system lifts it if the importer dies.
+// claim is one importer's lock on a record. The system releases it if the
+// importer dies.
 type claim struct {
 	store      *Store
 	entry      Entry

@@ -12,10 +12,12 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// This file has every deletion in a store, and they keep one rule: the last copy of a record goes only by the erase of
-// an importer that was given that very record (eraseGiven), or because the user removes it (RemoveAll). Whatever else is
-// deleted has a newer copy (replaceCopies), was never reported as stored (abandonPart), or holds no record.
-// When in doubt, a file stays: a repeat costs a minute, and a loss costs the bill.
+// This file has every deletion in a store. They all follow one rule: the last
+// copy of a record is deleted only by an importer that was given that very
+// record (eraseGiven), or by the user (RemoveAll). Any other file that is
+// deleted has a newer copy (replaceCopies), was never reported as stored
+// (abandonPart), or holds no record. When in doubt, a file stays: a repeat
+// costs a minute, but a lost visit cannot be billed.
 
 // digest tells one record from another even if a user has given both the same name.
 type digest string
@@ -84,10 +86,13 @@ func (c *claim) deleteRecord() error {
 	return nil
 }
 
-// replaceCopies stores a leftover as a new record, and then deletes the copies that were there before. Nothing takes the
-// new record back, so however many processes do this at once, the newest copy stays. stored tells that it is on disk.
+// replaceCopies stores a leftover as a new record, and then deletes the copies
+// that were there before. The new record is never rolled back, so the newest
+// copy stays even if several processes do this at once. stored reports that the
+// new record is on disk.
 //
-// An earlier copy cannot be kept in place of a new one: on FAT it may share its clusters with the part.
+// An earlier copy cannot be kept in place of a new one: on FAT it may share its
+// clusters with the part.
 func (s *Store) replaceCopies(l leftover) (stored bool, err error) {
 	if _, err := s.writeRecord(l.sealed, l.kind); err != nil {
 		return false, err
@@ -112,8 +117,10 @@ func (s *Store) removeFragment(l leftover) {
 	}
 }
 
-// removeEmptyRecord removes the file of 0 bytes that FAT has kept of the rename of a part that was written at this time.
-// Of several it takes the last, since each write cleared the part of the one before from the disk.
+// removeEmptyRecord removes the file of 0 bytes that an interrupted rename
+// leaves on FAT. written is the time of the renamed part. If several files fit,
+// it takes the last, since each write has cleared the previous write's part
+// from the disk.
 func (s *Store) removeEmptyRecord(written time.Time) {
 	for _, folder := range []string{recordsFolder, damagedFolder} {
 		entries, _ := s.list(folder)

@@ -15,7 +15,8 @@ func (s *slot) AnswerIdle(command []byte) (response icc.Response, answered bool)
 	if s.preview || !wellFormed || c.CLA != 0x00 || c.INS != icc.InsEraseBinary {
 		return icc.Response{}, false
 	}
-	// Only the first mark counts. If another desk has erased that record, the shared mark must not stand in for it.
+	// Only the first mark counts. If another desk has erased that record, the
+	// shared mark must not stand in for it.
 	marks, _ := s.possibleMarks()
 	if len(marks) == 0 || marks[0].entry.Name == "" {
 		return icc.Response{}, false
@@ -34,17 +35,18 @@ func (s *slot) AnswerIdle(command []byte) (response icc.Response, answered bool)
 	if m.locked != nil {
 		return icc.Response{Status: icc.NotAllowed, Cause: m.locked}, true
 	}
-	if s.store.readMark(m.file) != m { // a record was offered before we had the claim
+	if s.store.readMark(m.file) != m { // the mark has changed before we had the claim
 		return icc.Response{}, false
 	}
-	if m.file == sharedMark { // it knows its record by the name alone
+	if m.file == sharedMark { // the shared mark has no digest
 		sealed, _ := s.store.disk.read(claimed.path())
 		m.given = digestOf(sealed)
 	}
 	return claimed.answerErase(c, m), true
 }
 
-// answerErase carries out an ERASE BINARY to which a mark gives the right, and uses the mark up.
+// answerErase carries out an ERASE BINARY that a mark allows, and removes the
+// mark.
 func (c *claim) answerErase(command icc.Command, m mark) icc.Response {
 	if command.P1 != 0 || command.P2 != 0 {
 		return icc.Response{Status: icc.WrongOffset}

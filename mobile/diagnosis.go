@@ -23,13 +23,13 @@ var (
 	ErrNoRecipient = phrase.Errorf("the mobile store has lost its public key")
 )
 
-// checkPresent knows a store by any part that only a store has.
+// checkPresent recognizes a store by any file or folder that only a store has.
 func (s *Store) checkPresent() error {
 	info, err := os.Stat(s.folder)
 	switch {
 	case errors.Is(err, fs.ErrPermission):
 		return s.unreadable(err)
-	case err != nil: // Windows has many words for a drive or a share that is away
+	case err != nil: // Windows has many error codes for a missing drive or share
 		return phrase.Errorf("%w: %w; attach its stick or drive", ErrAbsent, err)
 	case !info.IsDir():
 		return phrase.Errorf("%w: %s is a file; name the store's folder", ErrAbsent, s.folder)

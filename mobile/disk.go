@@ -14,13 +14,13 @@ import (
 	"ctapi/internal/textfile"
 )
 
-// disk has the file operations by which processes that share a store affect each other.
-// They stand behind an interface so that a test can try every order of them.
+// disk has the file operations by which processes that share a store affect
+// each other. It is an interface so that a test can try them in every order.
 type disk interface {
 	list(folder string) ([]fs.DirEntry, error)
 	stat(path string) (fs.FileInfo, error)
 	read(path string) ([]byte, error)
-	// makeFolder takes a folder that exists for a success.
+	// makeFolder also succeeds if the folder exists.
 	makeFolder(path string) error
 	syncFolder(path string) error
 	// create never overwrites a file, and returns when the data is on disk.
@@ -35,7 +35,8 @@ type disk interface {
 	tryLock(path string) (unlock func(), err error)
 }
 
-// realDisk opens whatever it makes to the accounts that may change the store's folder.
+// realDisk makes each new file accessible to the accounts that may change the
+// store's folder.
 type realDisk struct{ store string }
 
 func (realDisk) list(folder string) (files []fs.DirEntry, err error) {

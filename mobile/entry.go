@@ -44,7 +44,7 @@ func (e Entry) label() string {
 
 // sortKey is the number by which the record is sorted.
 func (e Entry) sortKey() uint64 {
-	// A file manager may have put words before it, and setting aside a count.
+	// A file manager may have put words before the number, and setAside a count.
 	isNoDigit := func(r rune) bool { return r < '0' || r > '9' }
 	for digits := range strings.FieldsFuncSeq(e.Name, isNoDigit) {
 		if len(digits) == numberDigits {
@@ -100,8 +100,8 @@ func (s *Store) readFolder(folder string) (files []fs.DirEntry, err error) {
 	return files, nil
 }
 
-// Find returns the record that has this number or this file name. A number
-// that several records share gives ErrNoRecord, as one does that none has.
+// Find returns the record that has this number or this file name. It gives
+// ErrNoRecord if no record has the number, or if several do.
 func (s *Store) Find(numberOrName string) (Entry, error) {
 	number, _ := strconv.ParseUint(numberOrName, 10, 64)
 	isOther := func(entry Entry) bool {

@@ -86,7 +86,8 @@ func makeStore(folder string, key Key) error {
 		return err
 	}
 	private.Share(recipient, folder)
-	// The records' folder shows that this is a store, should the recipient be lost. Making it syncs both.
+	// The records' folder marks this as a store even if the recipient gets lost.
+	// Making it also syncs the recipient's entry.
 	if records, err := s.subfolder(recordsFolder); err != nil {
 		_ = private.Remove(records)
 		return errors.Join(err, private.Remove(recipient))
@@ -94,13 +95,15 @@ func makeStore(folder string, key Key) error {
 	return nil
 }
 
-// isFile is needed because Windows says of a file, if it is used as a folder, that it does not exist.
+// isFile is needed because Windows reports "not found" for a file that is used
+// as a folder.
 func isFile(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && !info.IsDir()
 }
 
-// inside follows links. A folder that does not exist yet has none.
+// inside reports whether file is within folder. It follows links, as far as the
+// folders exist.
 func inside(folder, file string) bool {
 	resolve := func(path string) string {
 		if resolved, err := filepath.EvalSymlinks(path); err == nil {
@@ -172,7 +175,8 @@ func readKeys(keyFile string) (keys []Key, err error) {
 	return keys, nil
 }
 
-// tryKey reports whether the key opens one of the records, and whether one before that is for another key.
+// tryKey reports whether the key opens one of the records, and whether an
+// earlier record is for another key.
 func (s *Store) tryKey(key Key, entries []Entry) (opens, refused bool) {
 	for _, entry := range entries {
 		sealed, err := s.disk.read(s.path(recordsFolder, entry.Name))
@@ -193,7 +197,8 @@ func isForOtherKey(err error) bool {
 }
 
 // RestoreRecipient puts back the public key of a store that has lost it, and reports whether it did.
-// If some records are for another key, nothing tells whose store it is, and only force decides that.
+// If some records are for another key, it is unclear whose store this is, so it
+// does nothing without force.
 func (s *Store) RestoreRecipient(key Key, force bool) (bool, error) {
 	if !errors.Is(s.CheckRecipient(), ErrNoRecipient) {
 		return false, nil

@@ -20,7 +20,8 @@ type mark struct {
 	file  string
 	entry Entry  // empty if the file was cut short
 	given digest // empty in a shared mark
-	// locked says why the key is missing, without which nobody can tell whose mark this is.
+	// locked is why the key is not available. Without the key, nobody can tell
+	// whose mark this is.
 	locked error
 }
 

@@ -13,8 +13,8 @@ import (
 )
 
 // The highest number that was ever given is the name of an empty file in
-// numbersFolder. Only one process can create a file, so this holds without a lock, and
-// a lower one is removed only once a higher one is on disk.
+// numbersFolder. Only one process can create a given file, so this needs no
+// lock. A lower number's file is removed only once a higher one is on disk.
 
 const highestNumber = 9_999_999_999
 

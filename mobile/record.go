@@ -81,8 +81,9 @@ func (r Record) check() (err error) {
 	return err
 }
 
-// checkStored runs on the way out, since anyone can encrypt to the store's public key. It must never
-// grow stricter: the card is no longer at hand, so a visit that is held back is lost.
+// checkStored checks a record when it is read, since anyone can encrypt to the
+// store's public key. It must never become stricter: the card cannot be read
+// again, so a record that is refused is a lost visit.
 func (r Record) checkStored() error {
 	if r.EGK == nil {
 		return r.check()

@@ -12,8 +12,9 @@ import (
 	"ctapi/internal/phrase"
 )
 
-// recoveredSuffix makes the name of an empty file which says that a part has been stored, but could not be deleted.
-// Without it, an import that runs until the store is empty would get that patient for ever.
+// recoveredSuffix ends the name of an empty file which notes that a part has
+// been stored, but could not be deleted. Without that note, an import that runs
+// until the store is empty would get that patient for ever.
 const recoveredSuffix = ".recovered"
 
 // leftover is a part that nobody has renamed.
@@ -80,7 +81,8 @@ func (s *Store) recoverPart(name string) (isNew bool, err error) {
 		return false, nil
 	}
 	l.earlier = s.copiesOf(l.sealed)
-	// A part that is still there after this search has not become one of the copies, so a record keeps the number that its writer has reported.
+	// If the part is still there after this search, none of the copies is its
+	// writer's rename. So a record keeps the number that its writer has reported.
 	if s.goesAway(l.path) {
 		return false, nil
 	}
@@ -118,7 +120,8 @@ func (s *Store) goesAway(part string) bool {
 	return false
 }
 
-// copiesOf finds the records with these very bytes. Two readings of one card never have the same.
+// copiesOf finds the records with exactly these bytes. Two readings of one card
+// are never encrypted to the same bytes.
 func (s *Store) copiesOf(sealed []byte) []Entry {
 	entries, _ := s.List() // writeRecord reports what is wrong
 	return slices.DeleteFunc(entries, func(entry Entry) bool {

@@ -127,7 +127,8 @@ func (s *slot) Activate(context.Context) (icc.Card, error) {
 	if s.preview {
 		return card, err
 	}
-	// From here on, an ERASE BINARY can only mean the record that is offered now. Its claim keeps others from marking it again.
+	// From here on, an ERASE BINARY can only mean the record that is offered now.
+	// Its claim keeps others from marking it again.
 	if errMarks := s.clearMarks(); errMarks != nil {
 		if card != nil {
 			card.Deactivate()

@@ -39,8 +39,8 @@ type storedCard struct {
 	selected bool
 	current  byte
 	key      Key
-	given    digest // of the file from which files come
-	marked   bool   // the host has it all
+	given    digest // of the record's file, as it was read
+	marked   bool   // the host has read everything
 	markFile string
 	gone     bool
 }

@@ -7,11 +7,13 @@ import (
 	"time"
 )
 
-// A file is written as a part in the work folder, and then renamed.
+// A file is first written under a temporary name in the work folder, and then
+// renamed. That temporary file is called a part.
 const (
 	partSuffix = ".new"
-	// oldPartSuffix is that of releases up to 1.2.0. Ours differs, since they may
-	// delete such a part, and 1.2.0 also the record into which it is renamed meanwhile.
+	// oldPartSuffix is the suffix of releases up to 1.2.0. Ours differs, because
+	// those releases may delete a part with that suffix. Release 1.2.0 may also
+	// delete the record to which it is renamed meanwhile.
 	oldPartSuffix = ".part"
 )
 
@@ -19,7 +21,8 @@ func isPart(name string) bool {
 	return strings.HasSuffix(name, partSuffix) || strings.HasSuffix(name, oldPartSuffix)
 }
 
-// writersLock lets writers and recoveries take turns, which saves repeats. No record's safety rests on it.
+// writersLock lets writers and recoveries take turns, which avoids repeats. No
+// record's safety depends on it.
 const writersLock = "writers"
 
 // lockForWriting waits for its turn. It goes on without the lock if the drive has none, or if the holder

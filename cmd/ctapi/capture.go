@@ -62,7 +62,8 @@ type captureRun struct {
 
 var errNotStored = phrase.Errorf("the card was not stored")
 
-// notStored puts first what matters at the door, if the error is the fault of a card.
+// notStored begins the message with "the card was not stored" if the card is at
+// fault, since that matters most on a house call.
 func notStored(err error) error {
 	if !errors.Is(err, errNotStored) && (errors.Is(err, client.ErrRefused) || errors.Is(err, client.ErrUnreadable)) {
 		return phrase.Errorf("%w: %w", errNotStored, err)

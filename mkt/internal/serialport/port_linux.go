@@ -164,7 +164,8 @@ func (p *Port) Write(data []byte) error {
 
 func isTransient(err error) bool { return errors.Is(err, unix.EAGAIN) || errors.Is(err, unix.EINTR) }
 
-// await reports false if the time has run out. After a signal or a fault, the next call tells.
+// await reports false if the time has run out. After a signal or an error it
+// reports true, and the next system call shows the cause.
 func (p *Port) await(event int16, timeout time.Duration) bool {
 	ready, err := unix.Poll([]unix.PollFd{{Fd: int32(p.fd), Events: event}}, int(max(0, timeout+time.Millisecond-1).Milliseconds()))
 	return ready > 0 || err != nil

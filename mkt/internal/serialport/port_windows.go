@@ -71,7 +71,8 @@ func (p *Port) SetBaud(baud int) error {
 	}
 	configure(&state, baud)
 	if err := windows.SetCommState(p.handle, &state); err != nil {
-		// A port without a wire may refuse the parity or the modem lines, and work all the same.
+		// A virtual COM port may refuse the parity or the modem lines, and still
+		// work.
 		if windows.GetCommState(p.handle, &state) != nil || state.BaudRate != uint32(baud) {
 			return errFailed(p.name, err)
 		}
@@ -119,7 +120,8 @@ func (p *Port) Read(buffer []byte, timeout time.Duration) (int, error) {
 	return int(n), nil
 }
 
-// clearCommError is a variable because no port without a wire ever reports a fault to a test.
+// clearCommError is a variable so that a test can replace it, since a virtual
+// port never reports an error.
 var clearCommError = windows.ClearCommError
 
 // Damaged reports whether a byte has had bad parity or framing, or was lost, since the last call.

@@ -49,7 +49,7 @@ var germanMobile = []translation{
 	{en: "--format takes json or csv", de: "Dieses Format gibt es nicht. Geben Sie hinter --format json oder csv an."},
 	{
 		en: "--json and --format csv cannot both be printed; leave out one, or add --output",
-		de: "Die Optionen --json und --format csv lassen sich nicht zugleich ausgeben. Lassen Sie eines davon weg, oder ergänzen Sie --output.",
+		de: "Die Optionen --json und --format csv lassen sich nicht zugleich ausgeben. Lassen Sie eine davon weg, oder ergänzen Sie --output.",
 	},
 	{en: "Wrote %v to %s. The file is not encrypted.", de: "Die Datei %[2]s enthält jetzt %[1]v. Sie ist nicht verschlüsselt."},
 	{en: "1 record", de: "1 Datensatz"},
@@ -81,7 +81,7 @@ var germanMobile = []translation{
 		en: "Show the record with this number or file name as `ctapi read` does, and erase nothing.",
 		de: "Zeigt den Datensatz mit dieser Nummer oder diesem Dateinamen wie `ctapi read` und löscht nichts.",
 	},
-	{en: "record %s: %w", de: "Nr. %s lässt sich nicht öffnen. %w"},
+	{en: "record %s: %w", de: "Datensatz %s lässt sich nicht öffnen. %w"},
 	{en: "Delete records", de: "Datensätze löschen"},
 	{
 		en: "Delete the records with these numbers or file names for good, after asking once. If one is wrong, none is deleted. With the key, the question names the patients.",
@@ -108,7 +108,7 @@ var germanMobile = []translation{
 	},
 	{
 		en: "%s exists and is not overwritten; choose another name",
-		de: "%s ist schon vorhanden und wird nicht überschrieben. Wählen Sie einen anderen Namen.",
+		de: "Die Datei %s ist schon vorhanden und wird nicht überschrieben. Wählen Sie einen anderen Namen.",
 	},
 	{
 		en: "the export was not written: %w; choose a folder of your own with free space, on a drive that keeps access rights",
@@ -117,15 +117,15 @@ var germanMobile = []translation{
 	{en: "%v, locked", de: "%v, ohne passenden Schlüssel"},
 	{
 		en: "%s has %v set aside; `ctapi mobile list` names them",
-		de: "Im Kartenspeicher %s wurde etwas beiseitegelegt (%v). `ctapi mobile list` nennt die Dateien.",
+		de: "Im Kartenspeicher %s wurden beschädigte Daten beiseitegelegt (%v). Der Befehl `ctapi mobile list` nennt die Dateien.",
 	},
 	{
 		en: "%s has %v for another key; `ctapi mobile list --key FILE` names them",
-		de: "Im Kartenspeicher %s gehört nicht alles zu diesem Schlüssel (%v). `ctapi mobile list --key DATEI` nennt die Nummern.",
+		de: "Im Kartenspeicher %s gehört nicht alles zu diesem Schlüssel (%v). Der Befehl `ctapi mobile list --key DATEI` nennt die Nummern.",
 	},
 	{
 		en: "%s has %v that cannot be read; `ctapi mobile list --key FILE` says why",
-		de: "Im Kartenspeicher %s ist nicht alles lesbar (%v). `ctapi mobile list --key DATEI` nennt den Grund.",
+		de: "Im Kartenspeicher %s ist nicht alles lesbar (%v). Der Befehl `ctapi mobile list --key DATEI` nennt den Grund.",
 	},
 	{en: "another importer has the record", de: "Ein anderes Programm übernimmt gerade den Datensatz."},
 	{en: "%s: %w; it could not be set aside: %w", de: "%[2]w Der Datensatz ließ sich nicht beiseitelegen. %[3]w", detail: "%[1]s"},
@@ -147,7 +147,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; give this account the rights to %s and all that is in it",
-		de:     "%w Geben Sie diesem Konto die Rechte am Ordner %[3]s und an seinem Inhalt.",
+		de:     "%w Geben Sie diesem Konto die Berechtigung für den Ordner %[3]s und seinen Inhalt.",
 		detail: "%[2]w",
 	},
 	{en: "%w: %w; check the drive that holds %s", de: "%w %w Prüfen Sie das Laufwerk, auf dem %s liegt."},
@@ -157,7 +157,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; let this account change %s and all that is in it",
-		de:     "%.0wDieses Konto darf den Kartenspeicher nicht ändern. Geben Sie ihm das Schreibrecht am Ordner %[3]s und an seinem Inhalt.",
+		de:     "%.0wDieses Konto darf den Kartenspeicher nicht ändern. Geben Sie ihm das Schreibrecht für den Ordner %[3]s und seinen Inhalt.",
 		detail: "%[2]w",
 	},
 	{
@@ -191,7 +191,7 @@ var germanMobile = []translation{
 	},
 	{
 		en:     "%w: %w; let this account read the key file",
-		de:     "%.0wDieses Konto darf den Schlüssel nicht lesen. Geben Sie ihm das Leserecht an der Schlüsseldatei.",
+		de:     "%.0wDieses Konto darf den Schlüssel nicht lesen. Geben Sie ihm das Leserecht für die Schlüsseldatei.",
 		detail: "%w",
 	},
 	{en: "%w: %w; put the key file in place", de: "%.0wDer Schlüssel fehlt. Legen Sie die Schlüsseldatei an ihren Platz.", detail: "%w"},
@@ -233,10 +233,10 @@ var germanMobile = []translation{
 	},
 	{en: "nothing was removed: %w", de: "Es wurde nichts gelöscht. %w"},
 	{en: "Delete these %d records for good?", de: "Diese %d Datensätze endgültig löschen?"},
-	{en: "`ctapi mobile list` shows the numbers", de: "`ctapi mobile list` zeigt die Nummern."},
+	{en: "`ctapi mobile list` shows the numbers", de: "Der Befehl `ctapi mobile list` zeigt die Nummern."},
 	{
 		en: "`ctapi mobile capture --key FILE` with the store's own key does it",
-		de: "`ctapi mobile capture --key DATEI` stellt ihn mit dem eigenen Schlüssel des Kartenspeichers wieder her.",
+		de: "Der Befehl `ctapi mobile capture --key DATEI` stellt ihn mit dem eigenen Schlüssel des Kartenspeichers wieder her.",
 	},
 	{en: "the card was not stored", de: "Die Karte wurde nicht gespeichert."},
 	{en: "Day of reading: %v", de: "Eingelesen am %v"},
@@ -253,7 +253,7 @@ var germanMobile = []translation{
 	},
 	{
 		en: "%s exists and is not overwritten, but holds no key; name the key file of a store, or choose a new name",
-		de: "%s enthält keinen Schlüssel und wird nicht überschrieben. Geben Sie die Schlüsseldatei eines Kartenspeichers oder einen neuen Namen an.",
+		de: "Die Datei %s enthält keinen Schlüssel und wird nicht überschrieben. Geben Sie die Schlüsseldatei eines Kartenspeichers oder einen neuen Namen an.",
 	},
 	{
 		en: "there is no export as %s; end the name in .csv for a spreadsheet, or in .json",
@@ -263,12 +263,12 @@ var germanMobile = []translation{
 	{en: "%s, birth date unknown", de: "%s, Geburtsdatum unbekannt"},
 	{
 		en: "Recovered %v from an interrupted write, with a new number. If a card was read again since, `ctapi mobile list` with the key marks the repeat; remove it before the import.",
-		de: "Nach einem unterbrochenen Speichern gerettet und neu nummeriert: %v. Wurde eine Karte seither erneut eingelesen, zeigt `ctapi mobile list` mit dem Schlüssel sie als doppelt. Löschen Sie den doppelten Datensatz vor der Übernahme.",
+		de: "Nach einem unterbrochenen Speichervorgang hat ctapi %v gerettet und neu nummeriert. Wurde eine Karte seither erneut eingelesen, zeigt `ctapi mobile list` mit dem Schlüssel sie als doppelt. Löschen Sie den doppelten Datensatz vor der Übernahme.",
 	},
 	{
 		en: "%s may hold a record that could not be recovered: %w",
 		de: "Im Ordner %s liegt vielleicht ein Datensatz, der sich nicht retten ließ. %w",
 	},
 	{en: "use --store", de: "Geben Sie den Ordner des Kartenspeichers mit --store an."},
-	{en: "%v; `ctapi mobile list --key FILE` puts it back", de: "%v `ctapi mobile list --key DATEI` stellt ihn wieder her."},
+	{en: "%v; `ctapi mobile list --key FILE` puts it back", de: "%v Der Befehl `ctapi mobile list --key DATEI` stellt ihn wieder her."},
 }
