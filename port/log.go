@@ -33,7 +33,7 @@ func LogFile(settings config.Log) string { return calllog.File(settings) }
 func ProbeLog(settings config.Log) error { return calllog.Probe(settings) }
 
 // LogLine collects what the log says of one call. It takes a command's header,
-// lengths and status words, and never data. While the log is off it is nil, and does nothing.
+// lengths and status words, and never data.
 type LogLine struct {
 	log        *slog.Logger
 	call       string
@@ -44,42 +44,28 @@ type LogLine struct {
 
 // StartLine begins the line for a call.
 func StartLine(log *slog.Logger, call string) *LogLine {
-	if !log.Enabled(context.Background(), slog.LevelWarn) {
-		return nil
-	}
 	return &LogLine{log: log, call: call, start: time.Now()}
 }
 
 // Number adds a number under a name.
 func (l *LogLine) Number(name string, value int) {
-	if l != nil {
-		l.attributes = append(l.attributes, slog.Int(name, value))
-	}
+	l.attributes = append(l.attributes, slog.Int(name, value))
 }
 
 // Command adds a command. Call it before sending, since the answer may overwrite the command.
 func (l *LogLine) Command(to ctbcs.Address, command []byte) {
-	if l == nil {
-		return
-	}
 	header := fmt.Sprintf("%X", command[:min(len(command), 4)])
 	l.attributes = append(l.attributes, slog.Int("dad", int(to)), slog.String("header", header), slog.Int("lenc", len(command)))
 }
 
 // Answer adds the answer to the command.
 func (l *LogLine) Answer(result ctbcs.Result) {
-	if l == nil {
-		return
-	}
 	l.refusal = result.Cause
 	l.attributes = append(l.attributes, slog.Int("sad", int(result.Source)), slog.Int("lenr", result.Length), slog.String("sw", result.Status.String()))
 }
 
 // End writes the line. A failed call, or a refusal with a known cause, is a warning.
 func (l *LogLine) End(failure error) {
-	if l == nil {
-		return
-	}
 	if failure == nil {
 		failure = l.refusal
 	}

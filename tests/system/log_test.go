@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"ctapi/icc/virtual"
+	"ctapi/internal/product"
 	"ctapi/tests/lab"
 	"ctapi/tests/model"
 )
@@ -43,6 +44,9 @@ func TestLogHasEveryCallAndNoPatient(t *testing.T) {
 		if !strings.Contains(log, want) {
 			t.Errorf("the log lacks %q", want)
 		}
+	}
+	if named := strings.Count(log, " version="+product.Version()+" "); named != strings.Count(log, "\n") {
+		t.Errorf("only %d entries name the version:\n%s", named, log)
 	}
 	// Times and headers share digits with a postcode by chance.
 	log = strings.Join(matches(`(?m)level=(.*)$`, regexp.MustCompile(`(took|pid|file)=\S+|header=\w{8} `).ReplaceAllString(log, "")), "\n")

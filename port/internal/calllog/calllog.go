@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"ctapi/internal/private"
+	"ctapi/internal/product"
 	"ctapi/port/config"
 )
 
@@ -24,7 +25,7 @@ func New(settings config.Log) *slog.Logger {
 		return silent
 	}
 	handler := slog.NewTextHandler(destination(settings.File), &slog.HandlerOptions{Level: settings.Level})
-	return slog.New(handler).With(slog.Int("pid", os.Getpid()))
+	return slog.New(handler).With(slog.Int("pid", os.Getpid()), slog.String("version", product.Version()))
 }
 
 // destination is the configured path.
