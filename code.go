@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"syscall"
 
 	"ctapi/ctbcs"
 	"ctapi/icc"
@@ -27,6 +28,8 @@ func codeOf(err error) returnCode {
 		return codeOK
 	case errors.Is(err, ctbcs.ErrInvalid), errors.Is(err, ctbcs.ErrClosed), errors.Is(err, errArguments):
 		return codeInvalid
+	case errors.Is(err, syscall.EMFILE), errors.Is(err, syscall.ENFILE): // the host is short of descriptors, and the reader is fine
+		return codeHost
 	case errors.Is(err, icc.ErrShortBuffer):
 		return codeMemory
 	case errors.Is(err, icc.ErrReaderLost):

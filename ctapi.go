@@ -13,6 +13,7 @@ import "C"
 import (
 	"os"
 	"runtime"
+	"time"
 	"unsafe"
 
 	"ctapi/ctbcs"
@@ -30,10 +31,11 @@ func recoverAsCode(code *C.int) {
 	}
 }
 
-// ctapiGoStarted returns once the runtime is up.
+// ctapiGoStarted returns once the runtime is up. Its timer has Go open the poller's descriptors at once,
+// while the C side knows that there is room for them.
 //
 //export ctapiGoStarted
-func ctapiGoStarted() {}
+func ctapiGoStarted() { time.AfterFunc(time.Hour, func() {}).Stop() }
 
 // ctapiGoGrowHeap has Go take 4 MB more of address space, which it never gives back, and start the collector's threads.
 //

@@ -19,6 +19,6 @@ else
     set -- "$work/resources.o" "build/exports-$GOARCH.def" -lntdll -static-libgcc -D_WIN32_WINNT=0x0A00 \
         -Wl,--no-insert-timestamp,--disable-auto-image-base,--dynamicbase,--nxcompat "$@"
 fi
-"${tools}gcc" -shared -O2 -Wall -Wextra -Werror -s -o "$library" "$entry/entry.c" "$entry/stamp.c" "-DVERSION=\"$version\"" \
+"${tools}gcc" -shared -O2 -Wall -Wextra -Werror -s -o "$library" "$entry/entry.c" "$entry/threads.c" "$entry/stamp.c" "-DVERSION=\"$version\"" \
     "$entry"/*_"$GOOS".c "$entry"/runtime/*"$GOOS".c "$archive" "$@"
 [ "$GOOS" != windows ] || run_from_swap "$library"

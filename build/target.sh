@@ -10,4 +10,5 @@ windows-386) tools=i686-w64-mingw32- ;;
 windows-amd64) tools=x86_64-w64-mingw32- ;;
 *) echo "$target is not a supported target" >&2; exit 2 ;;
 esac
+# shellcheck disable=SC2034 # not every script needs it
 version=$(cat internal/product/VERSION)

@@ -1,16 +1,11 @@
-/* What the entry points need from each system to leave the host as they found it. */
+/* The way of a call: from an export through host_call and hand_over to a library thread, and there into Go. */
 #ifndef HOST_H
 #define HOST_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum { OK = 0, ERR_INVALID = -1, ERR_HOST = -127, ERR_HTSI = -128 };
-
-/*
- * The call into Go and the system's card libraries run on the caller's stack.
- * With fewer bytes left than this, a call moves to a thread of the library.
- */
-enum { STACK_NEEDED = 128 << 10 };
 
 /* An export with its arguments, so that another thread can carry it out. */
 struct call {
@@ -18,21 +13,31 @@ struct call {
     uint16_t ctn, pn, lenc;
     uint8_t *dad, *sad, *command, *response;
     uint16_t *lenr;
+    const char *configuration; /* CTAPI_CONFIG, on Linux */
     int baud;
 };
 
-/* Carries out a call on a thread where that is safe, and starts the runtime if need be. */
-int host_call(const struct call *call);
+/* The library's own path, in UTF-8. */
+extern char module[];
 
-/* Enters Go on this thread. The runtime must be up. */
-int go_call(const struct call *call);
+/* Calls hand_over, unless the state of the process forbids that. */
+int host_call(struct call *call);
 
-/* Calls ctapiGoInit with the library's own path in UTF-8, and on Linux with CTAPI_CONFIG. */
-int host_init(uint16_t ctn, uint16_t pn);
+/* Has a library thread carry out the call, and waits for its result. */
+int hand_over(const struct call *call);
 
-#ifdef _WIN32
-/* Is host_call for a thread that does not hold the loader's lock. */
-int host_call_unlocked(const struct call *call);
+/* Starts a library thread, which runs serve(job). */
+bool start_thread(void *job);
+_Noreturn void serve(void *job);
+
+#ifndef _WIN32
+/* Has the thread that waits for this library thread run a function. */
+void run_on_caller(void (*errand)(void *), void *argument);
+
+bool is_forked_child(void);
+
+/* Runs as the process exits. */
+void keep_pcsc_usable(void);
 #endif
 
 /* The Go side, in ctapi.go. */

@@ -1,20 +1,17 @@
 /* The library is linked with -z nodelete, so dlclose never unmaps running threads. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <limits.h>
-#include <pthread.h>
 #include <signal.h>
-#include <stdatomic.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "host.h"
 #include "runtime/runtime.h"
 
-static char module[2 * PATH_MAX];
+char module[2 * PATH_MAX];
 
 __attribute__((constructor)) static void on_load(void)
 {
@@ -30,156 +27,72 @@ __attribute__((constructor)) static void on_load(void)
         snprintf(module, sizeof module, "%s/%s", folder, info.dli_fname);
 }
 
-/* Go's copy of the environment misses what the host has set since the first call. */
-int host_init(uint16_t ctn, uint16_t pn)
+/* The library's threads belong to the process of the first call. A child forked after that has none of them. */
+bool is_forked_child(void)
 {
-    return ctapiGoInit(ctn, pn, secure_getenv("CTAPI_CONFIG"), module);
+    static _Atomic pid_t owner;
+    pid_t first = 0;
+
+    return !atomic_compare_exchange_strong(&owner, &first, getpid()) && first != getpid();
 }
 
-static atomic_bool forked;
-
-static void note_fork(void) { forked = true; }
-
-static void watch_forks(void) { pthread_atfork(NULL, NULL, note_fork); }
-
-/* The runtime belongs to the process of the first call. A child forked after that has none of its threads. */
-static bool is_forked_child(void)
+/* A new thread inherits its maker's floating-point traps, which would kill Go. <fenv.h> would need libm. */
+static void *run_thread(void *job)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-
-    pthread_once(&once, watch_forks);
-    return forked;
+#ifdef __x86_64__
+    __builtin_ia32_ldmxcsr(0x1F80);
+    __asm__ volatile("fninit");
+#else
+    __builtin_aarch64_set_fpcr(0);
+#endif
+    serve(job);
 }
 
-static bool has_handler_without_signal_stack(void)
+/* The thread blocks every signal, and Go's threads inherit that. So none runs a handler of the host's. */
+bool start_thread(void *job)
 {
-    struct sigaction action;
-    int number;
-
-    for (number = 1; number < NSIG; number++) {
-        if (sigaction(number, NULL, &action) != 0 || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN)
-            continue;
-        if (!(action.sa_flags & SA_ONSTACK))
-            return true;
-    }
-    return false;
-}
-
-/*
- * A handler without SA_ONSTACK runs on the stack that it finds, and would overrun a goroutine's.
- * Asking for every handler takes longer than a card command, so all but CT_init reuse a recent answer.
- */
-static bool signals_endanger_go(const struct call *call)
-{
-    const int64_t cache_nanoseconds = 100000000;
-    static _Atomic int64_t valid_until;
-    static atomic_bool endanger;
-    struct timespec clock;
-    int64_t now;
-
-    clock_gettime(CLOCK_MONOTONIC_COARSE, &clock);
-    now = clock.tv_sec * INT64_C(1000000000) + clock.tv_nsec;
-    if (!endanger && (call->function == INIT || now >= valid_until)) {
-        if (has_handler_without_signal_stack())
-            endanger = true;
-        valid_until = now + cache_nanoseconds;
-    }
-    return endanger;
-}
-
-static __thread struct {
-    bool measured, entered;
-    uintptr_t stack_low, stack_high;
-} this_thread __attribute__((tls_model("initial-exec")));
-
-/* A coroutine's stack lies outside the thread's, and its size is unknown. */
-static bool has_stack_to_spare(void)
-{
-    const uintptr_t here = (uintptr_t)__builtin_frame_address(0);
-    pthread_attr_t attributes;
-    void *low;
-    size_t size;
-
-    if (!this_thread.measured && go_pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        if (pthread_attr_getstack(&attributes, &low, &size) == 0) {
-            this_thread.stack_low = (uintptr_t)low;
-            this_thread.stack_high = (uintptr_t)low + size;
-        }
-        pthread_attr_destroy(&attributes);
-    }
-    this_thread.measured = true;
-    return here >= this_thread.stack_low + STACK_NEEDED && here < this_thread.stack_high;
-}
-
-static int call_here(const struct call *call)
-{
-    sigset_t mask;
-
-    if (!this_thread.entered) {
-        /* Go unblocks some signals on each thread that enters it for the first time. */
-        pthread_sigmask(SIG_SETMASK, NULL, &mask);
-        if (!runtime_start())
-            return ERR_HOST;
-        ctapiGoStarted();
-        pthread_sigmask(SIG_SETMASK, &mask, NULL);
-        this_thread.entered = true;
-    }
-    return go_call(call);
-}
-
-static void *serve(void *call)
-{
-    return (void *)(intptr_t)(runtime_start() ? go_call(call) : ERR_HOST);
-}
-
-/* The new thread takes none of the host's signals, and the caller takes them as ever while it waits. */
-static int call_on_own_thread(const struct call *call)
-{
-    void *result = (void *)(intptr_t)ERR_HOST;
     pthread_attr_t attributes;
     pthread_t thread;
     sigset_t all, mask;
-    int cancel_state, failed;
+    int failed;
 
     if (go_pthread_attr_init(&attributes) != 0)
-        return ERR_HOST;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state); /* the call lies on this stack */
+        return false;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &mask);
-    failed = pthread_create(&thread, &attributes, serve, (void *)call);
+    failed = pthread_create(&thread, &attributes, run_thread, job);
     pthread_sigmask(SIG_SETMASK, &mask, NULL);
-    if (!failed)
-        pthread_join(thread, &result);
     pthread_attr_destroy(&attributes);
-    pthread_setcancelstate(cancel_state, NULL);
-    return (int)(intptr_t)result;
+    return !failed;
 }
 
-/* CT_init loads the system's libraries. On another thread, it would wait for ever for a caller that is inside dlopen. */
-static int call_here_without_signals(const struct call *call)
+/* Where a standard descriptor is closed, a placeholder keeps ours off that number, since the host may reopen it. */
+static int hand_over_with_placeholders(const struct call *call)
 {
-    sigset_t all_but_faults, mask;
-    int result;
+    int placeholders[STDERR_FILENO + 1], i, result;
 
-    sigfillset(&all_but_faults);
-    sigdelset(&all_but_faults, SIGSEGV);
-    sigdelset(&all_but_faults, SIGBUS);
-    sigdelset(&all_but_faults, SIGFPE);
-    pthread_sigmask(SIG_BLOCK, &all_but_faults, &mask);
-    result = call_here(call);
-    pthread_sigmask(SIG_SETMASK, &mask, NULL);
+    for (i = 0; i <= STDERR_FILENO; i++)
+        placeholders[i] = fcntl(i, F_GETFL) < 0 ? open("/", O_PATH | O_CLOEXEC) : -1;
+    result = hand_over(call);
+    for (i = 0; i <= STDERR_FILENO; i++) {
+        if (placeholders[i] >= 0 && fcntl(placeholders[i], F_GETFL) == O_PATH) /* or the host has reopened it meanwhile */
+            close(placeholders[i]);
+    }
     return result;
 }
 
-int host_call(const struct call *call)
+/* A thread that is cancelled ends after its call, since that uses its stack until then. */
+int host_call(struct call *call)
 {
+    int cancel_state, result;
+
     if (is_forked_child())
         return ERR_HOST;
-    if (!has_stack_to_spare())
-        return call_on_own_thread(call);
-    if (!signals_endanger_go(call))
-        return call_here(call);
-    if (call->function == INIT)
-        return call_here_without_signals(call);
-    return call_on_own_thread(call);
+    if (call->function == INIT) /* Go's copy of the environment misses what the host has set since the first call */
+        call->configuration = secure_getenv("CTAPI_CONFIG");
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+    result = hand_over_with_placeholders(call);
+    pthread_setcancelstate(cancel_state, NULL);
+    pthread_testcancel();
+    return result;
 }

@@ -5,7 +5,7 @@
 
 enum { LONGEST_PATH = 32768 };
 
-static char module[3 * LONGEST_PATH];
+char module[3 * LONGEST_PATH];
 
 /* Hosts free the DLL after every card, which would unmap the code of running threads. */
 __attribute__((constructor)) static void on_load(void)
@@ -20,48 +20,17 @@ __attribute__((constructor)) static void on_load(void)
         WideCharToMultiByte(CP_UTF8, 0, path, (int)length, module, sizeof module - 1, NULL, NULL);
 }
 
-int host_init(uint16_t ctn, uint16_t pn)
+/* If the first 64 TLS slots are taken, Go keeps its state in this field, and expects to find it empty. */
+#pragma GCC diagnostic ignored "-Warray-bounds" /* GCC 12 takes NtCurrentTeb for a read near null */
+static DWORD WINAPI run_thread(void *job)
 {
-    return ctapiGoInit(ctn, pn, NULL, module);
+    ((NT_TIB *)NtCurrentTeb())->ArbitraryUserPointer = NULL;
+    serve(job);
 }
 
-/* A coroutine's stack may lie outside the thread's, and its size is then unknown. */
-static bool has_stack_to_spare(void)
+bool start_thread(void *job)
 {
-    const ULONG_PTR here = (ULONG_PTR)__builtin_frame_address(0);
-    ULONG_PTR low, high;
+    HANDLE thread = go_CreateThread(NULL, 0, run_thread, job, 0, NULL);
 
-    GetCurrentThreadStackLimits(&low, &high);
-    return here >= low + STACK_NEEDED && here < high;
-}
-
-static int call_here(const struct call *call)
-{
-    return runtime_start() ? go_call(call) : ERR_HOST;
-}
-
-static DWORD WINAPI serve(void *call)
-{
-    runtime_adopt_thread();
-    return (DWORD)call_here(call);
-}
-
-static int call_on_own_thread(const struct call *call)
-{
-    HANDLE thread = go_CreateThread(NULL, 0, serve, (void *)call, 0, NULL);
-    DWORD result = (DWORD)ERR_HOST;
-
-    if (thread) {
-        WaitForSingleObject(thread, INFINITE);
-        GetExitCodeThread(thread, &result);
-        CloseHandle(thread);
-    }
-    return (int)result;
-}
-
-int host_call_unlocked(const struct call *call)
-{
-    if (!runtime_has_tls_slot() || !has_stack_to_spare())
-        return call_on_own_thread(call);
-    return call_here(call);
+    return thread && CloseHandle(thread);
 }

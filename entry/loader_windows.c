@@ -1,9 +1,9 @@
 /*
  * Calls from a DLL's initialization and clean-up, which run under the loader's lock.
  *
- * No thread can start while that lock is held, and Go may need a new one at any
- * moment. So Go is never entered there. CT_init and CT_close are deferred and carried
- * out by another thread, and CT_data is refused.
+ * No thread can start while that lock is held, and a call may need a new one at any
+ * moment. So nothing waits for Go there. CT_init and CT_close are deferred and carried
+ * out later, and CT_data is refused.
  */
 #include <windows.h>
 #include <stdatomic.h>
@@ -23,7 +23,7 @@ static atomic_int states[UINT16_MAX + 1];
 static SRWLOCK deferred_calls = SRWLOCK_INIT;
 
 static atomic_uint closes_deferred, closes_done;
-static atomic_bool ever_opened;
+static atomic_bool ever_called; /* outside the loader's lock; until then, nothing can be open */
 
 static bool holds_loader_lock(void)
 {
@@ -48,7 +48,7 @@ static void carry_out_closes(void)
     deferred = closes_deferred;
     for (ctn = 0; ctn <= UINT16_MAX; ctn++) {
         if (states[ctn] == TO_CLOSE && change_state(ctn, TO_CLOSE, CLOSED))
-            host_call_unlocked(&(struct call){.function = CLOSE, .ctn = ctn});
+            hand_over(&(struct call){.function = CLOSE, .ctn = ctn});
     }
     closes_done = deferred;
     ReleaseSRWLockExclusive(&deferred_calls);
@@ -73,15 +73,6 @@ static void start_closer(void)
         CloseHandle(thread);
 }
 
-static int open_terminal(const struct call *call)
-{
-    int result = host_call_unlocked(call);
-
-    if (result == OK)
-        ever_opened = true;
-    return result;
-}
-
 static int defer_call(const struct call *call)
 {
     if (call->function == INIT) {
@@ -92,7 +83,7 @@ static int defer_call(const struct call *call)
         return ERR_HOST;
     if (states[call->ctn] == CLOSED || states[call->ctn] == TO_CLOSE)
         return ERR_INVALID;
-    if (!ever_opened) {
+    if (!ever_called) {
         states[call->ctn] = CLOSED;
         return OK;
     }
@@ -112,7 +103,7 @@ static int carry_out_open(uint16_t ctn)
     AcquireSRWLockExclusive(&deferred_calls);
     state = states[ctn];
     if (state & TO_OPEN) {
-        result = open_terminal(&(struct call){.function = INIT, .ctn = ctn, .pn = (uint16_t)state});
+        result = hand_over(&(struct call){.function = INIT, .ctn = ctn, .pn = (uint16_t)state});
         if (result == OK)
             change_state(ctn, state, OPEN);
     }
@@ -133,7 +124,7 @@ static bool mark_closed(uint16_t ctn)
     return deferred;
 }
 
-int host_call(const struct call *call)
+int host_call(struct call *call)
 {
     bool was_deferred;
     int result;
@@ -144,20 +135,21 @@ int host_call(const struct call *call)
     if (holds_loader_lock())
         return defer_call(call);
 
+    ever_called = true;
     carry_out_closes();
     switch (call->function) {
     case INIT:
         mark_closed(call->ctn);
-        result = open_terminal(call);
+        result = hand_over(call);
         if (result == OK)
             change_state(call->ctn, CLOSED, OPEN);
         return result;
     case CLOSE:
         was_deferred = mark_closed(call->ctn);
-        result = host_call_unlocked(call);
+        result = hand_over(call);
         return was_deferred ? OK : result;
     default:
         result = carry_out_open(call->ctn);
-        return result == OK ? host_call_unlocked(call) : result;
+        return result == OK ? hand_over(call) : result;
     }
 }

@@ -11,12 +11,14 @@
  *   CT_close(ctn)
  *
  * Any thread may call. Calls on one ctn take turns; a wait on one ctn blocks
- * no other. Do not call from a signal handler. In a child that is forked
- * after the first call, every call gives ERR_HOST.
+ * no other. A thread of the library does the work while the caller waits, so
+ * do not leave a call by longjmp, and do not call from a signal handler. A
+ * thread that is cancelled ends when its call is over. In a child that is
+ * forked after the first call, every call gives ERR_HOST.
  *
  * From DllMain, CT_init and CT_close return at once and take effect afterwards,
- * and CT_data gives ERR_HOST. While the process exits, CT_close gives OK and
- * the other two give ERR_HOST.
+ * and CT_data gives ERR_HOST. While a Windows process unloads its DLLs to exit,
+ * CT_close gives OK and the other two give ERR_HOST.
  *
  * SPDX-License-Identifier: MIT
  */
@@ -37,7 +39,7 @@
 #define ERR_CT (-8)      /* Another ctn or another program holds the reader */
 #define ERR_TRANS (-10)  /* The reader or the PC/SC service is gone, or does not answer */
 #define ERR_MEMORY (-11) /* The answer is larger than *lenr */
-#define ERR_HOST (-127)  /* CT_init: no reader, service or rights, or a faulty configuration */
+#define ERR_HOST (-127)  /* No reader, service, rights or resources, or a faulty configuration */
 #define ERR_HTSI (-128)  /* Anything else */
 
 /* Destination addresses. Slots 2 to 14 are 0x02 to 0x0E. */

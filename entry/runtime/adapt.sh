@@ -4,11 +4,12 @@
 set -eu
 target=$1 objects=$2
 . build/target.sh
+tested=$(sed -n 's/^tested //p' entry/runtime/facts.txt)
 cd "$objects"
 
 unfit() {
     echo "This version of Go makes an archive without $1, which the library needs to be safe in a host." >&2
-    echo "Build with the release of Go that go.mod names, or adapt entry/runtime." >&2
+    echo "Build with $tested, which were tested, or adapt entry/runtime." >&2
     exit 1
 }
 
@@ -24,6 +25,7 @@ symbol() {
 }
 
 # The runtime's constructor comes off the loader's list and gets a name.
+# shellcheck disable=SC2016 # the dollar is part of the section's name
 case $GOOS in
 linux) list=.init_array section=.data.rel.ro.go ;;
 windows) list=.ctors section='.data$go' ;;
@@ -38,8 +40,12 @@ set -- "$@" --redefine-sym "$first=${underscore}go_code_start" --globalize-symbo
 
 if [ "$GOOS" = linux ]; then
     table=$(symbol 'runtime.sigtable' go.o)
+    for function in dlerror dlopen dlsym; do
+        import=$(symbol $function go.o)
+        set -- "$@" --redefine-sym "$import=go_$import"
+    done
     "${tools}objcopy" "$@" --globalize-symbol "$table" go.o
-    for function in pthread_attr_init pthread_getattr_np sigaction; do
+    for function in pthread_attr_init sigaction; do
         import=$(symbol $function 0*.o)
         for object in 0*.o; do "${tools}objcopy" --redefine-sym "$import=go_$import" "$object"; done
     done
@@ -47,8 +53,8 @@ if [ "$GOOS" = linux ]; then
 fi
 
 for function in AddVectoredContinueHandler AddVectoredExceptionHandler CreateThread FreeEnvironmentStringsW \
-    GetEnvironmentStringsW LoadLibraryExW SetConsoleCtrlHandler SetErrorMode SetProcessPriorityBoost \
-    SetUnhandledExceptionFilter TlsAlloc VirtualAlloc VirtualQuery WerSetFlags; do
+    GetEnvironmentStringsW GetProcAddress LoadLibraryExW SetConsoleCtrlHandler SetErrorMode SetProcessPriorityBoost \
+    SetUnhandledExceptionFilter VirtualAlloc WerSetFlags; do
     # Each bitness uses only one of these two.
     case $GOARCH-$function in 386-AddVectoredContinueHandler | amd64-SetUnhandledExceptionFilter) continue ;; esac
     import=$(symbol "$underscore$function" go.o)

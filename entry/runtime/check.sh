@@ -4,10 +4,12 @@ set -eu
 system=$1 root=$2
 bare() { sed 's://.*$::' | tr -d ' \t\r\n'; }
 
-status=0
+status=0 known=
 while read -r file code; do
     case $file in
     "" | "#"*) ;;
+    tested) tested=$code ;;
+    imports) known="$known $code" ;;
     "["*) section=$file trick=$code ;;
     *)
         [ "$section" = "[$system]" ] || continue
@@ -20,7 +22,16 @@ while read -r file code; do
     esac
 done <"$(dirname "$0")/facts.txt"
 
+if [ "$system" = windows ]; then
+    imports=$(cat "$root"/src/runtime/*.go "$root"/src/syscall/*.go | sed -n 's|^//go:cgo_import_dynamic [^ ]* \([^ %]*\).*\.dll"$|\1|p')
+    for import in ${imports:?no import of the runtime was found}; do
+        case "$known " in *" $import "*) continue ;; esac
+        echo "This version of Go has a new import on Windows: $import." >&2
+        status=1
+    done
+fi
+
 if [ "$status" != 0 ]; then
-    echo "The library would not be safe in a host. Build with the release of Go that go.mod names, or adapt entry/runtime." >&2
+    echo "The library would not be safe in a host. Build with $tested, which were tested, or adapt entry/runtime." >&2
 fi
 exit "$status"

@@ -1,4 +1,5 @@
 #define _GNU_SOURCE
+#include <fcntl.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -54,8 +55,8 @@ extern struct {
 } go_signals[65] __asm__("runtime.sigtable");
 enum { GO_LEAVES_ALONE = 1 << 4, GO_UNBLOCKS = 1 << 7 };
 
-/* The C library sends these two to every thread, and hosts cannot handle them. */
-enum { LIBC_CANCEL = 32, LIBC_SETXID = 33, FIRST_REAL_TIME = 34 };
+/* The C library sends the first to every thread when a host changes its user, so its handler needs Go's signal stack. */
+enum { LIBC_SETXID = 33, FIRST_REAL_TIME = 34 };
 
 /*
  * Go would install handlers for SIGPIPE and SIGURG, after which children no longer inherit
@@ -68,7 +69,7 @@ static void leave_handlers_to_host(void)
     size_t number;
 
     for (number = 1; number < sizeof go_signals / sizeof *go_signals; number++) {
-        if (number != SIGSEGV && number != SIGBUS && number != LIBC_CANCEL && number != LIBC_SETXID)
+        if (number != SIGSEGV && number != SIGBUS && number != LIBC_SETXID)
             go_signals[number].flags |= GO_LEAVES_ALONE;
     }
 }
@@ -84,38 +85,57 @@ static void leave_signals_to_host(void)
     go_signals[FIRST_REAL_TIME].flags &= ~GO_UNBLOCKS;
 }
 
-static bool started;
+/*
+ * Go's threads would take their size from `ulimit -s`. Go overruns a very small stack, and ends the
+ * process if a very large one cannot be had. The build makes Go call this in place of pthread_attr_init.
+ */
+int go_pthread_attr_init(pthread_attr_t *attributes)
+{
+    const size_t usual_stack = 8 << 20;
+    int failed = pthread_attr_init(attributes);
+
+    return failed ? failed : pthread_attr_setstacksize(attributes, usual_stack);
+}
+
+/* Go ends the process if it cannot have the two descriptors of its poller, which ctapiGoStarted opens. */
+static bool has_descriptors_for_poller(void)
+{
+    int pair[2];
+
+    return pipe2(pair, O_CLOEXEC) == 0 && close(pair[0]) == 0 && close(pair[1]) == 0;
+}
 
 /* Go's threads inherit this thread's signal mask and timer slack. */
-static void start(void)
+static bool start(void)
 {
-    /* Go's monitor thread naps for 20 microseconds at a time, which costs more than a card command. */
-    const long go_slack = 2000000, host_slack = prctl(PR_GET_TIMERSLACK);
+    /* Go's monitor thread naps for 20 microseconds at a time, which would slow each card command. */
+    const long go_slack = 2000000, default_slack = 0;
     char **vector = start_vector();
     struct rlimit files;
-    sigset_t all;
-    int limited = getrlimit(RLIMIT_NOFILE, &files) == 0;
+    const bool limited = getrlimit(RLIMIT_NOFILE, &files) == 0;
 
     if (!vector)
-        return;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, NULL);
+        return false;
+    atexit(keep_pcsc_usable);
     leave_handlers_to_host();
     leave_signals_to_host();
     prctl(PR_SET_TIMERSLACK, go_slack);
     go_constructor(1, vector);
-    prctl(PR_SET_TIMERSLACK, host_slack);
+    prctl(PR_SET_TIMERSLACK, default_slack);
     ctapiGoStarted();
     /* Go raises the limit on open files, which breaks hosts that use select. */
     if (limited)
         setrlimit(RLIMIT_NOFILE, &files);
-    started = true;
+    return true;
 }
 
 bool runtime_start(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    static pthread_mutex_t starting = PTHREAD_MUTEX_INITIALIZER;
+    static atomic_bool started;
 
-    pthread_once(&once, start);
+    pthread_mutex_lock(&starting);
+    started = started || (has_descriptors_for_poller() && start());
+    pthread_mutex_unlock(&starting);
     return started;
 }

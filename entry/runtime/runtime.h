@@ -38,21 +38,15 @@ static inline bool is_go_code(uintptr_t address)
     return address >= (uintptr_t)go_code_start && address <= (uintptr_t)go_code_end;
 }
 
+/* Starts the runtime if it is not up. Returns false if the process lacks the memory or the descriptors for it. */
+bool runtime_start(void);
+
 #ifdef _WIN32
 #include <windows.h>
 
 enum { MEGABYTE = 1 << 20 };
 
 extern atomic_bool runtime_is_starting;
-
-/* Starts the runtime if it is not up. Returns false if the process has no room for it. */
-bool runtime_start(void);
-
-/* Without a slot, only threads that the library has made may enter Go. */
-bool runtime_has_tls_slot(void);
-
-/* Readies a thread that the library has made for entering Go. */
-void runtime_adopt_thread(void);
 
 /* Go ends the process if it finds no room for its first threads and heap. */
 bool has_room_to_start(void);
@@ -66,14 +60,8 @@ HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHR
 #else
 #include <pthread.h>
 
-/* Starts the runtime if it is not up. Returns false if there was no memory for that. The caller restores its signal mask. */
-bool runtime_start(void);
-
 /* Is pthread_attr_init, with a stack whose size does not depend on the host. */
 int go_pthread_attr_init(pthread_attr_t *attributes);
-
-/* Is pthread_getattr_np for the calling thread's stack, and is quick on the main thread too. */
-int go_pthread_getattr_np(pthread_t self, pthread_attr_t *attributes);
 #endif
 
 #endif

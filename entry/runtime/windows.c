@@ -10,49 +10,6 @@ BYTE *WINAPI RtlGetCurrentPeb(void);
 
 atomic_bool runtime_is_starting;
 
-/* Go asks only where its thread's stack ends, and ends the process if that is over 64 MB away. */
-SIZE_T WINAPI go_VirtualQuery(const void *address, MEMORY_BASIC_INFORMATION *region, SIZE_T size)
-{
-    const ULONG_PTR farthest = 32 * MEGABYTE;
-    SIZE_T written = VirtualQuery(address, region, size);
-
-    if (written && (ULONG_PTR)address - (ULONG_PTR)region->AllocationBase > farthest)
-        region->AllocationBase = (BYTE *)region->BaseAddress - farthest;
-    return written;
-}
-
-/*
- * Go can use only one of the first 64 TLS slots, so one is taken as early as possible. Without one, Go
- * keeps its state in the thread's ArbitraryUserPointer, which the host or another Go library may use too.
- */
-static DWORD tls_slot;
-
-__attribute__((constructor)) static void take_tls_slot(void)
-{
-    tls_slot = TlsAlloc();
-    if (tls_slot != TLS_OUT_OF_INDEXES && !runtime_has_tls_slot())
-        TlsFree(tls_slot);
-}
-
-DWORD WINAPI go_TlsAlloc(void)
-{
-    return tls_slot;
-}
-
-bool runtime_has_tls_slot(void)
-{
-    return tls_slot < TLS_MINIMUM_AVAILABLE;
-}
-
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Warray-bounds" /* GCC 12 takes NtCurrentTeb for a read near null */
-void runtime_adopt_thread(void)
-{
-    if (!runtime_has_tls_slot())
-        ((NT_TIB *)NtCurrentTeb())->ArbitraryUserPointer = NULL;
-}
-#pragma GCC diagnostic pop
-
 /*
  * Go's handlers see every exception of the process, and read Go's state of the thread
  * before they look where it arose. They are shown only those of Go's own code.
@@ -109,6 +66,23 @@ HMODULE WINAPI go_LoadLibraryExW(const WCHAR *name, HANDLE file, DWORD flags)
     if (runtime_is_starting && wcscmp(name, L"powrprof.dll") == 0)
         return NULL;
     return LoadLibraryExW(name, file, flags);
+}
+
+static HANDLE WINAPI no_standard_handle(DWORD which)
+{
+    (void)which;
+    return INVALID_HANDLE_VALUE;
+}
+
+/*
+ * Package os would bind a standard handle that is an overlapped pipe to Go's completion port, which
+ * then takes the host's completions (golang.org/issue/80979). So it is told that there are none.
+ */
+FARPROC WINAPI go_GetProcAddress(HMODULE module, const char *name)
+{
+    if (!IS_INTRESOURCE(name) && strcmp(name, "GetStdHandle") == 0)
+        return (FARPROC)(void (*)(void))no_standard_handle;
+    return GetProcAddress(module, name);
 }
 
 /* The runtime reads its environment through this pair. Package os asks the system for each variable. */

@@ -5,6 +5,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 
 #include "client.h"
@@ -62,17 +63,6 @@ static void *read_both(void *library)
     open_and_read(&api, 1, 1, &answer);
     open_and_read(&api, 1, 2, &answer);
     return NULL;
-}
-
-static void small_stack(const char *library)
-{
-    pthread_attr_t attributes;
-    pthread_t thread;
-
-    pthread_attr_init(&attributes);
-    CHECK(pthread_attr_setstacksize(&attributes, 64 << 10) == 0);
-    CHECK(pthread_create(&thread, &attributes, read_both, (void *)library) == 0);
-    CHECK(pthread_join(thread, NULL) == 0);
 }
 
 static void traps(const char *library)
@@ -183,6 +173,25 @@ static void side_by_side(const char *library)
     CHECK(pthread_join(thread, NULL) == 0 && wait_result == -1);
 }
 
+static int count_threads(void)
+{
+    struct stat tasks;
+
+    CHECK(stat("/proc/self/task", &tasks) == 0);
+    return (int)tasks.st_nlink - 2;
+}
+
+/* Each round has a new caller. The library's thread serves them all, and Go adds a few of its own. */
+static void threads(const char *library)
+{
+    pthread_t thread;
+    int round;
+
+    for (round = 0; round < 30; round++)
+        CHECK(pthread_create(&thread, NULL, read_both, (void *)library) == 0 && pthread_join(thread, NULL) == 0);
+    CHECK(count_threads() < 20);
+}
+
 /* A fault in Go's own code must still reach Go, which turns it into an error. */
 static void bad_pointer(const char *library)
 {
@@ -197,10 +206,10 @@ static void bad_pointer(const char *library)
 int main(int argc, char **argv)
 {
     static const struct test tests[] = {
-        {"reload", reload}, {"fork", forked_child}, {"file-limit", file_limit}, {"small-stack", small_stack},
+        {"reload", reload}, {"fork", forked_child}, {"file-limit", file_limit},
         {"traps", traps}, {"late-variable", late_variable}, {"signals", signals}, {"wide-result", wide_result},
         {"changed-folder", changed_folder}, {"two-copies", two_copies}, {"side-by-side", side_by_side},
-        {"bad-pointer", bad_pointer}, {NULL, NULL},
+        {"threads", threads}, {"bad-pointer", bad_pointer}, {NULL, NULL},
     };
 
     alarm(120);

@@ -49,7 +49,7 @@ static void ignored_sigpipe(const char *library)
 }
 
 static char *stack_low, *stack_high;
-static volatile sig_atomic_t handled, strayed;
+static volatile sig_atomic_t handled;
 
 static void find_stack(void)
 {
@@ -67,59 +67,51 @@ static void note_stack(int number)
 
     (void)number;
     handled++;
-    if (here < stack_low || here >= stack_high)
-        strayed++;
+    CHECK(here >= stack_low && here < stack_high);
+}
+
+static void read_under_signals(void)
+{
+    const struct itimerspec often = {.it_interval.tv_nsec = 300000, .it_value.tv_nsec = 300000};
+    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
+    timer_t timer;
+
+    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &often, NULL) == 0);
+    while (handled < 1000)
+        read_card(&api, 1, &answer);
+    CHECK(timer_delete(timer) == 0);
 }
 
 /* As .NET does: a small signal stack for faults, and a SIGRTMIN handler that needs the thread's own. */
-static void read_under_signals(void)
-{
-    static char signal_stack[16 << 10];
-    const stack_t small = {.ss_sp = signal_stack, .ss_size = sizeof signal_stack};
-    const struct itimerspec often = {.it_interval.tv_nsec = 200000, .it_value.tv_nsec = 200000};
-    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
-    timer_t timer;
-    int round;
-
-    find_stack();
-    CHECK(sigaltstack(&small, NULL) == 0);
-    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &often, NULL) == 0);
-    for (round = 0; round < 20 || handled < 100; round++)
-        open_and_read(&api, 1, 2, &answer);
-    CHECK(timer_delete(timer) == 0 && strayed == 0);
-}
-
 static void handler_stack(const char *library)
 {
+    static char signal_stack[16 << 10];
+
+    find_stack();
+    CHECK(sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL) == 0);
     signal(SIGRTMIN, note_stack);
     api = load(library);
+    CHECK(api.init(1, 2) == 0);
     read_under_signals();
 }
 
+/* The handler comes just after CT_init. On a goroutine's stack, one with large variables would overwrite Go's heap. */
 static void late_handler(const char *library)
 {
+    find_stack();
     api = load(library);
-    open_and_read(&api, 1, 1, &answer);
+    CHECK(api.init(1, 2) == 0);
     signal(SIGRTMIN, note_stack);
     read_under_signals();
 }
 
-/* The terminal stays open, and the handler comes between two commands. */
-static void later_handler(const char *library)
+static void signal_stack(const char *library)
 {
-    const struct itimerspec often = {.it_interval.tv_nsec = 200000, .it_value.tv_nsec = 200000};
-    struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGRTMIN};
-    timer_t timer;
+    stack_t stack;
 
     api = load(library);
-    CHECK(api.init(1, 2) == 0 && transfer(&api, 1, 1, REQUEST_ICC, 4, &answer) == 0x9001);
-    signal(SIGRTMIN, note_stack);
-    usleep(120000);
-    find_stack();
-    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0 && timer_settime(timer, 0, &often, NULL) == 0);
-    while (handled < 1000)
-        CHECK(transfer(&api, 1, 0, SELECT_HCA, 11, &answer) == 0x9000);
-    CHECK(timer_delete(timer) == 0 && strayed == 0);
+    open_and_read(&api, 1, 1, &answer);
+    CHECK(sigaltstack(NULL, &stack) == 0 && stack.ss_flags == SS_DISABLE);
 }
 
 static void end_wait(int number)
@@ -159,22 +151,6 @@ static void select_egk(void)
     CHECK(transfer(&api, 1, 0, SELECT_HCA, 11, &answer) == 0x9000 && api.close(1) == 0);
 }
 
-/* The plug-in's constructor calls this, under the lock of dlopen. */
-void in_constructor(void)
-{
-    select_egk();
-    handled++;
-}
-
-/* PLUGIN names the plug-in. A hang ends with the alarm. */
-static void constructor(const char *library)
-{
-    signal(SIGTERM, note_stack);
-    api = load(library);
-    alarm(15);
-    CHECK(dlopen(getenv("PLUGIN"), RTLD_NOW) && handled == 1);
-}
-
 static __attribute__((noinline)) void *with_little_left(void *left)
 {
     volatile char *used;
@@ -194,24 +170,30 @@ static void spent_stack(const char *library)
 
     api = load(library);
     pthread_attr_init(&attributes);
-    CHECK(pthread_attr_setstacksize(&attributes, 256 << 10) == 0);
+    CHECK(pthread_attr_setstacksize(&attributes, 256 << 10) == 0 && pthread_attr_setguardsize(&attributes, 1 << 20) == 0);
     for (left = 8 << 10; left < 200 << 10; left += left / 2)
         CHECK(pthread_create(&thread, &attributes, with_little_left, (void *)left) == 0 && pthread_join(thread, NULL) == 0);
 }
 
-static void spent_main_stack(const char *library)
+/* The plug-in's constructor calls this, under the lock of dlopen and with little stack left. */
+void in_constructor(void)
 {
-    size_t left;
+    with_little_left((void *)(8 << 10));
+    handled++;
+}
 
-    api = load(library);
+/* PLUGIN names the plug-in. A hang ends with the alarm. */
+static void constructor(const char *library)
+{
     CHECK(setrlimit(RLIMIT_STACK, &(struct rlimit){1 << 20, 1 << 20}) == 0);
-    for (left = 8 << 10; left < 200 << 10; left += left / 2)
-        with_little_left((void *)left);
+    api = load(library);
+    alarm(15);
+    CHECK(dlopen(getenv("PLUGIN"), RTLD_NOW) && handled == 1);
 }
 
 static void coroutine(const char *library)
 {
-    const size_t guard = 64 << 10, size = 8 << 10;
+    const size_t guard = 1 << 20, size = 8 << 10;
     char *memory = mmap(NULL, guard + size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     static ucontext_t caller, routine;
 
@@ -239,7 +221,7 @@ int main(int argc, char **argv)
     static const struct test tests[] = {
         {"daemon", daemonised}, {"ignored-sigpipe", ignored_sigpipe}, {"handler-stack", handler_stack},
         {"late-handler", late_handler}, {"signal-during-wait", signal_during_wait}, {"spent-stack", spent_stack},
-        {"later-handler", later_handler}, {"constructor", constructor}, {"spent-main-stack", spent_main_stack},
+        {"signal-stack", signal_stack}, {"constructor", constructor},
         {"coroutine", coroutine}, {"huge-default-stack", huge_default_stack}, {NULL, NULL},
     };
 

@@ -65,6 +65,19 @@ static void stack(const char *library)
     CHECK(stack_drift((void (*)(void))api.close, init, 1, &result) == 0 && result == 0);
     CHECK(stack_drift((void (*)(void))api.close, init, 1, &result) == 0 && result == -1);
 }
+
+/* Programs that MSVC has linked ask by the decorated names, and some by number. */
+static void decorated(const char *library)
+{
+    static const char *const names[] = {"CT_close", "CT_data", "CT_init", "_CT_close@4", "_CT_data@28", "_CT_init@8"};
+    struct ctapi api = load(library);
+    size_t i;
+
+    for (i = 0; i < ARRAYSIZE(names); i++) {
+        CHECK(GetProcAddress(api.handle, names[i]) == GetProcAddress(api.handle, names[i % 3]));
+        CHECK(GetProcAddress(api.handle, names[i]) == GetProcAddress(api.handle, MAKEINTRESOURCEA(i + 1)));
+    }
+}
 #endif
 
 static void traps(const char *library)
@@ -146,10 +159,13 @@ static void two_copies(const char *parent)
 static void planted(const char *library)
 {
     struct ctapi api = load(library);
-    char path[MAX_PATH];
+    char path[MAX_PATH], system[MAX_PATH], system32[MAX_PATH] = "";
 
     api.init(1, 4); /* pcsc */
-    CHECK(GetModuleFileNameA(GetModuleHandleA("winscard.dll"), path, sizeof path) && strstr(path, "C:\\windows\\") == path);
+    CHECK(GetModuleFileNameA(GetModuleHandleA("winscard.dll"), path, sizeof path) && GetSystemDirectoryA(system, sizeof system));
+    GetSystemWow64DirectoryA(system32, sizeof system32);
+    *strrchr(path, '\\') = 0;
+    CHECK(_stricmp(path, system) == 0 || _stricmp(path, system32) == 0);
     CHECK(api.init(2, 5) == -127); /* usb */
     CHECK(GetModuleHandleA("libusb-1.0.dll") == NULL && !GetEnvironmentVariableA("PLANTED", path, sizeof path));
 }
@@ -173,6 +189,96 @@ static void bad_pointer(const char *library)
     answer.length = sizeof answer.bytes;
     CHECK(api.data(1, (uint8_t *)8, &sad, 4, (uint8_t *)RESET_CT, &answer.length, answer.bytes) == -128);
     open_and_read(&api, 1, 1, &answer);
+}
+
+/* Node.js and others start a program with overlapped pipes. A handle can be bound to one completion port only. */
+static void standard_handles(const char *library)
+{
+    static const DWORD standard[] = {STD_INPUT_HANDLE, STD_OUTPUT_HANDLE, STD_ERROR_HANDLE};
+    HANDLE pipes[ARRAYSIZE(standard)];
+    struct ctapi api;
+    char name[64];
+    size_t i;
+
+    for (i = 0; i < ARRAYSIZE(standard); i++) {
+        sprintf(name, "\\\\.\\pipe\\ctapi-test-%lu-%lu", GetCurrentProcessId(), standard[i]);
+        pipes[i] = CreateNamedPipeA(name, PIPE_ACCESS_DUPLEX | FILE_FLAG_OVERLAPPED, PIPE_REJECT_REMOTE_CLIENTS, 1, 0, 0, 0, NULL);
+        CHECK(pipes[i] != INVALID_HANDLE_VALUE && SetStdHandle(standard[i], pipes[i]));
+        CHECK(CreateFileA(name, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING, 0, NULL) != INVALID_HANDLE_VALUE);
+    }
+    api = load(library);
+    open_and_read(&api, 1, 1, &answer);
+    for (i = 0; i < ARRAYSIZE(standard); i++)
+        CHECK(CreateIoCompletionPort(pipes[i], NULL, 0, 0) && GetStdHandle(standard[i]) == pipes[i]);
+}
+
+enum { OWN_CODE = 42 };
+static struct ctapi shared;
+static volatile LONG calling;
+
+static THREAD reopen_often(void *number)
+{
+    const uint16_t port = (uint16_t)(ULONG_PTR)number;
+    struct answer own;
+
+    CHECK(shared.init(port, port) == 0);
+    InterlockedIncrement(&calling);
+    for (;;) {
+        transfer(&shared, port, 1, REQUEST_ICC, 4, &own);
+        transfer(&shared, port, 1, "\x20\x13\x00\x80\x00", 5, &own);
+        shared.init(port, port);
+    }
+    return 0;
+}
+
+static THREAD await_removal(void *unused)
+{
+    (void)unused;
+    CHECK(shared.init(2, 2) == 0);
+    InterlockedIncrement(&calling);
+    transfer(&shared, 2, 1, "\x20\x15\x01\x00\x01\xFF", 6, &answer);
+    CHECK(!"the wait outlasts the process");
+    return 0;
+}
+
+static void linger(void)
+{
+    pause_for(50);
+}
+
+/* Exits while threads are in calls on a virtual terminal and on PC/SC. */
+static void exit_now(const char *library)
+{
+    atexit(linger);
+    set_variable("CARD", "egk"); /* for the stand-in of winscard.dll */
+    shared = load(library);
+    start_thread(reopen_often, (void *)1);
+    start_thread(reopen_often, (void *)4);
+    start_thread(await_removal, NULL);
+    while (calling < 3)
+        pause_for(1);
+    exit(OWN_CODE);
+}
+
+/* Each child shares this program's output, where nothing may appear. */
+static void exits(const char *library)
+{
+    char program[MAX_PATH], line[3 * MAX_PATH];
+    int round;
+
+    CHECK(GetModuleFileNameA(NULL, program, sizeof program));
+    for (round = 0; round < 3; round++) {
+        STARTUPINFOA start = {.cb = sizeof start, .dwFlags = STARTF_USESTDHANDLES,
+                              .hStdOutput = GetStdHandle(STD_OUTPUT_HANDLE), .hStdError = GetStdHandle(STD_ERROR_HANDLE)};
+        PROCESS_INFORMATION child;
+        DWORD code;
+
+        snprintf(line, sizeof line, "host exit-now \"%s\"", library);
+        CHECK(CreateProcessA(program, line, NULL, NULL, TRUE, 0, NULL, NULL, &start, &child));
+        if (WaitForSingleObject(child.hProcess, 120000) != WAIT_OBJECT_0)
+            TerminateProcess(child.hProcess, 1);
+        CHECK(GetExitCodeProcess(child.hProcess, &code) && code == OWN_CODE);
+    }
 }
 
 /* The argument is our program. The system itself must understand its manifest. */
@@ -204,11 +310,12 @@ int main(int argc, char **argv)
 {
     static const struct test tests[] = {
 #ifdef __i386__
-        {"stack", stack},
+        {"stack", stack}, {"decorated", decorated},
 #endif
         {"reload", reload}, {"load-only", load_only}, {"traps", traps}, {"exception-filter", exception_filter},
         {"process-state", process_state}, {"two-copies", two_copies}, {"planted", planted},
-        {"godebug", godebug}, {"bad-pointer", bad_pointer}, {"manifest", manifest}, {NULL, NULL},
+        {"godebug", godebug}, {"bad-pointer", bad_pointer}, {"manifest", manifest},
+        {"standard-handles", standard_handles}, {"exit", exits}, {"exit-now", exit_now}, {NULL, NULL},
     };
 
     return run_test(tests, argc, argv);

@@ -82,7 +82,7 @@ static double megabytes_of_a_thread(void)
 /* Go makes another thread whenever it finds none idle, which depends on the scheduler. So the limit is for the usual number. */
 static void address_space(const char *library)
 {
-    enum { USUAL_THREADS = 6 };
+    enum { USUAL_THREADS = 7 };
     const int own_threads = count_threads() + 1;
     const double thread = megabytes_of_a_thread(), before = megabytes_taken(), resident = megabytes_resident();
     double added;
@@ -94,15 +94,19 @@ static void address_space(const char *library)
     added = megabytes_taken() - before;
     threads = count_threads() - own_threads;
     printf("# %.1f MB of address space with %d threads of %.1f MB, %.1f MB resident\n", added, threads, thread, megabytes_resident() - resident);
-    CHECK(added + (USUAL_THREADS - threads) * thread < 48);
+    CHECK(added + (USUAL_THREADS - threads) * thread < 48 + thread);
     CHECK(threads < 2 * USUAL_THREADS);
 }
 
+/* At first there is no room for the call's thread, and then none for Go. */
 static void full_address_space(const char *library)
 {
+    void *room_for_a_thread = VirtualAlloc(NULL, 5 * MEGABYTE, MEM_RESERVE, PAGE_NOACCESS);
+
     api = load(library);
     fill(MEGABYTE);
     CHECK(api.init(1, 1) == -127);
+    CHECK(VirtualFree(room_for_a_thread, 0, MEM_RELEASE) && api.init(1, 1) == -127);
     unfill();
     read_both();
 }
@@ -146,15 +150,10 @@ static void huge_stack(const char *library)
     run_thread(read_on_thread, 256 * MEGABYTE);
 }
 
-static void reset(void)
-{
-    CHECK(transfer(&api, 1, 1, RESET_CT, 4, &answer) == 0x9000);
-}
-
 static void open_and_reset(void)
 {
     CHECK(api.init(1, 1) == 0);
-    reset();
+    CHECK(transfer(&api, 1, 1, RESET_CT, 4, &answer) == 0x9000);
     CHECK(api.close(1) == 0);
 }
 
@@ -187,22 +186,61 @@ static void spent_stack(const char *library)
     run_thread(spend_stack, MEGABYTE);
 }
 
-/* After CT_init, the host takes all that is free, again and again. The library then needs a thread, and more heap for a large configuration. */
+static DWORD WINAPI do_nothing(void *unused)
+{
+    (void)unused;
+    return 0;
+}
+
+static data_function real_data;
+
+static int8_t CALL data_with_a_thread(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc, uint8_t *command, uint16_t *lenr, uint8_t *response)
+{
+    const int8_t code = real_data(ctn, dad, sad, lenc, command, lenr, response);
+    const int got_a_thread = code != -127;
+
+    CHECK(got_a_thread);
+    return code;
+}
+
+static HANDLE filled;
+
+static DWORD WINAPI await_removal(void *unused)
+{
+    struct answer own;
+
+    (void)unused;
+    CHECK(WaitForSingleObject(filled, INFINITE) == WAIT_OBJECT_0);
+    CHECK(transfer(&api, 2, 1, "\x20\x15\x01\x00\x01\xFF", 6, &own) == -1);
+    return 0;
+}
+
+/*
+ * After CT_init, the host takes all that is free, again and again. The library then needs
+ * a thread for a second call at once, and more heap for a large configuration.
+ */
 static void filled_later(const char *library)
 {
     static char text[1000000] = "[default]\nbackend = virtual\ncard = demo:egk\n;";
+    HANDLE waiter;
     int round;
 
     memset(text + strlen(text), 'x', sizeof text - 1 - strlen(text));
     api = load(library);
-    CHECK(api.init(1, 2) == 0);
-    with_little_left(64 << 10, reset); /* Wine loads a library of its own when the first thread ends */
+    real_data = api.data;
+    api.data = data_with_a_thread;
+    CHECK(filled = CreateEventW(NULL, FALSE, FALSE, NULL));
+    CHECK(waiter = CreateThread(NULL, 0, await_removal, NULL, 0, NULL));
+    run_thread(do_nothing, MEGABYTE); /* Wine loads a library of its own when the first thread ends */
+    CHECK(api.init(1, 2) == 0 && api.init(2, 1) == 0);
     configure("large.ini", text);
+    fill_with_heap();
+    CHECK(SetEvent(filled));
     for (round = 0; round < 30; round++) {
         fill_with_heap();
         read_card(&api, 1, &answer);
     }
-    with_little_left(64 << 10, reset);
+    CHECK(api.close(2) == 0 && WaitForSingleObject(waiter, INFINITE) == WAIT_OBJECT_0);
     for (round = 0; round < 3; round++) {
         fill_with_heap();
         read_both();

@@ -1,4 +1,5 @@
 /* Hosts whose plug-in calls from its initialization and clean-up. Ports 1 and 2 must have a card each. */
+#define _WIN32_WINNT 0x0A00
 #include "spy_windows.h"
 
 static struct answer answer;
@@ -36,11 +37,18 @@ static DWORD WINAPI no_wait_under_lock(HANDLE object, DWORD milliseconds)
     return WaitForSingleObject(object, milliseconds);
 }
 
+static BOOL WINAPI no_sleep_under_lock(CONDITION_VARIABLE *condition, SRWLOCK *lock, DWORD milliseconds, ULONG flags)
+{
+    CHECK(GetCurrentThreadId() != locking_thread);
+    return SleepConditionVariableSRW(condition, lock, milliseconds, flags);
+}
+
 static void load_watched(const char *library)
 {
     api = load(library);
     replace_import(api.handle, "CreateThread", (any_function)no_thread_under_lock);
     replace_import(api.handle, "WaitForSingleObject", (any_function)no_wait_under_lock);
+    replace_import(api.handle, "SleepConditionVariableSRW", (any_function)no_sleep_under_lock);
 }
 
 static HMODULE load_plugin(void (*attach)(void), void (*detach)(void))

@@ -32,7 +32,7 @@ func TestLibraryAndProgramReadPathsAlike(t *testing.T) {
 		})
 	}
 	parallel(t, "without the remedy", func(t *testing.T) {
-		library := mutant(t, lab.Native, filepath.Join(t.TempDir(), "mutant.so"), replacing(runtimeLinux, "if (is_passed_on(variables[i]))", "if (0)")...)
+		library := replacing(runtimeLinux, "if (is_passed_on(variables[i]))", "if (0)").native(t)
 		env := append([]string{lab.Config(t, virtualPort(1, "~/card.bin"))}, env...)
 		lab.Attach(t, lab.Command(t, "", env, lab.Harness(t), library, "-")).Do("init 1 = -127")
 	})

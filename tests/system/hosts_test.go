@@ -4,9 +4,7 @@ package system
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -15,52 +13,6 @@ import (
 )
 
 var demoConfig = "CTAPI_CONFIG=" + lab.Path("examples", "demo.ini")
-
-// mutation takes a remedy out of the C entry or the build.
-type mutation struct{ file, remedy, without string }
-
-func (m mutation) apply(t *testing.T, source []byte) []byte {
-	t.Helper()
-	if !strings.Contains(string(source), m.remedy) {
-		t.Fatalf("%s no longer has %q", m.file, m.remedy)
-	}
-	return []byte(strings.ReplaceAll(string(source), m.remedy, m.without))
-}
-
-// mutant links a library without a remedy. The test of that remedy must fail on it.
-func mutant(t *testing.T, target, library string, mutations ...mutation) string {
-	t.Helper()
-	tree := t.TempDir()
-	for _, folder := range []string{"build", "entry", "internal/product"} {
-		lab.Must(t, os.CopyFS(filepath.Join(tree, folder), os.DirFS(lab.Path(folder))))
-	}
-	for _, m := range mutations {
-		path := filepath.Join(tree, m.file)
-		lab.Write(t, path, m.apply(t, lab.Read(t, path)))
-	}
-	lab.Run(t, tree, nil, "sh", "build/link.sh", target, "entry", lab.Built(t, "obj", target+".a"), library, "-w")
-	return library
-}
-
-const (
-	entry          = "entry/entry.c"
-	hostLinux      = "entry/host_linux.c"
-	hostWindows    = "entry/host_windows.c"
-	loaderWindows  = "entry/loader_windows.c"
-	runtimeHeader  = "entry/runtime/runtime.h"
-	runtimeLinux   = "entry/runtime/linux.c"
-	faultsLinux    = "entry/runtime/faults_linux.c"
-	stackLinux     = "entry/runtime/stack_linux.c"
-	memoryWindows  = "entry/runtime/memory_windows.c"
-	runtimeWindows = "entry/runtime/windows.c"
-)
-
-// replacing is a single mutation.
-func replacing(file, remedy, without string) []mutation {
-	return []mutation{{file: file, remedy: remedy, without: without}}
-}
-
-var withoutFPU = slices.Concat(replacing(entry, "fpu_mask(&saved);", ""), replacing(entry, "fpu_restore(&saved);", ""))
 
 func linuxHost(t *testing.T) string {
 	return lab.Compile(t, "gcc", "host", "host_linux.c", "-ldl", "-lm", "-pthread")
@@ -74,10 +26,10 @@ func withEGKOnPCSC(t *testing.T) []string {
 	return []string{lab.StartPCSCD(t, lab.Named("Gemalto PC Twin", reader)).Env(), lab.Config(t, "")}
 }
 
-// runLinuxHosts runs each test of a host program, and again without its remedy.
+// runLinuxHosts runs each test of a host program, and again without its remedy if it has one.
 // With a suffix, a test runs against another mutant.
-func runLinuxHosts(t *testing.T, host string, environment func(*testing.T) []string, tests map[string][]mutation) {
-	for name, mutations := range tests {
+func runLinuxHosts(t *testing.T, host string, environment func(*testing.T) []string, tests map[string]harm) {
+	for name, without := range tests {
 		parallel(t, name, func(t *testing.T) {
 			test, _, isSecondMutant := strings.Cut(name, "_")
 			// GODEBUG would make a Go runtime print, if it reached ours.
@@ -87,62 +39,58 @@ func runLinuxHosts(t *testing.T, host string, environment func(*testing.T) []str
 					t.Errorf("the host printed %q", output)
 				}
 			}
-			if mutations == nil {
-				return
+			if without.mutations != nil {
+				without.expect(t, name, outcomeOf(lab.Command(t, t.TempDir(), env, host, test, without.native(t)).CombinedOutput()))
 			}
-			library := mutant(t, lab.Native, filepath.Join(t.TempDir(), "mutant.so"), mutations...)
-			output, err := lab.Command(t, t.TempDir(), env, host, test, library).CombinedOutput()
-			if err == nil || strings.Contains(string(output), "no CT-API library") {
-				t.Errorf("the test does not fail for want of its remedy: %s", output)
-			}
-			t.Logf("without the remedy: %v, %.80q", err, output)
 		})
 	}
 }
 
 func TestLinuxHosts(t *testing.T) {
-	runLinuxHosts(t, linuxHost(t), withDemoCards, map[string][]mutation{
-		"reload":        replacing("build/link.sh", "-Wl,-z,nodelete", ""),
-		"fork":          replacing(hostLinux, "return forked;", "return false;"),
-		"file-limit":    replacing(runtimeLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";"),
-		"small-stack":   replacing(entry, "int result;", "int result; volatile char copy[65538]; for (result = 65537; result; result--) copy[result] = 0;"),
-		"traps":         withoutFPU,
-		"late-variable": replacing(hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`),
-		"signals":       replacing(runtimeLinux, "sigfillset(&all);", "sigemptyset(&all);"),
-		"signals_table": replacing(runtimeLinux, "leave_signals_to_host();", ""),
-		"signals_mask":  replacing(hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", ""),
-		"wide-result":   replacing(entry, "return result", "return result & 0xFF"),
-		"bad-pointer":   replacing(runtimeLinux, "number != SIGSEGV && ", ""),
-		"side-by-side":  nil,
+	const takenByGo = "read(signalfd("
+	runLinuxHosts(t, linuxHost(t), withDemoCards, map[string]harm{
+		"reload":        replacing("build/link.sh", "-Wl,-z,nodelete", "").shows(crash),
+		"fork":          replacing(hostLinux, "if (is_forked_child())", "if (0)").shows(failed("waitpid(child")),
+		"file-limit":    replacing(runtimeLinux, "setrlimit(RLIMIT_NOFILE, &files);", ";").shows(failed("getrlimit(RLIMIT_NOFILE, &limit) == 0 && limit.rlim_cur == 512")),
+		"traps":         replacing(hostLinux, "__builtin_ia32_ldmxcsr(0x1F80);", "").shows("signal: floating point exception"),
+		"late-variable": replacing(hostLinux, `secure_getenv("CTAPI_CONFIG")`, `({ static char *first; first = first ?: strdup(getenv("CTAPI_CONFIG")); })`).shows(failed("api->init(ctn, port) == 0")),
+		"signals":       replacing(hostLinux, "sigfillset(&all);", "sigemptyset(&all);").shows("signal: terminated"),
+		"signals_table": replacing(runtimeLinux, "leave_signals_to_host();", "").shows(failed(takenByGo)),
+		"signals_mask":  replacing(hostLinux, "pthread_sigmask(SIG_SETMASK, &mask, NULL);", "").shows(failed("sigismember(&after, SIGTRAP)")),
+		"wide-result":   replacing(hostLinux, "return result", "return result & 0xFF").shows(failed("((int (*)(uint16_t))")),
+		"bad-pointer":   replacing(runtimeLinux, "number != SIGSEGV && ", "").shows(crash),
+		"side-by-side":  {},
+		"threads":       replacing(threads, "idle = &self;", "").shows(failed("count_threads() <")),
 	})
 }
 
 func TestLinuxProcesses(t *testing.T) {
-	const hostCall = "int host_call(const struct call *call)"
+	const hostCall = "int host_call(struct call *call)"
 	withGosHandlers := replacing(runtimeLinux, "leave_handlers_to_host();", "")
-	onAnyStack := replacing(hostLinux, "if (!has_stack_to_spare())", "if (0)")
 	// With lazy binding, the host's own first calls would need more stack than it leaves.
 	host := lab.Compile(t, "gcc", "host-process", "host_linux_process.c", "-ldl", "-pthread", "-rdynamic", "-Wl,-z,now")
-	runLinuxHosts(t, host, withEGKOnPCSC, map[string][]mutation{
-		"spent-stack":      onAnyStack,
-		"coroutine":        onAnyStack,
-		"spent-main-stack": replacing(stackLinux, "limit.rlim_cur < largest ? limit.rlim_cur : largest", "largest"),
+	runLinuxHosts(t, host, withEGKOnPCSC, map[string]harm{
+		"spent-stack": onCallersThread.shows(crash),
+		"coroutine":   onCallersThread.shows(crash),
 	})
 	withPlugin := func(t *testing.T) []string {
 		return append(withEGKOnPCSC(t), "PLUGIN="+lab.Compile(t, "gcc", "plugin.so", "host_plugin_linux.c", "-shared", "-fPIC"))
 	}
-	runLinuxHosts(t, host, withPlugin, map[string][]mutation{"constructor": replacing(hostLinux, "if (call->function == INIT)", "if (0)")})
-	runLinuxHosts(t, host, withDemoCards, map[string][]mutation{
-		"daemon":               replacing(hostLinux, hostCall, "__attribute__((constructor)) static void early(void) { is_forked_child(); }\n"+hostCall),
-		"ignored-sigpipe":      withGosHandlers,
-		"handler-stack":        withGosHandlers,
-		"handler-stack_thread": replacing(hostLinux, "if (!signals_endanger_go(call))", "if (1)"),
-		"late-handler":         replacing(hostLinux, "(call->function == INIT || now >= valid_until)", "!valid_until"),
-		"later-handler":        replacing(hostLinux, " || now >= valid_until", ""),
-		"signal-during-wait":   nil,
-		"huge-default-stack":   replacing(stackLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0"),
+	runLinuxHosts(t, host, withPlugin, map[string]harm{
+		"constructor": replacing(threads, "if (!current_job)", "if (1)").shows(hang),
+	})
+	runLinuxHosts(t, host, withDemoCards, map[string]harm{
+		"daemon":             replacing(hostLinux, hostCall, "__attribute__((constructor)) static void early(void) { is_forked_child(); }\n"+hostCall).shows(failed("api->init(ctn, port) == 0")),
+		"ignored-sigpipe":    withGosHandlers.shows(failed("after.sa_handler == before[number].sa_handler")),
+		"handler-stack":      withGosHandlers.shows(failed(onOwnStack)),
+		"late-handler":       onCallersThread.shows(failed(onOwnStack)),
+		"signal-stack":       onCallersThread.shows(failed("sigaltstack(NULL, &stack) == 0 && stack.ss_flags == SS_DISABLE")),
+		"signal-during-wait": {},
+		"huge-default-stack": replacing(runtimeLinux, "pthread_attr_setstacksize(attributes, usual_stack)", "0").shows(failed("api->init(ctn, port) == 0")),
 	})
 }
+
+const onOwnStack = "here >= stack_low && here < stack_high"
 
 func virtualPort(number int, card string) string {
 	return fmt.Sprintf("[port %d]\nbackend = virtual\ncard = %s\n", number, card)
@@ -180,7 +128,6 @@ func TestScripts(t *testing.T) {
 		daemon := lab.StartPCSCD(t, lab.Named("ACS ACR39U", memory), lab.Named("Gemalto PC Twin", processor))
 		env := []string{daemon.Env(), lab.Config(t, "")}
 		playScripts(t, env, lab.Harness(t), lab.Library(t))
-		lab.Run(t, "", env, linuxHost(t), "small-stack", lab.Library(t))
 	})
 	parallel(t, "arm64", func(t *testing.T) {
 		harness := lab.Compile(t, "aarch64-linux-gnu-gcc", "harness-arm64", "harness.c", "-pthread")
@@ -203,34 +150,5 @@ func TestHarnessReplaysItsOutputAndCatchesADifference(t *testing.T) {
 	output, err := lab.Command(t, "", []string{lab.Config(t, virtualPort(1, "demo:pkv"))}, lab.Harness(t), lab.Library(t), recorded).Output()
 	if err == nil || !strings.HasSuffix(string(output), "# 1 lines failed\n") {
 		t.Errorf("another patient passed: %v\n%s", err, output)
-	}
-}
-
-func TestExampleClients(t *testing.T) {
-	const jna = "/usr/share/java/jna.jar"
-	for language, run := range map[string]func(t *testing.T) []string{
-		"python": func(*testing.T) []string { return []string{"python3", lab.Path("examples", "python", "read.py")} },
-		"java": func(*testing.T) []string {
-			return []string{"java", "-cp", jna, lab.Path("examples", "java", "Read.java")}
-		},
-		"pascal": func(t *testing.T) []string {
-			folder := t.TempDir()
-			lab.Run(t, "", nil, "fpc", "-Sew", "-FE"+folder, lab.Path("examples", "pascal", "ReadCard.pas"))
-			return []string{filepath.Join(folder, "ReadCard")}
-		},
-		"csharp": func(t *testing.T) []string {
-			program := filepath.Join(t.TempDir(), "Read.exe")
-			lab.Run(t, "", nil, "mcs", "-warnaserror", "-out:"+program, lab.Path("examples", "csharp", "Read.cs"))
-			return []string{"mono", program}
-		},
-	} {
-		parallel(t, language, func(t *testing.T) {
-			command := run(t)
-			env := []string{demoConfig, "LD_LIBRARY_PATH=" + filepath.Dir(lab.Library(t)), "LC_ALL=C.UTF-8"}
-			const want = "KVK  Jürgen Testpatient\neGK  Zoë Testpatientin\n"
-			if got := lab.Run(t, "", env, command[0], append(command[1:], "1", "2")...); got != want {
-				t.Errorf("got %q, want %q", got, want)
-			}
-		})
 	}
 }

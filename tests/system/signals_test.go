@@ -3,7 +3,6 @@
 package system
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,13 +14,15 @@ var withGosFaultHandler = replacing(faultsLinux, "if ((number != SIGSEGV", "if (
 
 func TestHostsThatCatchTheirOwnFaults(t *testing.T) {
 	host := lab.Compile(t, "gcc", "host-faults", "host_linux_faults.c", "-ldl", "-pthread")
-	runLinuxHosts(t, host, withDemoCards, map[string][]mutation{
-		"caught":        withGosFaultHandler,
-		"caught_mask":   replacing(faultsLinux, "ours.sa_mask = host_action[number].sa_mask;", ""),
-		"caught_flags":  replacing(faultsLinux, "SA_NODEFER | ", ""),
-		"division":      replacing(runtimeLinux, "number != SIGBUS && ", "number != SIGBUS && number != SIGFPE && "),
-		"uncaught":      replacing(faultsLinux, "raise(number);", ";"),
-		"uncaught_once": replacing(faultsLinux, "action.sa_flags & SA_RESETHAND", "0"),
+	const wrongMask = "(sigismember(&mask_in_handler, other) == 1) =="
+	const survived = "waitpid(child, &status, 0) == child && WIFSIGNALED(status)"
+	runLinuxHosts(t, host, withDemoCards, map[string]harm{
+		"caught":        withGosFaultHandler.shows(failed(wrongMask)),
+		"caught_mask":   replacing(faultsLinux, "ours.sa_mask = host_action[number].sa_mask;", "").shows(failed(wrongMask)),
+		"caught_flags":  replacing(faultsLinux, "SA_NODEFER | ", "").shows(failed(wrongMask)),
+		"division":      replacing(runtimeLinux, "number != SIGBUS && ", "number != SIGBUS && number != SIGFPE && ").shows(failed(wrongMask)),
+		"uncaught":      replacing(faultsLinux, "raise(number);", ";").shows(failed(survived)),
+		"uncaught_once": replacing(faultsLinux, "action.sa_flags & SA_RESETHAND", "0").shows(failed(survived)),
 	})
 	parallel(t, "arm64", func(t *testing.T) {
 		host := lab.Compile(t, "aarch64-linux-gnu-gcc", "host-faults-arm64", "host_linux_faults.c", "-pthread")
@@ -53,8 +54,6 @@ func TestRubyCatchesItsOwnFaults(t *testing.T) {
 	if got := lab.Run(t, "", []string{demoConfig}, "sh", append(slices.Clone(ruby), lab.Library(t))...); got != want {
 		t.Errorf("Ruby printed %q", got)
 	}
-	library := mutant(t, lab.Native, filepath.Join(t.TempDir(), "mutant.so"), withGosFaultHandler...)
-	if output, err := lab.Command(t, "", []string{demoConfig}, "sh", append(ruby, library)...).CombinedOutput(); err == nil && string(output) == want {
-		t.Error("Ruby is unharmed without the remedy")
-	}
+	without := withGosFaultHandler.shows("caught, blocking 1844674") // nearly every bit of the mask
+	without.expect(t, "Ruby", outcomeOf(lab.Command(t, "", []string{demoConfig}, "sh", append(ruby, without.native(t))...).CombinedOutput()))
 }

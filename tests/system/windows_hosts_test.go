@@ -5,84 +5,78 @@ package system
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"ctapi/tests/internal/hostcases"
 	"ctapi/tests/lab"
 )
 
-// windowsPrograms has each host program's source in tests/c, and its flags.
-var windowsPrograms = map[string][]string{
-	"host.exe":   {"host_windows.c", "-lntdll"},
-	"limits.exe": {"host_windows_limits.c"},
-	"big.exe":    {"host_windows_limits.c", "-Wl,--stack,0x6000000"}, // its threads get 96 MB of stack unless they ask for less
-	"spare.exe":  {"spare_windows.c"},
-	"loader.exe": {"host_windows_loader.c"},
-	"plugin.dll": {"host_plugin.c", "-shared"},
-	"files.exe":  {"host_windows_files.c", "-ladvapi32"},
-}
-
-// windowsHost is a test of a host program. With a suffix to its name, a test runs against another mutant.
-type windowsHost struct {
+// windowsMutant is a test of a host program against a DLL that lacks a remedy.
+// With a suffix to its name, a test runs against another mutant.
+type windowsMutant struct {
 	program, name string
-	mutations     []mutation
 	only32        bool // the hazard does not exist on 64 bits
-	inGo          bool // the remedy is one of goRemedies
+	without       harm // if it has no mutations, the remedy is one of goRemedies
 }
 
-var (
-	withoutPin        = replacing(hostWindows, " | GET_MODULE_HANDLE_EX_FLAG_PIN", " | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT")
-	onAnyThread       = replacing(hostWindows, "!runtime_has_tls_slot() || ", "")
-	withoutLoaderLock = replacing(loaderWindows, "if (holds_loader_lock())", "if (0)")
-	withoutStdcall    = slices.Concat(
-		replacing(entry, "#define CALL __stdcall", "#define CALL"),
-		replacing("build/exports-386.def", " = CT_init@8", ""),
-		replacing("build/exports-386.def", " = CT_data@28", ""),
-		replacing("build/exports-386.def", " = CT_close@4", ""))
+const (
+	accessViolation = "exit status 5." // the shell sees the low byte of an exception that nobody has handled
+	badStack        = "fatal error: bad g0 stack"
+	noMemory        = "out of memory"
+	noThreadForGo   = "failed to create new OS thread"
 )
 
-var windowsHosts = []windowsHost{
-	{program: "host", name: "reload", mutations: withoutPin},
-	{program: "host", name: "load-only", mutations: withoutPin},
-	{program: "host", name: "traps", mutations: withoutFPU},
-	{program: "host", name: "exception-filter", only32: true, mutations: replacing(runtimeWindows, "(void)filter;", "SetUnhandledExceptionFilter(filter);")},
-	{program: "host", name: "process-state", mutations: replacing(runtimeWindows, "(void)mode;", "SetErrorMode(mode);")},
-	{program: "host", name: "process-state_paths", mutations: replacing(runtimeWindows, "*flags = (*flags & ~LONG_PATHS) | long_paths;", "")},
-	{program: "host", name: "stack", only32: true, mutations: withoutStdcall},
-	{program: "host", name: "planted"},
-	{program: "host", name: "godebug", mutations: replacing(runtimeWindows, "return environment;", "return GetEnvironmentStringsW();")},
-	{program: "host", name: "bad-pointer", mutations: replacing(runtimeHeader, "return address >= ", "return 0 && address >= ")},
+var (
+	withoutPin = replacing(hostWindows, " | GET_MODULE_HANDLE_EX_FLAG_PIN", " | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT").
+			shows(failed("GetModuleHandleA(library) != NULL"), accessViolation)
+	withoutStdcall = replacing(entry, "#define CALL __stdcall", "#define CALL").and(mutations{
+		{file: exports386, remedy: "= CT_init@8", without: "= CT_init"},
+		{file: exports386, remedy: "= CT_data@28", without: "= CT_data"},
+		{file: exports386, remedy: "= CT_close@4", without: "= CT_close"},
+	})
+	overAddressLimit = failed("added + (USUAL_THREADS - threads) * thread <")
+	underLoaderLock  = failed("GetCurrentThreadId() != locking_thread")
+)
 
-	{program: "limits", name: "address-space", only32: true, mutations: replacing(memoryWindows, "sizeof(void *) == 4 && runtime_is_starting", "0")},
-	{program: "big", name: "address-space", only32: true, mutations: replacing(memoryWindows, "stack = MEGABYTE;", "")},
-	{program: "limits", name: "full-address-space", only32: true, mutations: replacing(runtimeWindows, "if (!has_room_to_start())", "if (0)")},
-	{program: "limits", name: "small-gaps", only32: true},
-	{program: "limits", name: "filled-later", only32: true, mutations: replacing(runtimeWindows, "set_spare_aside();", "")},
-	{program: "limits", name: "filled-later_heap", only32: true, mutations: replacing(memoryWindows, "ctapiGoGrowHeap();", "")},
-	{program: "limits", name: "filled-later_thread", only32: true, mutations: replacing(memoryWindows, "!thread && make_room()", "0")},
-	{program: "spare", name: "tables", only32: true},
-	{program: "spare", name: "system-library", only32: true},
-	{program: "big", name: "huge-stack", mutations: replacing(runtimeWindows, "if (written && ", "if (0 && ")},
-	{program: "limits", name: "spent-stack", mutations: replacing(hostWindows, " || !has_stack_to_spare()", "")},
-	{program: "limits", name: "many-slots", mutations: onAnyThread},
-	{program: "limits", name: "all-slots", mutations: replacing(runtimeHeader, "return address >= ", "return 1 || address >= ")},
-	{program: "limits", name: "thread-context", mutations: replacing(runtimeHeader, "asyncpreemptoff=1", "asyncpreemptoff=0")},
+const exports386 = "build/exports-386.def"
 
-	{program: "loader", name: "first-init", mutations: withoutLoaderLock},
-	{program: "loader", name: "freed-plugin", mutations: replacing(loaderWindows, "closes_deferred++;", "")},
-	{program: "loader", name: "last-close", mutations: replacing(loaderWindows, "    start_closer();", "")},
-	{program: "loader", name: "process-exit", mutations: replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)")},
+func inGo(symptoms ...string) harm { return harm{symptoms: symptoms} }
 
-	{program: "files", name: "scanner", inGo: true},
-	{program: "files", name: "private-log", inGo: true},
-	{program: "files", name: "second-account", inGo: true},
-	{program: "files", name: "shared-log"},
-	{program: "files", name: "variables"},
-	{program: "files", name: "first-format"},
+var windowsMutants = []windowsMutant{
+	{program: "host", name: "reload", without: withoutPin},
+	{program: "host", name: "load-only", without: withoutPin},
+	{program: "host", name: "exception-filter", only32: true, without: replacing(runtimeWindows, "(void)filter;", "SetUnhandledExceptionFilter(filter);").shows(failed("SetUnhandledExceptionFilter(own_filter) == own_filter"))},
+	{program: "host", name: "process-state", without: replacing(runtimeWindows, "(void)mode;", "SetErrorMode(mode);").shows(failed("GetErrorMode() == 0"))},
+	{program: "host", name: "process-state_paths", without: replacing(runtimeWindows, "*flags = (*flags & ~LONG_PATHS) | long_paths;", "").shows(failed("*flags == flags_before"))},
+	{program: "host", name: "stack", only32: true, without: withoutStdcall.shows(failed("stack_drift("))},
+	{program: "host", name: "decorated", only32: true, without: replacing(exports386, "_CT_init@8 = CT_init@8 @6", "").shows(failed("GetProcAddress(api.handle, names[i])"))},
+	{program: "host", name: "standard-handles", without: replacing(runtimeWindows, "!IS_INTRESOURCE(name)", "0").shows(failed("CreateIoCompletionPort("))},
+	{program: "host", name: "godebug", without: replacing(runtimeWindows, "return environment;", "return GetEnvironmentStringsW();").shows("init runtime @")},
+	{program: "host", name: "bad-pointer", without: replacing(runtimeHeader, "return address >= ", "return 0 && address >= ").shows(accessViolation, "Unhandled page fault on read access to 00000008")},
+
+	{program: "limits", name: "address-space", only32: true, without: replacing(memoryWindows, "sizeof(void *) == 4 && runtime_is_starting", "0").shows(overAddressLimit)},
+	{program: "big", name: "address-space", only32: true, without: replacing(memoryWindows, "stack = MEGABYTE;", "").shows(badStack)},
+	{program: "limits", name: "full-address-space", only32: true, without: replacing(runtimeWindows, "if (!has_room_to_start())", "if (0)").shows(noMemory, noThreadForGo)},
+	{program: "limits", name: "filled-later", only32: true, without: replacing(runtimeWindows, "set_spare_aside();", "").shows(failed("got_a_thread"), noThreadForGo, noMemory)},
+	{program: "limits", name: "filled-later_heap", only32: true, without: replacing(memoryWindows, "ctapiGoGrowHeap();", "").shows(noMemory)},
+	{program: "limits", name: "filled-later_thread", only32: true, without: replacing(memoryWindows, "!thread && make_room()", "0").shows(failed("got_a_thread"), noThreadForGo)},
+	{program: "big", name: "huge-stack", without: onCallersThread.shows(badStack)},
+	{program: "limits", name: "spent-stack", without: onCallersThread.shows(badStack, "runtime.abort()")},
+	{program: "limits", name: "many-slots", without: onCallersThread.shows(failed("exception->ExceptionRecord->ExceptionCode != EXCEPTION_ACCESS_VIOLATION"))},
+	{program: "limits", name: "all-slots", without: replacing(runtimeHeader, "return address >= ", "return 1 || address >= ").shows(failed("exception->ExceptionRecord->ExceptionCode != EXCEPTION_ACCESS_VIOLATION"))},
+	{program: "limits", name: "thread-context", without: replacing(runtimeHeader, "asyncpreemptoff=1", "asyncpreemptoff=0").shows(failed(`!"SuspendThread`))},
+
+	{program: "loader", name: "first-init", without: replacing(loaderWindows, "if (holds_loader_lock())", "if (0)").shows(underLoaderLock)},
+	{program: "loader", name: "freed-plugin", without: replacing(loaderWindows, "closes_deferred++;", "").shows(failed("api->init(ctn, port) == 0"))},
+	{program: "loader", name: "last-close", without: replacing(loaderWindows, "    start_closer();", "").shows(failed("waited <"))},
+	{program: "loader", name: "process-exit", without: replacing(loaderWindows, "if (RtlDllShutdownInProgress())", "if (0)").shows(underLoaderLock)},
+
+	{program: "files", name: "scanner", without: inGo(failed("api.init(1, 1) == 0 && transfer(&api, 1, 1, REQUEST_ICC"))},
+	{program: "files", name: "private-log", without: inGo(failed("admits_user && admits_system"))},
+	{program: "files", name: "second-account", without: inGo(failed(`file_has("foreign-`))},
 }
 
 // goRemedies come out together, and on one bitness, since each mutant of Go code is a build.
@@ -106,62 +100,42 @@ func goMutant(t *testing.T, target, library string, mutations []mutation) {
 	lab.Run(t, lab.Path(), nil, "build/link.sh", target, "entry", archive, library)
 }
 
-// scannedStore makes the store that the test "scanner" expects beside a library.
-func scannedStore(t *testing.T, library string) {
-	t.Helper()
-	folder := library + "-store"
-	lab.Write(t, filepath.Join(folder, "README"), nil)
-	fillStore(t, folder, "demo:pkv", "demo:kvk")
-	records, err := filepath.Glob(filepath.Join(folder, "store", "records", "*.age"))
-	lab.Must(t, err)
-	lab.Write(t, records[0], lab.Read(t, records[0])[:250])
-}
-
-const mutantPrefix = "mutant-"
-
-// windowsHostCommands links the mutants, and returns the command line of each test by its name.
-func windowsHostCommands(t *testing.T, target, folder string) map[string]string {
+// addMutants links the mutants into a folder of host programs. It returns the command line and the harm of each by its name.
+func addMutants(t *testing.T, target, folder string) (commands map[string]string, harms map[string]harm) {
 	t.Helper()
 	const goMutantName = "without-go-remedies"
 	is32 := target == "windows-386"
 	library := func(name string) string { return filepath.Join(folder, "lib", name+".dll") }
-	scannedStore(t, library("ctapi"))
-	lab.Must(t, os.CopyFS(filepath.Join(folder, "format1"), os.DirFS(lab.Path("mobile", "testdata", "format1"))))
 	if !is32 {
 		goMutant(t, target, library(goMutantName), goRemedies)
-		scannedStore(t, library(goMutantName))
+		lab.Must(t, hostcases.ScannedStore(library(goMutantName), lab.Program(t)))
 	}
-	commands := map[string]string{"host-two-copies": "host.exe two-copies .", "host-manifest": `host.exe manifest 'lib\ctapi.exe'`}
-	for _, host := range windowsHosts {
-		if host.only32 && !is32 {
+	commands, harms = map[string]string{}, map[string]harm{}
+	for _, m := range windowsMutants {
+		name, dll := "mutant-"+m.program+"-"+m.name, goMutantName
+		if m.only32 && !is32 || m.without.mutations == nil && is32 {
 			continue
 		}
-		test, _, _ := strings.Cut(host.name, "_")
-		against := func(name string) string { return fmt.Sprintf(`%s.exe %s 'lib\%s.dll'`, host.program, test, name) }
-		commands[host.program+"-"+test] = against("ctapi")
-		switch name := host.program + "-" + host.name; {
-		case host.mutations != nil:
-			mutant(t, target, library(name), host.mutations...)
-			commands[mutantPrefix+name] = against(name)
-		case host.inGo && !is32:
-			commands[mutantPrefix+name] = against(goMutantName)
+		if m.without.mutations != nil {
+			dll = name
+			m.without.link(t, target, library(dll))
 		}
+		test, _, _ := strings.Cut(m.name, "_")
+		commands[name], harms[name] = fmt.Sprintf(`sh -c '$WINE %s.exe %s "lib\%s.dll"; echo "exit status $?."'`, m.program, test, dll), m.without
 	}
-	return commands
+	return commands, harms
 }
 
-// hostPassed allows a measurement before the verdict, and no other output.
-var hostPassed = regexp.MustCompile(`\A(# .*\n)?PASSED\n\z`)
-
-func judgeHost(t *testing.T, name string, outcome lab.Outcome) {
-	t.Helper()
-	passed := outcome.OK && hostPassed.MatchString(outcome.Output)
-	switch isMutant := strings.HasPrefix(name, mutantPrefix); {
-	case isMutant && (passed || strings.Contains(outcome.Output, "no CT-API library")):
-		t.Errorf("%s does not fail for want of its remedy:\n%s", name, outcome.Output)
-	case !isMutant && !passed:
-		t.Errorf("%s:\n%.2000s", name, outcome.Output)
-	case outcome.Output != "PASSED\n":
-		t.Logf("%s: %.100q", name, outcome.Output)
+// The test kit runs the same cases against the real DLL. Emulators and compilers
+// take whole cores, so this test does not run beside those with time-outs.
+func TestWindowsHostsNeedEachRemedy(t *testing.T) {
+	for target := range lab.Compilers {
+		parallel(t, target, func(t *testing.T) {
+			folder := lab.HostFolder(t, target)
+			commands, harms := addMutants(t, target, folder)
+			for name, outcome := range lab.ShellUnderWine(t, target, folder, commands) {
+				harms[name].expect(t, name, outcome.Output)
+			}
+		})
 	}
 }
