@@ -3,7 +3,7 @@ package mkt
 import (
 	"cmp"
 	"encoding/binary"
-	"maps"
+	"slices"
 	"sync"
 
 	"ctapi/ctbcs"
@@ -30,7 +30,8 @@ var errUnread = phrase.Errorf("a read of the record has failed, so it is not era
 type failedReads struct {
 	mu      sync.Mutex
 	cursors [ctbcs.MaxSlots + 1]cursor
-	missing map[file]gap
+	// missing has each loss on its own, since the host may never ask for the bytes between two of them.
+	missing []gap
 }
 
 type file struct {
@@ -46,6 +47,7 @@ func (f file) isInEveryRecord() bool { return f.sfid == fileKVK || f.isOfEGK() &
 
 // gap is the range of a file's bytes that the host has asked for and not got. It may reach past the file's end.
 type gap struct {
+	file
 	from, to int
 	// lastPart is where the last lost part begins, or 0. Until that has arrived, a short answer does not mean the file's end.
 	lastPart int
@@ -73,7 +75,7 @@ func failedReadsOf(device string) *failedReads {
 	failedReadsByDevice.Lock()
 	defer failedReadsByDevice.Unlock()
 	if failedReadsByDevice.of[device] == nil {
-		failedReadsByDevice.of[device] = &failedReads{missing: map[file]gap{}}
+		failedReadsByDevice.of[device] = new(failedReads)
 	}
 	return failedReadsByDevice.of[device]
 }
@@ -87,8 +89,8 @@ func (r *failedReads) check(to ctbcs.Address, command []byte, mayHoldRecords boo
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	for f := range r.missing {
-		if f.slot == slotAt(to) && (mayHoldRecords || f.isOfEGK() && c.P1 == 0 && c.P2 == 0) {
+	for _, lost := range r.missing {
+		if lost.slot == slotAt(to) && (mayHoldRecords || lost.isOfEGK() && c.P1 == 0 && c.P2 == 0) {
 			return errUnread
 		}
 	}
@@ -120,14 +122,11 @@ func (r *failedReads) selected(slot int, c icc.Command) {
 	if c.P1 != byName {
 		return
 	}
-	// The host starts again. A file that not every record has may never arrive, so
-	// EF.PD and EF.VD must be read in its place.
-	for f := range maps.Clone(r.missing) {
-		if f.slot == slot && !f.isInEveryRecord() {
-			delete(r.missing, f)
-			r.lose(file{slot: slot, sfid: filePD}, gap{to: icc.MaxExtended})
-			r.lose(file{slot: slot, sfid: fileVD}, gap{to: icc.MaxExtended})
-		}
+	// The host starts again. A file that not every record has may never arrive, so EF.PD and EF.VD
+	// must be read in its place. Their start is enough, since a host need not read all of them.
+	if r.forget(func(lost gap) bool { return lost.slot == slot && !lost.isInEveryRecord() }) {
+		r.lose(gap{file: file{slot: slot, sfid: filePD}, to: 1})
+		r.lose(gap{file: file{slot: slot, sfid: fileVD}, to: 1})
 	}
 }
 
@@ -144,11 +143,11 @@ func (r *failedReads) read(slot int, c icc.Command, answer icc.Response, deliver
 	hasData := len(answer.Data) > 0 && (answer.Status == icc.Success || answer.Status == icc.EndOfFile)
 	switch {
 	case !delivered:
-		lost := gap{from: offset, to: offset + cmp.Or(len(answer.Data), c.Ne)}
+		lost := gap{file: f, from: offset, to: offset + cmp.Or(len(answer.Data), c.Ne)}
 		if isPart {
 			lost.lastPart = offset
 		}
-		r.lose(f, lost)
+		r.lose(lost)
 		at.read = 0
 	case isPart && (!hasData || at.read == 0): // nothing has arrived, or nobody knows which part
 	case hasData:
@@ -158,7 +157,7 @@ func (r *failedReads) read(slot int, c icc.Command, answer icc.Response, deliver
 	case (answer.Status == icc.EndOfFile || answer.Status == icc.WrongOffset) && offset > 0 && offset == at.read:
 		r.arrive(f, 0, offset, true, false) // the file has arrived from its start, and ends here
 	case answer.Status == icc.FileNotFound && !f.isInEveryRecord(): // there was nothing to lose
-		delete(r.missing, f)
+		r.forget(func(lost gap) bool { return lost.file == f })
 	}
 }
 
@@ -190,26 +189,34 @@ func statedLength(sfid byte, start []byte) int {
 	return max(word(1), word(3)) + 1
 }
 
-func (r *failedReads) lose(f file, lost gap) {
-	if before, found := r.missing[f]; found {
-		lost = gap{from: min(lost.from, before.from), to: max(lost.to, before.to), lastPart: max(lost.lastPart, before.lastPart)}
+func (r *failedReads) lose(lost gap) {
+	if !slices.Contains(r.missing, lost) {
+		r.missing = append(r.missing, lost)
 	}
-	r.missing[f] = lost
+}
+
+// forget removes the gaps that match, and reports whether there were any.
+func (r *failedReads) forget(matches func(gap) bool) bool {
+	before := len(r.missing)
+	r.missing = slices.DeleteFunc(r.missing, matches)
+	return len(r.missing) < before
 }
 
 // arrive takes note of bytes that the host has got.
 func (r *failedReads) arrive(f file, from, to int, endsFile, isShort bool) {
 	// Data of the other kind of card must come from another record. The record
 	// that failed may have been deleted at the terminal.
-	maps.DeleteFunc(r.missing, func(other file, _ gap) bool {
-		return other.slot == f.slot && (other.sfid == fileKVK) != (f.sfid == fileKVK)
-	})
-	switch lost, found := r.missing[f]; {
-	case !found, from > lost.from:
-	case endsFile, to > lost.lastPart && (isShort || to >= lost.to):
-		delete(r.missing, f)
-	default:
-		lost.from = max(lost.from, to)
-		r.missing[f] = lost
+	r.forget(func(lost gap) bool { return lost.slot == f.slot && (lost.sfid == fileKVK) != (f.sfid == fileKVK) })
+	var remaining []gap
+	for _, lost := range r.missing {
+		switch {
+		case lost.file != f, from > lost.from:
+		case endsFile, to > lost.lastPart && (isShort || to >= lost.to):
+			continue
+		default:
+			lost.from = max(lost.from, to)
+		}
+		remaining = append(remaining, lost)
 	}
+	r.missing = remaining
 }

@@ -2,6 +2,7 @@ package mkt
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -193,6 +194,17 @@ func (h *mobileHost) answers(steps string) {
 	}
 }
 
+// expectHold checks whether ERASE BINARY reaches the terminal.
+func (h *mobileHost) expectHold(held bool) {
+	h.t.Helper()
+	h.terminal.Run = func(byte, []byte) []byte { return model.Hex("9000") }
+	h.terminal.Commands()
+	_, result, err := h.send(erase)
+	if sent := len(h.terminal.Commands()) > 0; err != nil || sent == held || errors.Is(result.Cause, errUnread) != held {
+		h.t.Errorf("ERASE BINARY gives %+v, %v", result, err)
+	}
+}
+
 func TestWhatLiftsTheHold(t *testing.T) {
 	const (
 		mobile, stationary = resetCT + "= 9500;", resetCT + "= 9000;" + requestICC + "= 9001;"
@@ -223,6 +235,7 @@ func TestWhatLiftsTheHold(t *testing.T) {
 		"a length that is overstated":       {mobile + "!" + readVD + ";" + start, false},
 		"a lost read beyond the end":        {mobile + "!00 00 B0 00 02 02; 00 00 B0 00 00 02 = 6000 9000; 00 00 B0 00 02 02 = 6B00", false},
 		"only the end of the file again":    {mobile + "!00 00 B0 00 02 02; 00 00 B0 00 02 02 = 6B00", true},
+		"one of two lost ranges":            {mobile + "!00 00 B0 82 08 02; !00 00 B0 82 00 04; 00 00 B0 82 00 04 = 0008 0009 9000", true},
 		"a file that is refused":            {mobile + "!" + readGVD + ";" + readGVD + "= 6982", true},
 		"the record without that file":      {mobile + "!" + readGVD + ";" + selectHCA + "= 9000;" + readPD + "= 0001 1F 9000;" + start, false},
 		"half the record without that file": {mobile + "!" + readGVD + ";" + selectHCA + "= 9000;" + start, true},
@@ -236,12 +249,7 @@ func TestWhatLiftsTheHold(t *testing.T) {
 		runSynctest(t, name, func(t *testing.T) {
 			h := newMobileHost(t, model.MobileORGA)
 			h.answers(strings.TrimSuffix(c.steps, ";"))
-			h.terminal.Run = func(byte, []byte) []byte { return model.Hex("9000") }
-			h.terminal.Commands()
-			_, result, err := h.send(erase)
-			if sent := len(h.terminal.Commands()) > 0; err != nil || sent == c.held || errors.Is(result.Cause, errUnread) != c.held {
-				t.Errorf("ERASE BINARY gives %+v, %v", result, err)
-			}
+			h.expectHold(c.held)
 		})
 	}
 }
@@ -297,6 +305,28 @@ func TestReadingAgainFromTheStartAlwaysLiftsTheHold(t *testing.T) {
 			}
 		})
 	})
+}
+
+// The host reads only the bytes that it needs, as the guide advises (3.3.6), and gives up a round at the first loss.
+func TestAHostThatSkipsBytesGetsOutOfTheHold(t *testing.T) {
+	round := []string{
+		selectHCA + "= 9000",
+		"00 00 B0 81 00 02 = 0002 9000", "00 00 B0 00 02 02 = 1F8B 9000", // EF.PD
+		"00 00 B0 82 00 04 = 0008 0009 9000", "00 00 B0 00 08 02 = 1F8B 9000", // EF.VD, without the protected data and their offsets
+		"00 00 B0 83 00 00 = 6A82", // EF.GVD
+	}
+	upToLossOf := func(step int) string { return strings.Join(round[:step], ";") + ";!" + round[step] }
+	for first := 1; first < len(round); first++ {
+		for second := 1; second < len(round); second++ {
+			runSynctest(t, fmt.Sprint("losses of the steps ", first, second), func(t *testing.T) {
+				h := newMobileHost(t, model.MobileORGA)
+				h.answers(upToLossOf(first) + ";" + upToLossOf(second))
+				h.expectHold(true)
+				h.answers(strings.Join(round, ";"))
+				h.expectHold(false)
+			})
+		}
+	}
 }
 
 // The host erases after every round of reads, whatever has become of them.
