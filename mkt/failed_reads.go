@@ -114,12 +114,12 @@ func (r *failedReads) learn(to ctbcs.Address, command []byte, answer icc.Respons
 }
 
 func (r *failedReads) selected(slot int, c icc.Command) {
-	const byName, eGKFiles = 0x04, 0xD0
+	const byName, eGKFiles, hcaAID = 0x04, 0xD0, "\xD2\x76\x00\x00\x01\x02"
 	r.cursors[slot] = cursor{}
 	if len(c.Data) == 2 && c.Data[0] == eGKFiles { // such as D001 for EF.PD
 		r.cursors[slot].sfid = c.Data[1]
 	}
-	if c.P1 != byName {
+	if c.P1 != byName || string(c.Data) != hcaAID {
 		return
 	}
 	// The host starts again. A file that not every record has may never arrive, so EF.PD and EF.VD

@@ -244,6 +244,7 @@ func TestWhatLiftsTheHold(t *testing.T) {
 		"that file by its identifier":     {stationary + selectPD + "!" + readKVK + ";" + selectVD + readKVK + "= 0008 9000", true},
 		"that file again":                 {stationary + selectPD + "!" + readKVK + ";" + readPD + "= 0001 1F 9000", false},
 		"another card's file after 9000":  {stationary + "00 00 A4 02 0C 02 2F01 = 9000; !" + readKVK, false},
+		"another card's application":      {stationary + "!00 00 B0 85 00 00; 00 00 A4 04 0C 06 D27600006601 = 9000", false},
 		"another card's short identifier": {stationary + "!00 00 B0 85 00 00", false},
 	} {
 		runSynctest(t, name, func(t *testing.T) {
