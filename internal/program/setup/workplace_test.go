@@ -1,6 +1,7 @@
 package setup
 
 import (
+	_ "embed"
 	"errors"
 	"os"
 	"slices"
@@ -233,14 +234,18 @@ func TestTheReaderIsWrittenToTheConfiguration(t *testing.T) {
 	expectWords(t, string(f.read("ctapi.ini")), "; Empfang\r\n[port 4]\r\ndefault_wait = 60\r\nreader = Cherry\r\n", "[default]\r\nreader = Cherry\r\n")
 }
 
+// findingsSource is embedded, since the test kit for Windows has no sources.
+//
+//go:embed findings.go
+var findingsSource string
+
 func TestEveryCodeIsInTheManual(t *testing.T) {
-	source, errSource := os.ReadFile("findings.go")
-	page, errPage := os.ReadFile("../../../docs/troubleshooting.md")
-	if err := errors.Join(errSource, errPage); err != nil {
+	page, err := os.ReadFile("../../../docs/troubleshooting.md")
+	if err != nil {
 		t.Fatal(err)
 	}
 	_, table, _ := strings.Cut(string(page), "\n## Codes")
-	codes := strings.Split(string(source), `Code = "`)[1:]
+	codes := strings.Split(findingsSource, `Code = "`)[1:]
 	for _, rest := range codes {
 		code, _, _ := strings.Cut(rest, `"`)
 		expectWords(t, table, "\n| `"+code+"` |")
