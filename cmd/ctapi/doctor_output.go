@@ -25,7 +25,8 @@ import (
 // supportMark begins the file of `doctor --output`. Its byte-order mark is for Notepad and PowerShell.
 const supportMark = "\uFEFFctapi doctor "
 
-// checkSupportFile lets a script write the same file each day, and keeps a slip from destroying any other.
+// checkSupportFile lets a script overwrite the same file each day, but keeps a
+// typo from destroying any other file.
 func checkSupportFile(path string) error {
 	data, err := textfile.Read(path)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && bytes.HasPrefix(data, []byte(supportMark)) {
@@ -34,7 +35,8 @@ func checkSupportFile(path string) error {
 	return usage(phrase.Errorf("%s exists and is not overwritten; choose another name", path))
 }
 
-// saveForSupport writes what a helper would otherwise ask for. If the check has failed, examined is nil and failure says why.
+// saveForSupport writes what a support technician would otherwise ask for. If
+// the check has failed, examined is nil and failure says why.
 func (a *app) saveForSupport(path string, examined *setup.Report, failure error) error {
 	system := report.ThisSystem()
 	s := new(sheet)
@@ -107,7 +109,7 @@ func addFilesOf(s *sheet, reports []*setup.Report) {
 	}
 }
 
-// settingsIn leaves out comments and stray lines, in which anything may stand.
+// settingsIn leaves out comments and stray lines, which may contain anything.
 func settingsIn(path string) (lines []string, err error) {
 	data, err := textfile.Read(path)
 	for line := range strings.Lines(textfile.Decode(data)) {

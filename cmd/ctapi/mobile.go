@@ -20,7 +20,7 @@ func (a *app) mobileCommand() *cobra.Command {
 type initReport struct {
 	Store string `json:"store"`
 	Key   string `json:"key"`
-	// KeyExisted means that the store was made for the key of another.
+	// KeyExisted means that the store was made for an existing key.
 	KeyExisted bool `json:"key_existed,omitempty"`
 }
 

@@ -83,7 +83,7 @@ func (a *app) mobileRemoveCommand() *cobra.Command {
 	return command
 }
 
-// findToRemove takes a record that is named twice once.
+// findToRemove returns each record once, even if it is named twice.
 func findToRemove(store *mobile.Store, numbersOrNames []string, options listing.Options) (items []*listing.Item, err error) {
 	for _, numberOrName := range numbersOrNames {
 		item, err := findRecord(store, numberOrName, options)

@@ -29,7 +29,8 @@ func (f *libraryFlag) Set(path string) error {
 	return nil
 }
 
-// addLibraryFlag has the command's RunE, which must be set, begin by filling in module. Without the flag that stays empty.
+// addLibraryFlag wraps the command's RunE, which must already be set, so that
+// it first fills in module. Without the flag, module stays empty.
 func (a *app) addLibraryFlag(command *cobra.Command, module *string) {
 	if known := command.Flags().Lookup("library"); known != nil {
 		f := known.Value.(*libraryFlag)

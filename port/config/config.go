@@ -72,8 +72,9 @@ func (c *Config) Port(number uint16) Port {
 	return c.Default
 }
 
-// Guess returns the number to use for one that no person has chosen. Under a serial [default] that is 0, which finds
-// the terminal by its USB id: any other would open a COM port, on which any device could be.
+// Guess returns the port number to use if no person has chosen one. Under a
+// serial [default] that is 0, which finds the terminal by its USB id. Any other
+// number would open a COM port, on which any device could be.
 func (c *Config) Guess(number uint16) uint16 {
 	if _, hasSection := c.Ports[number]; !hasSection && c.Default.Backend == Serial {
 		return 0

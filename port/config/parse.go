@@ -136,7 +136,8 @@ func (s settings) yesNo(key string) bool {
 	return slices.Contains([]string{"yes", "ja", "on", "true", "1"}, word)
 }
 
-// reader takes a no-break space, which comes with a name that was copied from a web page or an e-mail, for a blank.
+// reader replaces each no-break space by a blank. Those come with a name that
+// was copied from a web page or an e-mail.
 func (s settings) reader(key string) string {
 	return strings.ReplaceAll(s.entries[key].value, "\u00A0", " ")
 }

@@ -13,7 +13,9 @@ import (
 // path returns a key's value as an absolute path, or nothing if the key is absent.
 func (s settings) path(key string) string {
 	e := s.entries[key]
-	// A store, key or card may have a $ in its real name. A log is no evidence: the library makes it when a variable is not set.
+	// A store, key or card may have a $ in its real name. That a log exists proves
+	// nothing, since the library creates it under that name when a variable is not
+	// set.
 	if runtime.GOOS != "windows" && key != "file" && strings.Contains(e.value, "$") {
 		literal := settings{Config: &Config{Path: s.Path}}.absolute(e.line, e.value) // its faults are dropped
 		if _, err := os.Lstat(literal); err == nil {

@@ -100,7 +100,8 @@ func isVendors(path string, data []byte) bool {
 	return hasHeading && !slices.ContainsFunc(sections, section.mayBeOurs)
 }
 
-// mayBeOurs is true for a section of ours, and for a slip in typing one, which must be reported and not passed over.
+// mayBeOurs is true for a section of ours, and for a typo of one, which must be
+// reported and not passed over.
 func (s section) mayBeOurs() bool {
 	if s.implied {
 		return slices.ContainsFunc(s.entries, func(e entry) bool { return isNearOneOf(e.key, portKeys()...) })

@@ -238,7 +238,8 @@ func (c Code) Unwrap() error {
 // OurMark is in the build information of every release of the library.
 const OurMark = "path\tctapi\nmod\tctapi\t"
 
-// checkOurs is made in both processes, so that no command line loads a vendor's code.
+// checkOurs runs in both processes, so that no command line can load a vendor's
+// code.
 func checkOurs(path string) error {
 	const largestOfOurs = 64 << 20
 	info, err := os.Stat(path)

@@ -27,7 +27,8 @@ func (r *Report) examineLog(settings config.Log) {
 	}
 }
 
-// noteOwner warns that what this account may do with a private file says nothing of another.
+// noteOwner warns if a private file belongs to another account. What this
+// account may do with it then says nothing about that one.
 func (r *Report) noteOwner(path string) {
 	owner, own, err := private.Owner(path)
 	if err != nil || own {

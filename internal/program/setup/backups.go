@@ -10,12 +10,15 @@ import (
 )
 
 var (
-	// A word is a run of letters, which a capital after a small letter ends too, except in "BackUp".
+	// word matches a run of letters. A capital after a small letter starts a new
+	// word, except in "BackUp".
 	word = regexp.MustCompile(`(?i:backup)|\p{Lu}+\p{Ll}*|\p{Ll}+`)
-	// backupWord is what people, Windows and package managers call a copy. "Versicherung" is none.
+	// backupWord matches what people, Windows and package managers call a copy.
+	// isBackupWord excludes "Versicherung".
 	backupWord = regexp.MustCompile(`^(bak|bkp|sik|sav|saved?|old|alte?[rs]?|orig|originale?|vorher|copy|archive?|snapshots?|trash|papierkorb|recycler?|` +
 		`rpm(save|orig|new)|\pL*(backups?|kopien?|sicherung(en)?))$`)
-	// copyNumber is what tells a copy from a twin without it: " (2)", a date, or an editor's tilde.
+	// copyNumber matches what is added to the name of a copy: " (2)", a date, or
+	// an editor's tilde.
 	copyNumber = regexp.MustCompile(` ?\(\d+\)|~$|[ ._-]*((19|20)\d\d[._-]?\d\d[._-]?\d\d|\d\d[._-]\d\d[._-](19|20)\d\d)([ _-]?\d{4,6})?`)
 	// renamedLibrary is a library's name with something put behind it, or in the place of its extension.
 	renamedLibrary = regexp.MustCompile(`(?i)\.(dll|so)[^\pL]|\.(bak|bkp|sik|sav|old|alt|org|orig|original|dl_)$`)

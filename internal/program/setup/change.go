@@ -23,14 +23,15 @@ func stateOf(path string) state {
 	return state{exists: true, link: content.Link, fingerprint: fingerprintOf(content)}
 }
 
-// change is one step on the disk. It is made only while its files are as the plan has seen or left them,
-// so that an update of the software which arrives meanwhile is never destroyed.
+// change is one step on the disk. It is made only if its files are still as the
+// plan saw or left them, so that it never destroys an update of the software
+// that arrives meanwhile.
 type change struct {
 	reads, writes []string
 	make          func() error
 }
 
-// watch notes how files are, unless the plan has seen them before.
+// watch notes the state of files that the plan has not seen before.
 func (p *Plan) watch(paths ...string) {
 	for _, path := range paths {
 		if _, isWatched := p.expected[path]; !isWatched {

@@ -16,7 +16,8 @@ import (
 // Copy is a CT-API library of the software, with the settings that it reads.
 type Copy struct {
 	Library
-	// Location is where our library searches for its configuration. For a vendor's, that is as after the replacement.
+	// Location is where our library searches for its configuration. For a vendor's
+	// library, it is where ours will search after the replacement.
 	Location config.Location
 	Config   *config.Config
 	// Faults say why the software does not read cards through ctapi here, whatever the reader and the
@@ -109,7 +110,9 @@ func (w *Workplace) isPassedOver(library Library) bool {
 		!slices.ContainsFunc(w.linksTo(library), func(l link) bool { return l.from.isSoftware() })
 }
 
-// isOverwritten reports whether a vendor's library has taken the place of ours. Either way back removes the original or the readme.
+// isOverwritten reports whether a vendor's library has taken the place of ours.
+// A deliberate way back, by command or by hand, would have removed the original
+// or the readme.
 func isOverwritten(library Library) bool {
 	return !library.Ours && swap.Exists(library.Path+originalSuffix) && swap.Exists(library.Path+readmeSuffix)
 }
@@ -185,8 +188,9 @@ func reviewReplacement(library string) []error {
 	return slices.DeleteFunc(faults, func(err error) bool { return err == nil })
 }
 
-// judgeBitness is for a library that the programs beside it cannot load. Vendors ship both bitnesses, so in a
-// folder that is no fault if the original was of the same, and a library that fits lies there too.
+// judgeBitness notes a library that the programs beside it cannot load. Vendors
+// ship both bitnesses, so that is no fault if the original had the same bitness
+// and a library that fits is in the folder too.
 func (w *Workplace) judgeBitness(c *Copy) {
 	folder := filepath.Dir(c.Path)
 	programs := w.bitnessOfPrograms(folder, c.System)

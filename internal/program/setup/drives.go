@@ -36,7 +36,8 @@ func missingDrive(path string) phrase.Text {
 	return phrase.Text{}
 }
 
-// withMappedDrive adds to the advice to run as administrator how the folder is called there.
+// withMappedDrive adds the share's name to the advice to run as administrator,
+// who does not see the mapped drive.
 func withMappedDrive(err error) error {
 	failure, hasPath := errors.AsType[*fs.PathError](err)
 	if !hasPath {

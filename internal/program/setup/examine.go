@@ -117,7 +117,7 @@ func (r *Report) examineConfiguration(c *config.Config, location config.Location
 
 // noteHiddenFiles names the files with settings that come later in the search than the one that is read.
 func (r *Report) noteHiddenFiles(c *config.Config, location config.Location) {
-	if location.Named != "" { // whoever names a file means it
+	if location.Named != "" { // a file that was named explicitly hides the others on purpose
 		return
 	}
 	candidates := location.Candidates()

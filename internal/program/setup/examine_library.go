@@ -40,7 +40,8 @@ func (w *Workplace) Examine(ctx context.Context) (*Report, error) {
 	return nest(reports), nil
 }
 
-// nest makes one report of several. The outer one is the worst, for those who look no further.
+// nest makes one report of several. The worst one is outermost, for scripts
+// that read only that.
 func nest(reports []*Report) *Report {
 	at := slices.IndexFunc(reports, func(r *Report) bool { return r.Err() != nil })
 	if at < 0 {

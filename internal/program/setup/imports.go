@@ -62,7 +62,8 @@ func (l link) missingIn(ours, vendor Library) []string {
 	})
 }
 
-// wrongName returns a fault if the software's imports all lead to other makers' libraries, and nothing asks for this one.
+// wrongName returns a fault if the software's imports all lead to other makers'
+// libraries, and no program mentions this one.
 func (w *Workplace) wrongName(library Library, isOurs func(path string) bool) error {
 	var fault error
 	for _, other := range slices.Concat(w.active, w.packaged, []Library{library}) {
@@ -82,7 +83,8 @@ func (w *Workplace) wrongName(library Library, isOurs func(path string) bool) er
 	return fault
 }
 
-// findWrongNumber also finds a number of which the vendor's library says nothing.
+// findWrongNumber returns the first ordinal that names another function in ours
+// than in the vendor's library, or that the vendor's library lacks.
 func findWrongNumber(numbers []uint16, ours, vendor Library) (number uint16, found bool) {
 	for _, number := range slices.Sorted(slices.Values(numbers)) {
 		isOurs := func(name string) bool {

@@ -128,8 +128,9 @@ func findDamage(path string, original swap.Content) phrase.Text {
 	return phrase.Text{}
 }
 
-// guessDamage judges an original without a fingerprint. What is merely odd, such as an empty .ini or a wrong
-// checksum, may have been so from the start. It counts only if the file was written to after it had been set aside.
+// guessDamage judges an original without a fingerprint. An oddity such as an
+// empty .ini or a wrong checksum may have been there from the start. So it
+// counts only if the file was written to after it had been set aside.
 func guessDamage(path string, original swap.Content) phrase.Text {
 	file := path + originalSuffix
 	if isConfiguration(path) {

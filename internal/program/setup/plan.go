@@ -14,7 +14,8 @@ import (
 	"ctapi/internal/program/setup/internal/swap"
 )
 
-// The ends of the names of what a replacement leaves in a folder. They are all that undoing it needs.
+// The suffixes of the files that a replacement leaves in a folder. Undoing it
+// needs nothing but those files.
 const (
 	ownSuffix = ".ctapi-"
 	// originalSuffix names the original of a file that we replaced or set aside.

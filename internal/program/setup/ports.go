@@ -38,8 +38,9 @@ type PortSettings struct {
 	Name string
 	// Number is one that leads to these settings.
 	Number uint16
-	// Optional is set for the default of a file that has sections for other ports and none for it.
-	// The software may use it, or only those ports, so a want of readers there is no fault.
+	// Optional is set for the default of a file that has sections for other ports
+	// but no [default]. The software may use only those ports, so it is no fault
+	// if the default has no reader.
 	Optional bool
 }
 
@@ -76,7 +77,7 @@ func PortName(port string) phrase.Text {
 func (r *Report) examinePort(ctx context.Context, p PortSettings) {
 	state, err := r.stateOf(ctx, p)
 	if _, hasZero := r.config.Ports[0]; errors.Is(err, port.ErrNoMatch) && p.Name == defaultPort && !p.Optional && !hasZero {
-		p.Number = 0 // sections have taken the number of every reader, and only this one is left
+		p.Number = 0 // sections have taken every reader's number, so only port 0 is left
 		state, err = r.stateOf(ctx, p)
 	}
 	if err != nil {

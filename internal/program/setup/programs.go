@@ -25,7 +25,8 @@ type program struct {
 
 var (
 	windowsProgram = regexp.MustCompile(`(?i)\.(exe|dll|ocx|bpl|pyd|node)$`)
-	// document spares the reading of an archive on a drive on which every file is executable.
+	// document matches files that are skipped unread, since on some drives every
+	// file counts as executable.
 	document = regexp.MustCompile(`(?i)\.(pdf|jpe?g|png|bmp|tiff?|dcm|txt|xml|html?|rtf|docx?|odt|[gbl]dt)$`)
 	// notApplication is an installer, or our own program.
 	notApplication = regexp.MustCompile(`(?i)^(unins|setup|install|ctapi)`)
@@ -181,12 +182,13 @@ func isPlainLibraryName(name string) bool {
 	return isLibraryName(name) && filepath.IsLocal(name) && !strings.ContainsAny(name, `/\:`) && textfile.Printable(name) == name
 }
 
-// isMentioned reports whether a program holds a library's name without importing from it, as one does that
-// loads the library while it runs. Such a name may lack its extension, and .NET and Delphi write it in UTF-16.
+// isMentioned reports whether a program contains a library's name without
+// importing from it, as a program does that loads the library at run time. Such
+// a name may lack its extension, and .NET and Delphi write it in UTF-16.
 func (w *Workplace) isMentioned(library Library) bool {
 	name := strings.ToLower(filepath.Base(library.Path))
 	spellings := []string{name}
-	if stem, isDLL := strings.CutSuffix(name, ".dll"); isDLL && stem != "ctapi" { // that word stands in any such program
+	if stem, isDLL := strings.CutSuffix(name, ".dll"); isDLL && stem != "ctapi" { // the word "ctapi" appears in any such program
 		spellings = []string{name, stem + "\x00"}
 	}
 	for _, p := range w.programs {

@@ -37,7 +37,8 @@ func (p Prospect) Describe() phrase.Text {
 // warnsInAPlan are the notes of a report that matter before a replacement.
 var warnsInAPlan = []Code{codeVendorSettings, codeHidden}
 
-// addProspects adds what a library will read with the configuration that the report is of.
+// addProspects adds which cards a library will read under the configuration
+// that r describes.
 func (p *Plan) addProspects(c *config.Config, r *Report) {
 	for _, port := range r.Ports {
 		if port.settings.Optional && !port.usable && slices.ContainsFunc(r.Ports, Port.takesCards) {

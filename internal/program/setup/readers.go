@@ -87,8 +87,10 @@ func (r *Report) noteMisplacedCards(ctx context.Context, readers []Reader) {
 	}
 }
 
-// portsOf returns the ports that reach a slot: configured ones, those that count readers, and one for which the default stands.
-// A default that the file does not have is named only for a slot that no other port reaches.
+// portsOf returns the ports that reach a slot: configured ports, ports that
+// choose a reader by number, and one number that stands for the default. If the
+// file has no [default], that number is listed only for a slot that no other
+// port reaches.
 func (d *Driver) portsOf(c *config.Config, backend config.Backend, slot icc.SlotInfo) []uint16 {
 	reaches := func(number uint16) bool {
 		settings := c.Port(number)

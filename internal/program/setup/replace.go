@@ -232,7 +232,8 @@ func (p *planner) planLibrary(e exchange) {
 	}
 }
 
-// reviewEarlierReplacement warns of what is wrong with it, and adds the texts that release 1.1.0 did not write.
+// reviewEarlierReplacement warns of faults in an earlier replacement, and adds
+// the readme files that release 1.1.0 did not write.
 func (p *Plan) reviewEarlierReplacement(path string) {
 	for _, err := range reviewReplacement(path) {
 		p.warnOf(err)

@@ -30,7 +30,9 @@ func holdsOurSettings(c *config.Config) bool {
 	return len(c.Faults)+len(c.Unused) == 0 && (c.HasDefault || len(c.Ports) > 0)
 }
 
-// isWrittenForUs also knows our settings when they have a slip or only a log, by a section that the vendor's original lacks.
+// isWrittenForUs reports whether a file holds our settings. It also recognizes
+// a file with a typo or with only a log, by a section that the vendor's
+// original lacks.
 func isWrittenForUs(path string) bool {
 	c := config.Load(config.Location{Named: path})
 	if holdsOurSettings(c) {
@@ -40,7 +42,8 @@ func isWrittenForUs(path string) bool {
 	return swap.Exists(path+originalSuffix) && (c.HasDefault && !original.HasDefault || c.Log.File != "" && original.Log.File == "")
 }
 
-// planConfiguration sees to it that our library reads the right file in the place of old, and says what it will read with it.
+// planConfiguration makes sure that our library reads the right file in the
+// place of old, and notes which cards it will then read.
 func (p *planner) planConfiguration(ctx context.Context, old Library) error {
 	path := old.Path
 	p.setVendorsFileAside(old)
@@ -101,7 +104,9 @@ func (p *Plan) setVendorsFileAside(old Library) {
 	p.removeLast(file)
 }
 
-// checkOwnConfiguration suspects a faulty file in the place of the one that was set aside. It may also be ours, with a slip.
+// checkOwnConfiguration warns of a faulty file in the place of the one that was
+// set aside. The vendor's software may have written it, or it may be ours with
+// a typo.
 func checkOwnConfiguration(library string) error {
 	file := ownConfiguration(library)
 	c := config.Load(config.Location{Module: library})

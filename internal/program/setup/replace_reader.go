@@ -93,7 +93,7 @@ func (p *planner) configureReader(c *Copy) error {
 		return nil
 	}
 	p.commit = append(p.commit, p.writing(file, swap.Content{Data: after, RightsOf: file}))
-	if swap.Same(file, file+addedSuffix) { // it is still all ours, so undoing is to remove it
+	if swap.Same(file, file+addedSuffix) { // the user has not changed the file, so undoing must still remove it
 		p.tidy = append(p.tidy, p.writing(file+addedSuffix, swap.Content{Data: after}))
 	}
 	return nil

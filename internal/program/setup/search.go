@@ -44,7 +44,9 @@ func filesIn(folder string) (paths []string, err error) {
 	return paths, err
 }
 
-// absolute ends the root of a share with a separator, as filepath.Dir does. Given both forms, filepath.Rel never returns.
+// absolute returns an absolute path. It ends a share's root with a separator,
+// as filepath.Dir does, because filepath.Rel never returns if it is given both
+// forms.
 func absolute(path string) (string, error) {
 	path, err := filepath.Abs(path)
 	if err == nil && path == filepath.VolumeName(path) {

@@ -84,8 +84,9 @@ func leftoversAt(path string) ([]string, error) {
 	return append(own, shared...), err
 }
 
-// copiesWithoutOriginal returns our libraries at path that bear a vendor's name with nothing left beside them.
-// Release 1.1.0 left only the original, so this is all that shows that one has gone.
+// copiesWithoutOriginal returns our libraries at path that have a vendor's
+// name, but none of a replacement's files beside them. Release 1.1.0 left only
+// the original, so this is the only sign that an original has been lost.
 func copiesWithoutOriginal(path string) (copies []string) {
 	w, err := OpenWorkplace(path, config.Location{})
 	if err != nil { // what is no library is no copy
@@ -100,8 +101,9 @@ func copiesWithoutOriginal(path string) (copies []string) {
 	return copies
 }
 
-// leaveOutUnrestorable returns the files that can go back. A library and its settings do so together or not at all,
-// since either library needs its own.
+// leaveOutUnrestorable returns the files that can be restored. A library and
+// its settings are restored together or not at all, since each library needs
+// its own settings.
 func (p *Plan) leaveOutUnrestorable(files []string) []string {
 	var staying []string
 	stays := func(file string) bool {
@@ -225,7 +227,7 @@ func (p *Plan) restoreLibrary(path string) {
 	p.warnOfMissingHash(path)
 	p.checks = append(p.checks, func() error { return checkWayBack(path) })
 	p.changeLibrary(path, func() error {
-		if !current.damaged { // whoever has been let in since stays in
+		if !current.damaged { // keep any rights that were granted since the replacement
 			if err := swap.CopyRights(path, original); err != nil {
 				return err
 			}

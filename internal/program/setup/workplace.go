@@ -33,7 +33,8 @@ type Workplace struct {
 	inSystem map[string][]Library // by name
 }
 
-// OpenWorkplace looks into the folder at path. If path is a library, that alone is meant, whatever its name.
+// OpenWorkplace looks into the folder at path. If path is a library, only that
+// library is meant, whatever its name.
 func OpenWorkplace(path string, own config.Location) (*Workplace, error) {
 	path, err := absolute(path)
 	if err != nil {
@@ -97,7 +98,8 @@ func (w *Workplace) classify(path string) {
 			w.active = append(w.active, library)
 		}
 	}
-	// A program's own name proves nothing: Archiv.exe and SaveCard.exe are in use.
+	// A program's name does not mark a backup: Archiv.exe and SaveCard.exe are
+	// real programs.
 	isCopy := isBackup(w.folder, filepath.Dir(path)) || isRenamedLibrary(path) && !isLibraryName(path)
 	if errRead == nil && !isCopy {
 		w.programs = append(w.programs, &program{path: path, File: file, isCTAPI: isLibrary})
@@ -116,7 +118,7 @@ func (w *Workplace) findProgramsAbove() {
 	if above == w.folder || isSystemFolder(above) {
 		return
 	}
-	entries, _ := os.ReadDir(above) // this account need not be allowed to
+	entries, _ := os.ReadDir(above) // this account may lack the right
 	for _, entry := range entries {
 		if path := filepath.Join(above, entry.Name()); mayBeProgram(path) {
 			if file, err := executable.Read(path); err == nil {

@@ -47,7 +47,7 @@ var germanConfig = []translation{
 	{en: "backend %s ignores the key %q", de: "Bei `backend = %s` hat die Einstellung %q keine Wirkung. Sie können die Zeile löschen."},
 	{
 		en: "PC/SC blocks the commands of dialect alcor; set `backend = usb`",
-		de: "`dialect = alcor` funktioniert nur, wenn der Kartenleser direkt über USB angesprochen wird. Tragen Sie `backend = usb` ein.",
+		de: "Die Einstellung `dialect = alcor` funktioniert nur, wenn der Kartenleser direkt über USB angesprochen wird. Tragen Sie `backend = usb` ein.",
 	},
 	{en: "slots are numbered without gaps; did you mean %q?", de: "Die Nummern der Kartenschächte haben eine Lücke. Meinten Sie %q?"},
 	{

@@ -21,7 +21,7 @@ var germanDoctor = []translation{
 	},
 	{
 		en: "Wrote %s. It has no patient data, so you can pass it on to your IT service.",
-		de: "%s wurde gespeichert. Die Datei enthält keine Patientendaten. Sie können sie an Ihren IT-Dienstleister weitergeben.",
+		de: "Die Datei %s wurde gespeichert. Sie enthält keine Patientendaten. Sie können sie an Ihren IT-Dienstleister weitergeben.",
 	},
 	{
 		en: "the file for support was not written: %w; choose a folder that you may write in",
@@ -102,7 +102,7 @@ var germanDoctor = []translation{
 		en: "port %s is virtual: its patients are not real",
 		de: "Es ist eine Testkarte eingestellt (Port: %s). Die Patienten auf Testkarten sind erfunden.",
 	},
-	{en: "%s is taken for the vendor's file and is not read", de: "%s enthält Einstellungen des Herstellers. ctapi liest diese Datei nicht."},
+	{en: "%s is taken for the vendor's file and is not read", de: "Die Datei %s enthält Einstellungen des Herstellers. ctapi liest sie nicht."},
 	{
 		en: "%s is not read, because of the end of its name, which Windows may hide; rename it to %s",
 		de: "%s wird nicht gelesen, weil der Name eine Endung zu viel hat. Benennen Sie die Datei in %s um. Wenn Sie die Endung nicht sehen, schalten Sie im Explorer unter „Ansicht“ die Dateinamenerweiterungen ein.",
@@ -143,11 +143,11 @@ var germanDoctor = []translation{
 	},
 	{
 		en: "%s is %d-bit, but the programs beside it are %d-bit and cannot load it; give the vendor's library its name back, and use `ctapi replace`",
-		de: "%s ist eine %d-Bit-Bibliothek, die die %d-Bit-Programme in ihrem Ordner nicht laden können. Stellen Sie die Bibliothek des Herstellers wieder her, und ersetzen Sie sie dann über das Menü oder mit `ctapi replace`.",
+		de: "%s ist eine %d-Bit-Bibliothek. Die %d-Bit-Programme in ihrem Ordner können sie nicht laden. Stellen Sie die Bibliothek des Herstellers wieder her, und ersetzen Sie sie dann über das Menü oder mit `ctapi replace`.",
 	},
 	{
 		en: "the programs beside this library are %d-bit, and do not use it",
-		de: "Im Ordner dieser Bibliothek liegen nur %d-Bit-Programme, die sie nicht verwenden.",
+		de: "Diese Bibliothek wird nicht verwendet, weil in ihrem Ordner nur %d-Bit-Programme liegen.",
 	},
 	{
 		en: "the library needs a %d-bit libusb, which only the %[1]d-bit ctapi program can check",

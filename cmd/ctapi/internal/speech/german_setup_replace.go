@@ -97,7 +97,7 @@ var germanReplace = []translation{
 	},
 	{
 		en: "KVK and PKV-Card may not be read on %v. An eGK does not show this: put a private patient's card in, and run this again.",
-		de: "Ob %v KVK und PKV-Card lesen kann, ist unsicher, und mit einer eGK zeigt es sich nicht. Stecken Sie die Karte eines Privatpatienten, und wiederholen Sie diesen Schritt.",
+		de: "Ob %v KVK und PKV-Card lesen kann, ist unsicher. Mit einer eGK lässt sich das nicht prüfen. Stecken Sie die Karte eines Privatpatienten, und wiederholen Sie diesen Schritt.",
 	},
 	{
 		en: "%s is on a network share, so the change reaches every PC that starts the software from there. Close it on all of them first.",
@@ -127,7 +127,7 @@ var germanReplace = []translation{
 	},
 	{
 		en: "No hash was noted for %s, so only its structure was checked.",
-		de: "Für %s ist keine Prüfsumme vermerkt. Deshalb wurde nur geprüft, dass die Datei vollständig ist.",
+		de: "Für %s ist keine Prüfsumme vermerkt. Deshalb wurde nur geprüft, ob die Datei vollständig ist.",
 	},
 	{
 		en: "No program here names %s, and no system folder holds it. Compare the name with the software's settings.",
@@ -217,7 +217,7 @@ var germanReplace = []translation{
 	},
 	{
 		en: "%s is not this software's own configuration; set `reader` there, or use the settings in the menu",
-		de: "%s gilt nicht nur für diese Praxissoftware. Wählen Sie den Leser im Menü unter „Einstellungen“, oder tragen Sie ihn dort als `reader` ein.",
+		de: "%s gilt nicht nur für diese Praxissoftware. Wählen Sie den Leser im Menü unter „Einstellungen“, oder tragen Sie ihn in dieser Datei als `reader` ein.",
 	},
 	{
 		en: "%s has no single port for a reader; set `reader` in the section that the software uses",

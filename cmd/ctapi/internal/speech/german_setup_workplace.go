@@ -22,7 +22,7 @@ var germanWorkplace = []translation{
 		en: "there is no CT-API library in %s, and no program there is linked to one; if the folder is right, look up the library's name in the software's settings, and give it to `ctapi replace` with --name",
 		de: "In %s liegt keine CT-API-Bibliothek, und kein Programm dort ist fest an eine gebunden. Wenn der Ordner stimmt, suchen Sie den Namen der Bibliothek in den Einstellungen der Praxissoftware. Geben Sie ihn beim Ersetzen im Menü oder mit --name an.",
 	},
-	{en: "%w; the system folders hold %s", de: "%w In den Systemordnern gefunden wurde: %s."},
+	{en: "%w; the system folders hold %s", de: "%w In den Systemordnern hat ctapi Folgendes gefunden: %s."},
 	{
 		en: "the software's CT-API libraries read different configurations; name one of these: %v",
 		de: "Die CT-API-Bibliotheken der Praxissoftware verwenden verschiedene Konfigurationen. Geben Sie eine dieser Bibliotheken an: %v.",

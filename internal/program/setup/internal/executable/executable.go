@@ -81,8 +81,9 @@ const (
 	maxTable    = 32 << 20
 )
 
-// source is the bytes of a file. debug/pe and debug/elf only lend their types: they refuse
-// a whole file for a table that no loader reads, and are not hardened against damage.
+// source is the bytes of a file. Only the types of debug/pe and debug/elf are
+// used: their parsers refuse a whole file for a table that no loader reads, and
+// are not hardened against damage.
 type source struct{ *io.SectionReader }
 
 type openFile struct {

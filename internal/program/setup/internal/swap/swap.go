@@ -52,7 +52,7 @@ func Read(path string) (Content, error) {
 	return content, err
 }
 
-// Exists reports whether anything is at path, be it a link that leads nowhere.
+// Exists reports whether anything is at path, even a broken link.
 func Exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil

@@ -24,8 +24,8 @@ func Move(from, to string) error {
 	})
 }
 
-// CheckFree reports that a program has loaded the library. Replacing it would
-// fail with "access denied", which looks like a want of rights.
+// CheckFree returns an error if a program has loaded the library. Replacing it
+// would fail with "access denied", which looks like a lack of rights.
 func CheckFree(path string) error {
 	err := retry.Open(func() error {
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
