@@ -145,8 +145,8 @@ func (p *packer) addTexts() error {
 	return nil
 }
 
-// readByGoTests matches the files of the checkout that the Go tests may open.
-var readByGoTests = regexp.MustCompile(`/testdata/|^docs/[^/]*\.md$|^build/[^/]*\.(rules|ini)$|^examples/[^/]*\.ini$`)
+// readByGoTests matches the files of the checkout that the Go tests may open. Some check the source code itself.
+var readByGoTests = regexp.MustCompile(`/testdata/|\.go$|^docs/[^/]*\.md$|^build/[^/]*\.(rules|ini)$|^examples/[^/]*\.ini$`)
 
 func (p *packer) addData() error {
 	for name, source := range hostcases.Files {

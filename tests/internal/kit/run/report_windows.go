@@ -58,12 +58,8 @@ func (r *report) printf(format string, values ...any) {
 	}
 }
 
-var (
-	// goesWell matches the lines of a Go test that tell nothing about a failure.
-	goesWell = regexp.MustCompile(`(?m)^ *(=== |--- PASS).*\n`)
-	// noteworthy matches a skipped Go test and a host's measurement.
-	noteworthy = regexp.MustCompile(`(?m)^ *--- SKIP.*\n|\A# \d.* MB .*\n`)
-)
+// noteworthy matches a skipped Go test and a host's measurement.
+var noteworthy = regexp.MustCompile(`(?m)^ *--- SKIP.*\n|\A# \d.* MB .*\n`)
 
 func (r *report) add(test kit.Test, result result) {
 	verdict, details := "ok", strings.Join(noteworthy.FindAllString(result.output, -1), "")
@@ -71,7 +67,7 @@ func (r *report) add(test kit.Test, result result) {
 		r.passed++
 	} else {
 		r.failed++
-		verdict, details = "FAILED", fmt.Sprintf("%v\n%s", result.fault, goesWell.ReplaceAllString(result.output, ""))
+		verdict, details = "FAILED", fmt.Sprintf("%v\n%s", result.fault, kit.WithoutPassed(result.output))
 	}
 	// A name that was cut in two would not be recognized, so cutting comes second.
 	details = kit.Anonymous(details, r.secrets)
