@@ -20,7 +20,7 @@ func Version() string { return strings.TrimSpace(versionFile) }
 
 // ReleaseDay returns the start of the day on which this version was made. A
 // clock that shows an earlier day is wrong.
-func ReleaseDay() time.Time { return time.Date(2026, time.December, 24, 0, 0, 0, 0, time.UTC) }
+func ReleaseDay() time.Time { return time.Date(2026, time.December, 25, 0, 0, 0, 0, time.UTC) }
 
 // MaxSlots is the number of slots that have a CT-API address.
 const MaxSlots = 14
