@@ -38,6 +38,7 @@ var (
 		{file: exports386, remedy: "= CT_close@4", without: "= CT_close"},
 	})
 	overAddressLimit = failed("added + (USUAL_THREADS - threads) * thread <")
+	spareRunsOut     = []string{noMemory, noThreadForGo, failed("got_a_thread")} // heap and threads compete for it
 	underLoaderLock  = failed("GetCurrentThreadId() != locking_thread")
 )
 
@@ -60,8 +61,8 @@ var windowsMutants = []windowsMutant{
 	{program: "limits", name: "address-space", only32: true, without: replacing(memoryWindows, "sizeof(void *) == 4 && runtime_is_starting", "0").shows(overAddressLimit)},
 	{program: "big", name: "address-space", only32: true, without: replacing(memoryWindows, "stack = MEGABYTE;", "").shows(badStack)},
 	{program: "limits", name: "full-address-space", only32: true, without: replacing(runtimeWindows, "if (!has_room_to_start())", "if (0)").shows(noMemory, noThreadForGo)},
-	{program: "limits", name: "filled-later", only32: true, without: replacing(runtimeWindows, "set_spare_aside();", "").shows(failed("got_a_thread"), noThreadForGo, noMemory)},
-	{program: "limits", name: "filled-later_heap", only32: true, without: replacing(memoryWindows, "ctapiGoGrowHeap();", "").shows(noMemory)},
+	{program: "limits", name: "filled-later", only32: true, without: replacing(runtimeWindows, "set_spare_aside();", "").shows(spareRunsOut...)},
+	{program: "limits", name: "filled-later_heap", only32: true, without: replacing(memoryWindows, "ctapiGoGrowHeap();", "").shows(spareRunsOut...)},
 	{program: "limits", name: "filled-later_thread", only32: true, without: replacing(memoryWindows, "!thread && make_room()", "0").shows(failed("got_a_thread"), noThreadForGo)},
 	{program: "big", name: "huge-stack", without: onCallersThread.shows(badStack)},
 	{program: "limits", name: "spent-stack", without: onCallersThread.shows(badStack, "runtime.abort()")},
