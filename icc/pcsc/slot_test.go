@@ -30,14 +30,13 @@ func TestStateAfterOneFailure(t *testing.T) {
 func TestUnavailableReaderThatWindowsStillListsIsNotLost(t *testing.T) {
 	withService(t, "for a moment", windows, func(t *testing.T, f *service, s *slot) {
 		f.insert(nil)
-		empty, _ := s.State(t.Context())
+		state, err := s.State(t.Context())
 		time.AfterFunc(time.Second, func() { f.change(func() { f.unavailable = true }) })
 		time.AfterFunc(2*time.Second, func() { f.insert(eGK()); f.change(func() { f.unavailable = false }) })
-		for state, err := empty, error(nil); !state.Present; {
-			if state, err = s.Wait(t.Context(), state); err != nil {
-				t.Fatal(err)
-			}
+		for err == nil && !state.Present {
+			state, err = s.Wait(t.Context(), state)
 		}
+		expectError(t, err, nil)
 		card := activeCard(t, s)
 		f.unavailable = true
 		expectError(t, card.Check(t.Context()), icc.ErrNoCard)
