@@ -87,6 +87,7 @@ func TestASignedRelease(t *testing.T) {
 	put("harness.exe", lab.CompileFor(t, "windows-amd64", "harness.exe", "harness.c"))
 	put("kvk.txt", lab.Script("kvk"))
 	lab.Write(t, filepath.Join(folder, "signed.sh"), []byte(`set -e
+		export CARD=none # in the reader of the stand-in for winscard.dll
 		ctapi() { $WINE `+name+`/64-bit/ctapi.exe "$@"; }
 		ctapi replace software --yes
 		for bits in 32 64; do cmp software/ctorg$bits.dll `+name+`/$bits-bit/ctapi.dll; done
