@@ -24,20 +24,22 @@ var terminals table
 
 func main() {}
 
-// recoverAsCode catches what the table's own recovery, which can log, does not cover.
+// recoverAsCode catches the panics that the table's own recovery does not
+// cover. Unlike that, it cannot log them.
 func recoverAsCode(code *C.int) {
 	if recover() != nil {
 		*code = C.int(codeInternal)
 	}
 }
 
-// ctapiGoStarted returns once the runtime is up. Its timer has Go open the poller's descriptors at once,
-// while the C side knows that there is room for them.
+// ctapiGoStarted returns once the runtime is up. Its timer makes Go open the
+// poller's descriptors at once, while the C side knows that they are available.
 //
 //export ctapiGoStarted
 func ctapiGoStarted() { time.AfterFunc(time.Hour, func() {}).Stop() }
 
-// ctapiGoGrowHeap has Go take 4 MB more of address space, which it never gives back, and start the collector's threads.
+// ctapiGoGrowHeap makes Go take 4 MB more of address space, which it never
+// gives back, and start the collector's threads.
 //
 //export ctapiGoGrowHeap
 func ctapiGoGrowHeap() {

@@ -27,7 +27,7 @@ type table struct {
 type terminal struct {
 	log     *slog.Logger
 	cancel  context.CancelFunc
-	opened  chan struct{} // closed when CT_init is through
+	opened  chan struct{} // closed when CT_init has finished
 	port    *port.Port    // nil before that, and after a failure
 	readers []string
 }

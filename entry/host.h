@@ -1,4 +1,4 @@
-/* The way of a call: from an export through host_call and hand_over to a library thread, and there into Go. */
+/* The path of a call: from an export through host_call and hand_over to a library thread, and there into Go. */
 #ifndef HOST_H
 #define HOST_H
 
@@ -23,7 +23,7 @@ extern char module[];
 /* Calls hand_over, unless the state of the process forbids that. */
 int host_call(struct call *call);
 
-/* Has a library thread carry out the call, and waits for its result. */
+/* Gives the call to a library thread, and waits for its result. */
 int hand_over(const struct call *call);
 
 /* Starts a library thread, which runs serve(job). */
@@ -31,7 +31,7 @@ bool start_thread(void *job);
 _Noreturn void serve(void *job);
 
 #ifndef _WIN32
-/* Has the thread that waits for this library thread run a function. */
+/* Runs a function on the host's thread that waits for this library thread. */
 void run_on_caller(void (*errand)(void *), void *argument);
 
 bool is_forked_child(void);

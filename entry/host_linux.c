@@ -36,7 +36,7 @@ bool is_forked_child(void)
     return !atomic_compare_exchange_strong(&owner, &first, getpid()) && first != getpid();
 }
 
-/* A new thread inherits its maker's floating-point traps, which would kill Go. <fenv.h> would need libm. */
+/* A new thread inherits its creator's floating-point traps, which would kill Go. <fenv.h> would need libm. */
 static void *run_thread(void *job)
 {
 #ifdef __x86_64__
@@ -75,13 +75,13 @@ static int hand_over_with_placeholders(const struct call *call)
         placeholders[i] = fcntl(i, F_GETFL) < 0 ? open("/", O_PATH | O_CLOEXEC) : -1;
     result = hand_over(call);
     for (i = 0; i <= STDERR_FILENO; i++) {
-        if (placeholders[i] >= 0 && fcntl(placeholders[i], F_GETFL) == O_PATH) /* or the host has reopened it meanwhile */
+        if (placeholders[i] >= 0 && fcntl(placeholders[i], F_GETFL) == O_PATH) /* unless the host has reopened it */
             close(placeholders[i]);
     }
     return result;
 }
 
-/* A thread that is cancelled ends after its call, since that uses its stack until then. */
+/* A thread that is cancelled ends after its call, since the call uses its stack until then. */
 int host_call(struct call *call)
 {
     int cancel_state, result;

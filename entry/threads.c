@@ -23,7 +23,7 @@ static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 #define wake pthread_cond_signal
 #endif
 
-/* Each lies on its own thread's stack, so a call needs no heap. The mutex guards both. */
+/* A job lies on the caller's stack and a worker on its own, so a call needs no heap. The mutex guards both. */
 struct job {
     const struct call *call;
     int result;

@@ -1,5 +1,6 @@
 /*
- * CT-API 1.1 for German health insurance cards on PC/SC and USB readers.
+ * CT-API 1.1 for German health insurance cards on PC/SC and USB readers
+ * and serial terminals.
  *
  * Reading a card takes these calls:
  *
@@ -77,8 +78,8 @@ int8_t CTAPI_CALL CT_init(uint16_t ctn, uint16_t pn);
  * the same variables. After ERR_TRANS, RESET CT and REQUEST ICC work again as
  * soon as the reader is back.
  *
- * No host command reaches a memory card. The library reads and checks it, and
- * answers SELECT FILE and READ BINARY itself.
+ * In a reader, no host command reaches a memory card. The library reads and
+ * checks it, and answers SELECT FILE and READ BINARY itself.
  */
 int8_t CTAPI_CALL CT_data(uint16_t ctn, uint8_t *dad, uint8_t *sad, uint16_t lenc,
                           uint8_t *command, uint16_t *lenr, uint8_t *response);
@@ -91,7 +92,7 @@ int8_t CTAPI_CALL CT_close(uint16_t ctn);
 
 #ifndef _WIN32
 /*
- * This is no part of CT-API, but programs for ORGA's Linux library call it.
+ * This is not part of CT-API, but programs for ORGA's Linux library call it.
  * It gives OK for any ctn and rate, and may come before CT_init. Each later
  * CT_init of ctn tries that rate first on a serial terminal whose rate the
  * configuration leaves open. Other readers ignore it.

@@ -1,5 +1,5 @@
 /*
- * This folder holds all that leans on the internals of Go's runtime. The C files
+ * This folder holds all that depends on the internals of Go's runtime. The C files
  * have the tricks with their reasons. adapt.sh prepares Go's objects for them, and
  * facts.txt lists what must be true of Go's sources for the build to go ahead.
  */
@@ -54,13 +54,13 @@ bool has_room_to_start(void);
 /* Reserves address space for the time when the host has used up the rest. */
 void set_spare_aside(void);
 
-/* Is CreateThread, with a stack whose size does not depend on the host. */
+/* Like CreateThread, but with a stack whose size does not depend on the host. */
 HANDLE WINAPI go_CreateThread(SECURITY_ATTRIBUTES *security, SIZE_T stack, LPTHREAD_START_ROUTINE run,
                               void *argument, DWORD flags, DWORD *id);
 #else
 #include <pthread.h>
 
-/* Is pthread_attr_init, with a stack whose size does not depend on the host. */
+/* Like pthread_attr_init, but with a stack whose size does not depend on the host. */
 int go_pthread_attr_init(pthread_attr_t *attributes);
 #endif
 

@@ -78,7 +78,8 @@ func lock(file *os.File) bool {
 	}
 }
 
-// lockIsStuck is set while the last wait was in vain, so that a stopped process does not slow every call.
+// lockIsStuck is set while the last wait for the lock has timed out, so that a
+// stopped process does not slow every call.
 var lockIsStuck atomic.Bool
 
 func lockTimeout() time.Duration {

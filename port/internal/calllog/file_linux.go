@@ -27,7 +27,8 @@ func ownerOf(info fs.FileInfo) (user, group int) {
 	return -1, -1
 }
 
-// keepOwner begins the new log for the old one's owner, who would otherwise lose it to a run under sudo.
+// keepOwner creates the new log for the old one's owner, who would otherwise
+// lose it to a run under sudo.
 func keepOwner(path string, old fs.FileInfo) {
 	if file, err := openToAppend(path, os.O_CREATE|os.O_EXCL); err == nil {
 		_ = file.Chown(ownerOf(old)) // only root can, and only root needs to
@@ -35,7 +36,8 @@ func keepOwner(path string, old fs.FileInfo) {
 	}
 }
 
-// mayRename knows that in a sticky folder, such as /tmp, only root and the owner of file or folder may.
+// mayRename checks for a sticky folder, such as /tmp, in which only root and
+// the owner of the file or the folder may rename.
 func mayRename(path string) error {
 	file, err := os.Lstat(path)
 	if err != nil {

@@ -36,7 +36,8 @@ func (l logFile) rotate(adding int) (moved bool) {
 		prune(path, filepath.Base(backup))
 		return true
 	}
-	// A log that cannot be renamed goes on in the room that it and its backups would have taken.
+	// A log that cannot be renamed may grow to the size that it and its backups
+	// would have had together.
 	if info.Size() >= (1+backups)*maxSize && os.Truncate(path, 0) == nil {
 		_, _ = l.WriteString(emptiedNotice)
 	}
