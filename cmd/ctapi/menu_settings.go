@@ -126,7 +126,7 @@ func describePort(p config.Port) phrase.Text {
 	switch {
 	case p.Backend == config.Mobile:
 		return phrase.Of("the store %s", p.Store)
-	case !hasReader(p):
+	case p.Backend != config.PCSC && p.Backend != config.USB:
 		return backendNames[p.Backend].Text()
 	case p.Slots[0] == "":
 		return phrase.Of("no particular reader, waiting time %d s", int(p.DefaultWait.Seconds()))
@@ -134,15 +134,12 @@ func describePort(p config.Port) phrase.Text {
 	return phrase.Of("the reader %q, waiting time %d s", p.Slots[0], int(p.DefaultWait.Seconds()))
 }
 
-func hasReader(p config.Port) bool { return p.Backend == config.PCSC || p.Backend == config.USB }
-
 const defaultSection = "default"
 
-// readerPorts returns the ports whose reader is meant: the default and the one port that has a section.
-// If several have one, it asks which the software uses.
-func (m *menu) readerPorts(c configuration) ([]setup.PortSettings, error) {
-	ports := slices.DeleteFunc(setup.PortsOf(c.Config), func(p setup.PortSettings) bool { return !hasReader(p.Port) })
-	if len(ports) < 2 || len(ports) == 2 && ports[1].Name == defaultSection {
+// readerPorts returns the ports whose reader is meant. If the configuration leaves that open, it asks which the software uses.
+func (m *menu) readerPorts(c configuration) (setup.ReaderPorts, error) {
+	ports := setup.ReaderPortsOf(c.Config)
+	if !ports.NeedChoice() {
 		return ports, nil
 	}
 	number, err := m.askForNumber(phrase.Of("Port number that the practice software uses for this reader, or just Enter to go back:"), math.MaxUint16, -1)
@@ -160,17 +157,6 @@ func (m *menu) readerPorts(c configuration) ([]setup.PortSettings, error) {
 	return ports, nil
 }
 
-func changesTo(ports []setup.PortSettings, key, value string) (changes []inifile.Change) {
-	for _, p := range ports {
-		section := "port " + p.Name
-		if p.Name == defaultSection {
-			section = defaultSection
-		}
-		changes = append(changes, inifile.Change{Section: section, Key: key, Value: value})
-	}
-	return changes
-}
-
 func (m *menu) chooseReader(ctx context.Context, c configuration) error {
 	ports, err := m.readerPorts(c)
 	if err != nil {
@@ -181,18 +167,16 @@ func (m *menu) chooseReader(ctx context.Context, c configuration) error {
 		if err := m.confirm(phrase.Of("The default port is no card reader (%v). Put a reader in its place?", describePort(c.Default)), false); err != nil {
 			return err
 		}
-		ports = []setup.PortSettings{{Name: defaultSection, Port: config.Port{Backend: config.PCSC}}}
+		ports = setup.ReaderPorts{{Name: defaultSection, Port: config.Port{Backend: config.PCSC}}}
 		for _, key := range []string{"backend", "device", "baud", "mobile", "card", "store", "key", "approval_number"} {
-			changes = append(changes, changesTo(ports, key, "")...)
+			changes = append(changes, ports.Set(key, "")...)
 		}
 	}
-	backend := ports[0].Backend
-	reader, err := m.askForReader(ctx, backend, c.location.Module)
+	reader, err := m.askForReader(ctx, ports.Backend(), c.location.Module)
 	if err != nil {
 		return err
 	}
-	ports = slices.DeleteFunc(ports, func(p setup.PortSettings) bool { return p.Backend != backend }) // it has other names for its readers
-	return m.save(c, append(changes, changesTo(ports, "reader", reader)...)...)
+	return m.save(c, append(changes, ports.SetReader(reader)...)...)
 }
 
 func (m *menu) setWaitingTime(_ context.Context, c configuration) error {
@@ -208,7 +192,7 @@ func (m *menu) setWaitingTime(_ context.Context, c configuration) error {
 	if err != nil || seconds < 0 {
 		return cmp.Or(err, errBack)
 	}
-	return m.save(c, changesTo(ports, "default_wait", strconv.Itoa(seconds))...)
+	return m.save(c, ports.Set("default_wait", strconv.Itoa(seconds))...)
 }
 
 // switchLog puts the log where every account can write its own.

@@ -87,7 +87,7 @@ func (a *app) offerChoiceOfReader(ctx context.Context, replacement setup.Replace
 		return plan, nil
 	}
 	if err == nil {
-		replacement.Reader, err = a.askForReader(ctx, open.Config.Default.Backend, open.Path)
+		replacement.Reader, err = a.askForReader(ctx, setup.ReaderPortsOf(open.Config).Backend(), open.Path)
 	}
 	if err != nil {
 		return nil, err

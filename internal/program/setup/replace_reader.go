@@ -22,36 +22,28 @@ func (p *planner) noteOpenChoice(c *Copy, r *Report) {
 	isChosen := func(other Port) bool {
 		return other.takesCards() && (!hasReaders(other.Backend) || other.settings.Slots[0] != "")
 	}
-	attached := map[config.Backend]Driver{config.PCSC: r.PCSC, config.USB: r.USB}[c.Config.Default.Backend].attached
-	if _, err := p.readerSections(c); err == nil && len(port.Readers(attached)) > 1 && !slices.ContainsFunc(r.Ports, isChosen) {
+	ports, err := p.readerPorts(c)
+	if err != nil || slices.ContainsFunc(r.Ports, isChosen) {
+		return
+	}
+	driver := map[config.Backend]Driver{config.PCSC: r.PCSC, config.USB: r.USB}[ports.Backend()]
+	if len(port.Readers(driver.attached)) > 1 {
 		p.openChoice = c
 	}
 }
 
-func hasReaders(backend config.Backend) bool { return backend == config.PCSC || backend == config.USB }
-
-// readerSections returns the sections that get the reader: the default, and the software's own port if it has just one.
-func (p *planner) readerSections(c *Copy) (sections []string, err error) {
-	numbered := 0
-	for _, settings := range PortsOf(c.Config) {
-		switch {
-		case !hasReaders(settings.Backend):
-		case settings.Name == defaultPort:
-			sections = append(sections, defaultPort)
-		default:
-			numbered++
-			sections = append(sections, "port "+settings.Name)
-		}
-	}
+// readerPorts returns the ports that get the reader, or the reason why `replace` cannot set one.
+func (p *planner) readerPorts(c *Copy) (ports ReaderPorts, err error) {
+	ports = ReaderPortsOf(c.Config)
 	switch file := c.SettingsFile(); {
 	case len(c.Config.Faults) > 0:
 		err = errors.Join(c.Config.Faults...)
 	case !isWithin(p.workplace.folder, file) || c.Config.Path == "" && swap.Exists(file):
 		err = phrase.Errorf("%s is not this software's own configuration; set `reader` there, or use the settings in the menu", file)
-	case len(sections) == 0 || numbered > 1:
+	case len(ports) == 0 || ports.NeedChoice():
 		err = phrase.Errorf("%s has no single port for a reader; set `reader` in the section that the software uses", file)
 	}
-	return sections, err
+	return ports, err
 }
 
 // configureReader plans the change, and gives c the configuration that it will have.
@@ -59,13 +51,9 @@ func (p *planner) configureReader(c *Copy) error {
 	notSet := func(err error) error {
 		return refusal(codeReaderNotSet, phrase.Errorf("the reader cannot be set, so nothing was changed: %w", err))
 	}
-	sections, err := p.readerSections(c)
+	ports, err := p.readerPorts(c)
 	if err != nil {
 		return notSet(err)
-	}
-	var changes []inifile.Change
-	for _, section := range sections {
-		changes = append(changes, inifile.Change{Section: section, Key: "reader", Value: p.Reader})
 	}
 	file := c.SettingsFile()
 	if target, err := filepath.EvalSymlinks(file); err == nil && isLink(file) {
@@ -77,7 +65,7 @@ func (p *planner) configureReader(c *Copy) error {
 	if err != nil && !isNew {
 		return notSet(err)
 	}
-	after, err := inifile.Edit(before, changes...)
+	after, err := inifile.Edit(before, ports.SetReader(p.Reader)...)
 	if err != nil {
 		return notSet(err)
 	}

@@ -278,3 +278,15 @@ func TestTheImportsContradictTheBitness(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestAReadersNameGoesToOneBackEndOnly(t *testing.T) {
+	f := newFolder(t)
+	f.write("ctorg32.dll", vendorDLL)
+	f.write("ctapi.ini", []byte("[port 1]\nbackend = pcsc\n[default]\nbackend = usb\n"))
+	r := f.replacement(".")
+	r.Reader = "Cherry"
+	f.succeeds(applied(r.Plan(t.Context())))
+	if got := string(f.read("ctapi.ini")); got != "[port 1]\nbackend = pcsc\nreader = Cherry\n[default]\nbackend = usb\n" {
+		t.Errorf("the settings are %q", got)
+	}
+}
