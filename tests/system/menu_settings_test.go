@@ -137,6 +137,21 @@ func TestTheMenuTakesALibrarysName(t *testing.T) {
 	s.expectAnswers(filepath.Join(s.folder, "libctorg.so"), oursAnswers)
 }
 
+func TestTheMenuAsksForTheBitness(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	lab.Must(t, os.Remove(s.library))
+	before := s.files()
+	u := startMenu(t, s.env)
+	u.Type("3\n" + s.folder + "\nlibctorg.so\n\n")
+	u.Expect(`Type 32 or 64.*Your choice:`)
+	s.expectFiles(before)
+	u.do("Type 32 or 64.*takes 32 or 64", "3", "libctorg.so", "16")
+	s.expectFiles(before)
+	u.do(`Type 32 or 64.*\(64-bit\).*Done`, "3", "libctorg.so", "64", "y", "n")
+	s.expectAnswers(filepath.Join(s.folder, "libctorg.so"), oursAnswers)
+}
+
 func TestHouseCallsFromTheMenu(t *testing.T) {
 	t.Parallel()
 	s, stick := softwareWithOurs(t, virtualPort(1, "demo:kvk")), t.TempDir()
