@@ -43,13 +43,14 @@ type app struct {
 	language      speech.Language
 	json          bool
 	configFile    string
+	inMenu        bool // advice names the menu's entries, and not command lines
 	started       bool // arguments and flags were accepted
 	reported      bool // the output already tells of the failure
 }
 
 // fresh returns a new app for one more command in the same process.
 func (a *app) fresh() *app {
-	return &app{out: a.out, messages: a.messages, keyboard: a.keyboard, interrupted: a.interrupted, language: a.language}
+	return &app{out: a.out, messages: a.messages, keyboard: a.keyboard, interrupted: a.interrupted, language: a.language, inMenu: a.inMenu}
 }
 
 // run carries out a command line, and returns its exit code.

@@ -63,6 +63,7 @@ func (a *app) menuCommand() *cobra.Command {
 			// Ctrl+C is to end the task that is running, and not the menu.
 			ctx, stop := signal.NotifyContext(context.WithoutCancel(ctx), syscall.SIGTERM)
 			defer stop()
+			a.inMenu = true
 			err := (&menu{app: a}).loop(ctx)
 			if errors.Is(err, errBack) || errors.Is(err, io.EOF) || errors.Is(err, context.Canceled) && ctx.Err() == nil {
 				return nil

@@ -66,11 +66,15 @@ func (a *app) replace(ctx context.Context, replacement setup.Replacement, how re
 	}
 	done := phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n" +
 		"To go back, run the same command with --undo.")
+	if a.inMenu {
+		done = phrase.Of("Done. Start the practice software anew, and read an eGK and a private patient's card.\n" +
+			"To go back, choose 4 in the menu.")
+	}
 	switch err := a.carryOut(plan, how, done); {
 	case err != nil || !plan.Applied || !setup.Installs(plan) || a.json:
 		return err
 	case how.yes: // whoever has passed it is asked nothing
-		a.tell(selftestHint(replacement.Path))
+		a.tell(a.selftestHint(replacement.Path))
 		return nil
 	}
 	return a.offerSelftest(ctx, replacement.Path)

@@ -219,7 +219,10 @@ func addFailures(s *sheet, step *report.Step) {
 	}
 }
 
-func selftestHint(library string) phrase.Text {
+func (a *app) selftestHint(library string) phrase.Text {
+	if a.inMenu {
+		return phrase.Of("To test it with your own cards, choose 6 in the menu.")
+	}
 	return phrase.Of(`To test it with your own cards, run: ctapi selftest --library "%s"`, library)
 }
 
@@ -231,7 +234,7 @@ func (a *app) offerSelftest(ctx context.Context, library string) error {
 		err = a.confirm(phrase.Of("Test it now with your own cards? That takes about two minutes."), false)
 	}
 	if errors.Is(err, errDeclined) {
-		a.tell(selftestHint(library))
+		a.tell(a.selftestHint(library))
 		return nil
 	}
 	if err != nil {

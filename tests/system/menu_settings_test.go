@@ -152,6 +152,14 @@ func TestTheMenuAsksForTheBitness(t *testing.T) {
 	s.expectAnswers(filepath.Join(s.folder, "libctorg.so"), oursAnswers)
 }
 
+func TestTheMenuAdvisesItsOwnEntries(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	u := startMenu(t, s.env)
+	u.do("To go back, choose 4 in the menu.*your own cards, choose 6 in the menu", "3", s.folder, "y", "n")
+	u.do("are back", "4", "y")
+}
+
 func TestHouseCallsFromTheMenu(t *testing.T) {
 	t.Parallel()
 	s, stick := softwareWithOurs(t, virtualPort(1, "demo:kvk")), t.TempDir()

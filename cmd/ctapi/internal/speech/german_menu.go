@@ -44,6 +44,14 @@ var germanMenu = []translation{
 		en: "Is the software 32-bit or 64-bit? Type 32 or 64, or just Enter to go back:",
 		de: "Hat die Praxissoftware 32 oder 64 Bit? Tippen Sie 32 oder 64 (nur die Eingabetaste führt zurück):",
 	},
+	{
+		en: "Done. Start the practice software anew, and read an eGK and a private patient's card.\nTo go back, choose 4 in the menu.",
+		de: "Fertig. Starten Sie die Praxissoftware neu, und lesen Sie eine eGK und die Karte eines Privatpatienten ein.\nRückgängig machen können Sie das im Menü mit Punkt 4.",
+	},
+	{
+		en: "To test it with your own cards, choose 6 in the menu.",
+		de: "Mit eigenen Karten testen können Sie im Menü mit Punkt 6.",
+	},
 
 	// The settings.
 	{en: "Choose the reader by inserting a card", de: "Leser wählen, indem Sie eine Karte stecken"},
