@@ -39,7 +39,7 @@ var errBack = phrase.Errorf("back to the menu")
 func mainTasks() []task {
 	return []task{
 		{"Check the set-up", onSoftware("doctor")},
-		{"Read a card", onSoftware("read")},
+		{"Read a card", (*menu).readCard},
 		{"Replace a vendor's DLL", (*menu).replaceLibrary},
 		{"Put the vendor's DLL back", (*menu).restoreLibrary},
 		{"Capture cards on a house call", (*menu).captureCards},

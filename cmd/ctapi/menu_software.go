@@ -67,6 +67,14 @@ func onSoftware(command string) func(*menu, context.Context) error {
 	}
 }
 
+// readCard asks for no folder, since a newcomer tries it before anything is set up.
+func (m *menu) readCard(ctx context.Context) error {
+	if m.software == "" {
+		m.tell(phrase.Of("No practice software is chosen, so this program's own settings apply. To read as a practice software does, first choose it with 9."))
+	}
+	return m.commandOnSoftware(ctx, []string{"read"})
+}
+
 // commandOnSoftware runs a command with the software's folder, if that is known. No operand is taken for a flag.
 func (m *menu) commandOnSoftware(ctx context.Context, command []string, operands ...string) error {
 	if m.software != "" {

@@ -160,6 +160,23 @@ func TestTheMenuAdvisesItsOwnEntries(t *testing.T) {
 	u.do("are back", "4", "y")
 }
 
+func TestTheMenuReadsACardWithoutAQuestion(t *testing.T) {
+	t.Parallel()
+	s := softwareWithOurs(t, virtualPort(1, "demo:egk"))
+	env := append(s.env, lab.Config(t, virtualPort(1, "demo:kvk")))
+	for _, keys := range []string{"2", "2\n\n0\n"} {
+		menu := lab.Command(t, "", env, lab.Program(t), "menu")
+		menu.Stdin = strings.NewReader(keys)
+		screen, err := menu.CombinedOutput()
+		if err != nil || !regexp.MustCompile(`(?s)No practice software is chosen.*\nKVK\n.*Testpatient`).Match(screen) {
+			t.Errorf("%q: %v\n%s", keys, err, screen)
+		}
+	}
+	u := startMenu(t, s.env)
+	u.Type("9\n" + s.folder + "\n")
+	u.do(`\neGK.*Testpatient`, "2")
+}
+
 func TestHouseCallsFromTheMenu(t *testing.T) {
 	t.Parallel()
 	s, stick := softwareWithOurs(t, virtualPort(1, "demo:kvk")), t.TempDir()

@@ -52,6 +52,10 @@ var germanMenu = []translation{
 		en: "To test it with your own cards, choose 6 in the menu.",
 		de: "Mit eigenen Karten testen können Sie im Menü mit Punkt 6.",
 	},
+	{
+		en: "No practice software is chosen, so this program's own settings apply. To read as a practice software does, first choose it with 9.",
+		de: "Es ist keine Praxissoftware gewählt, daher gelten die Einstellungen dieses Programms. Um die Karte so zu lesen wie Ihre Praxissoftware, wählen Sie diese zuerst mit Punkt 9.",
+	},
 
 	// The settings.
 	{en: "Choose the reader by inserting a card", de: "Leser wählen, indem Sie eine Karte stecken"},
