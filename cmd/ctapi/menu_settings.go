@@ -39,6 +39,9 @@ func (m *menu) configuration() (configuration, error) {
 		return configuration{}, phrase.Errorf("the software does not use ctapi yet, so settings would have no effect; choose 3 in the menu first")
 	}
 	file := library.SettingsFile()
+	if slices.Contains(library.Config.PassedOver, file) { // once changed, it would be read, and its other lines are faults
+		return configuration{}, phrase.Errorf("%s is the vendor's file again, perhaps after an update of the software; choose 3 in the menu first, which sets it aside", file)
+	}
 	return configuration{
 		Config: library.Config, location: library.Location, file: file,
 		shared: m.configFile == "" && filepath.Dir(file) != filepath.Dir(library.Path),

@@ -177,6 +177,24 @@ func TestTheMenuReadsACardWithoutAQuestion(t *testing.T) {
 	u.do(`\neGK.*Testpatient`, "2")
 }
 
+func TestSettingsLeaveAVendorsFileAlone(t *testing.T) {
+	t.Parallel()
+	s := newSoftware(t)
+	lab.Must(t, os.Rename(s.library, filepath.Join(s.folder, "ctapi.so")))
+	s.write("ctapi.ini", []byte(vendorSettings))
+	s.run(0, "ctapi.ini aside.*Done", "replace", s.folder, "--yes")
+	s.write("ctapi.ini", []byte(vendorSettings)) // as an update of the software does
+	before := s.files()
+	u := startMenu(t, s.env)
+	u.Type("7\n" + s.folder + "\n")
+	u.Expect(`ctapi.ini\s+is\s+the\s+vendor's.*return to the menu`)
+	s.expectFiles(before)
+	u.Type("\n")
+	u.do("ctapi.ini aside.*Done", "3", "y")
+	u.do("waiting time 5 s.*Saved", "7", "2", "5")
+	s.expectSettings("[default]\ndefault_wait = 5\n")
+}
+
 func TestHouseCallsFromTheMenu(t *testing.T) {
 	t.Parallel()
 	s, stick := softwareWithOurs(t, virtualPort(1, "demo:kvk")), t.TempDir()

@@ -56,6 +56,10 @@ var germanMenu = []translation{
 		en: "No practice software is chosen, so this program's own settings apply. To read as a practice software does, first choose it with 9.",
 		de: "Es ist keine Praxissoftware gewählt, daher gelten die Einstellungen dieses Programms. Um die Karte so zu lesen wie Ihre Praxissoftware, wählen Sie diese zuerst mit Punkt 9.",
 	},
+	{
+		en: "%s is the vendor's file again, perhaps after an update of the software; choose 3 in the menu first, which sets it aside",
+		de: "%s ist wieder die Datei des Herstellers, vielleicht nach einem Update der Praxissoftware. Wählen Sie im Menü zuerst Punkt 3, der sie beiseitelegt.",
+	},
 
 	// The settings.
 	{en: "Choose the reader by inserting a card", de: "Leser wählen, indem Sie eine Karte stecken"},
