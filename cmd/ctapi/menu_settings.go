@@ -44,7 +44,7 @@ func (m *menu) configuration() (configuration, error) {
 	}
 	return configuration{
 		Config: library.Config, location: library.Location, file: file,
-		shared: m.configFile == "" && filepath.Dir(file) != filepath.Dir(library.Path),
+		shared: m.configFile == "" && filepath.Dir(file) != filepath.Dir(library.ForLoader().Path),
 	}, nil
 }
 

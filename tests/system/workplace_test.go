@@ -100,6 +100,30 @@ func TestTheNameComesFromTheImports(t *testing.T) {
 	s.expectFiles(before)
 }
 
+func TestALibraryBehindALinkReadsTheConfigurationBesideTheLink(t *testing.T) {
+	t.Parallel()
+	for _, link := range []string{vendorName, "libkt.so"} {
+		s := newSoftware(t)
+		lab.Must(t, os.Symlink("../"+vendorName, filepath.Join(filepath.Dir(s.write("bin/notes.txt", nil)), link)))
+		s.linkLinuxProgram("bin/praxis", link)
+		s.run(0, "NO card will be read.*Done", "replace", s.folder, "--yes")
+		if s.starts("bin/praxis") {
+			t.Fatal("the program reads the configuration beside the link's target")
+		}
+		s.run(4, "fault found", "doctor", "--library", s.folder)
+		s.run(4, "Not passed", "selftest", "--library", s.folder, "--yes")
+		s.run(0, "Choose the reader [^\n]*bin/ctapi.ini", "replace", s.folder, "--reader", "Cherry", "--dry-run")
+
+		lab.Must(t, os.Rename(s.folder+"/ctapi.ini", s.folder+"/bin/ctapi.ini"))
+		if !s.starts("bin/praxis") {
+			t.Fatal("the program does not read the configuration beside the link")
+		}
+		s.run(0, "CT_init and CT_close succeed.*bin/ctapi.ini.*No faults", "doctor", "--library", s.folder)
+		s.run(0, "Passed", "selftest", "--library", s.folder, "--yes")
+		s.run(0, "Testpatient", "read", "--library", s.folder)
+	}
+}
+
 func TestReplaceMakesNoDowngrade(t *testing.T) {
 	t.Parallel()
 	s := newSoftware(t)

@@ -26,7 +26,9 @@ type Copy struct {
 	// Unused is set for a library that has come with the software, although its programs are of the other bitness.
 	Unused bool
 
-	notes []Finding
+	// loadedAs is the path under which the software loads the library. It differs from Path behind a link.
+	loadedAs string
+	notes    []Finding
 }
 
 // Loadable reports whether this is a whole copy of ours. No other code is ever run.
@@ -34,7 +36,7 @@ func (c *Copy) Loadable() bool { return c.Ours && !c.damaged }
 
 // ForLoader describes the copy for the child process that loads it.
 func (c *Copy) ForLoader() loader.Library {
-	return loader.Library{Path: c.Path, System: c.System, Machine: c.machine, Config: c.Location.Named}
+	return loader.Library{Path: c.loadedAs, System: c.System, Machine: c.machine, Config: c.Location.Named}
 }
 
 // SettingsFile returns the file that the copy reads, or else the one to create for it.
@@ -42,7 +44,7 @@ func (c *Copy) SettingsFile() string {
 	if c.Config.Path != "" {
 		return c.Config.Path
 	}
-	return sharedConfiguration(c.Path)
+	return sharedConfiguration(c.loadedAs)
 }
 
 // Copies returns at least one library: each that is ours or should be, or each vendor's if nothing has been replaced yet.
@@ -121,10 +123,33 @@ func (w *Workplace) isOurs(path string) bool {
 	return slices.ContainsFunc(slices.Concat(w.active, w.packaged), func(l Library) bool { return l.Ours && l.Path == path })
 }
 
-// locate returns where our library at the place of this one searches for its configuration.
-func (w *Workplace) locate(library Library) config.Location {
-	location := config.Location{Named: w.own.Named, Module: library.Path}
-	if library.Ours || !isInTheWay(library.Path) {
+// newCopy adds the settings that our library reads at the place of this one.
+func (w *Workplace) newCopy(library Library) *Copy {
+	c := &Copy{Library: library, loadedAs: w.loadedAs(library)}
+	c.Location = w.locate(library, c.loadedAs)
+	c.Config = config.Load(c.Location)
+	return c
+}
+
+// loadedAs returns the link through which a program imports the library, if that changes the search for the
+// configuration, and otherwise the library's own path. The library searches beside the path that the loader was given.
+func (w *Workplace) loadedAs(library Library) string {
+	for _, l := range w.linksTo(library) {
+		for _, alias := range w.aliases {
+			isImported := strings.EqualFold(filepath.Base(alias.Path), l.Library) && isSameFile(alias.Path, library.Path)
+			comesFirst := filepath.Dir(alias.Path) == w.homeOf(l.from) || !strings.EqualFold(filepath.Base(library.Path), l.Library)
+			if l.from.isSoftware() && isImported && comesFirst && ownConfiguration(alias.Path) != ownConfiguration(library.Path) {
+				return alias.Path
+			}
+		}
+	}
+	return library.Path
+}
+
+// locate returns where our library searches for its configuration. It allows for a vendor's file that will be set aside.
+func (w *Workplace) locate(library Library, loadedAs string) config.Location {
+	location := config.Location{Named: w.own.Named, Module: loadedAs}
+	if library.Ours || loadedAs != library.Path || !isInTheWay(library.Path) {
 		return location
 	}
 	location.Module = sharedConfiguration(library.Path) // as if there were no file under the library's name
@@ -135,8 +160,7 @@ func (w *Workplace) locate(library Library) config.Location {
 }
 
 func (w *Workplace) judge(library Library) *Copy {
-	c := &Copy{Library: library, Location: w.locate(library)}
-	c.Config = config.Load(c.Location)
+	c := w.newCopy(library)
 	switch {
 	case library.absent:
 		c.fault(codeNotReplaced, phrase.Errorf("%s loads %s from outside its folder, and that is not ctapi; `ctapi replace` adds ctapi under this name",

@@ -45,10 +45,9 @@ func isWrittenForUs(path string) bool {
 // planConfiguration makes sure that our library reads the right file in the
 // place of old, and notes which cards it will then read.
 func (p *planner) planConfiguration(ctx context.Context, old Library) error {
-	path := old.Path
 	p.setVendorsFileAside(old)
-	c := &Copy{Library: old, Location: p.workplace.locate(old)}
-	c.Config = config.Load(c.Location)
+	c := p.workplace.newCopy(old)
+	path := c.loadedAs
 	key := filepath.Dir(path) + c.Config.Path
 	if slices.Contains(p.covered, key) {
 		return nil
