@@ -1,6 +1,6 @@
 #!/bin/sh
 # Copies the manual into the folder $1, with the header and the examples. With `zip` as $2, it uses the layout of the Windows zip.
-# Each link follows its target to the new place, or becomes plain text if the target stays out.
+# Each link is rewritten to its target's new place, or becomes plain text if the target is not copied.
 set -eu
 umask 022
 to=$1 layout=${2:-checkout}

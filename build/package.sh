@@ -9,7 +9,7 @@ export VERSION SOURCE_DATE_EPOCH TZ=UTC LC_ALL=C
 top=$PWD out=$(realpath -m "${1:-dist}") work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# Signing comes first, so that a wrong password costs no earlier package.
+# Signing comes first, so that a wrong password stops the script before it replaces any package.
 windows=ctapi-$VERSION-windows
 mkdir -p "$work/$windows/32-bit" "$work/$windows/64-bit"
 cp dist/windows-386/ctapi.dll dist/windows-386/ctapi.exe "$work/$windows/32-bit/"

@@ -16,7 +16,7 @@ set_number() {
     done | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
 }
 
-# Has Windows copy the file $1 to the swap file when it is loaded from a share or a removable drive.
+# Makes Windows copy the file $1 to the swap file when it is loaded from a share or a removable drive.
 # Otherwise a lost connection ends the process at its next page fault. Neither linker has a flag for it.
 run_from_swap() {
     header=$(number "$1" 60 4)

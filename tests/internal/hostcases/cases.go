@@ -1,5 +1,5 @@
-// Package hostcases lists the tests that C programs make of the DLL, and furnishes the folder in which they run.
-// The test kit runs them against the real DLL, and tests/system against DLLs that lack a remedy.
+// Package hostcases lists the tests in which C programs load the DLL, and prepares the folder in which they run.
+// The test kit runs them against the real DLL, and tests/system against DLLs from which a protection was removed.
 package hostcases
 
 import "regexp"

@@ -29,7 +29,7 @@ func WithoutPassed(output string) string {
 		if found := verdict.FindStringSubmatch(line); found != nil {
 			owner, current = found[2], ""
 		}
-		// A test's log is indented. A panic is not, and may come while another test has the word.
+		// A test's log is indented. A panic is not, and may come amid the output of another test.
 		if !wentWell[owner] || line[0] != ' ' && !verdict.MatchString(line) {
 			kept.WriteString(line)
 		}

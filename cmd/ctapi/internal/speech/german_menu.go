@@ -46,11 +46,11 @@ var germanMenu = []translation{
 	},
 	{
 		en: "Done. Start the practice software anew, and read an eGK and a private patient's card.\nTo go back, choose 4 in the menu.",
-		de: "Fertig. Starten Sie die Praxissoftware neu, und lesen Sie eine eGK und die Karte eines Privatpatienten ein.\nRückgängig machen können Sie das im Menü mit Punkt 4.",
+		de: "Fertig. Starten Sie die Praxissoftware neu, und lesen Sie eine eGK und die Karte eines Privatpatienten ein.\nUm die Änderung rückgängig zu machen, wählen Sie im Menü Punkt 4.",
 	},
 	{
 		en: "To test it with your own cards, choose 6 in the menu.",
-		de: "Mit eigenen Karten testen können Sie im Menü mit Punkt 6.",
+		de: "Für einen Test mit eigenen Karten wählen Sie im Menü Punkt 6.",
 	},
 	{
 		en: "No practice software is chosen, so this program's own settings apply. To read as a practice software does, first choose it with 9.",
@@ -58,7 +58,7 @@ var germanMenu = []translation{
 	},
 	{
 		en: "%s is the vendor's file again, perhaps after an update of the software; choose 3 in the menu first, which sets it aside",
-		de: "%s ist wieder die Datei des Herstellers, vielleicht nach einem Update der Praxissoftware. Wählen Sie im Menü zuerst Punkt 3, der sie beiseitelegt.",
+		de: "%s ist wieder die Datei des Herstellers, vielleicht nach einem Update der Praxissoftware. Wählen Sie im Menü zuerst Punkt 3. Dabei wird diese Datei beiseitegelegt.",
 	},
 
 	// The settings.

@@ -1,4 +1,4 @@
-// Run runs the test kit in which it lies, and writes the report. It exits with 1 if a test fails, and with 2 if it cannot test.
+// Run runs the test kit that contains it, and writes the report. It exits with 1 if a test fails, and with 2 if it cannot test.
 package main
 
 import (
@@ -72,7 +72,7 @@ func chooseTests(root, pattern, bits string) (tests []kit.Test, err error) {
 		return nil, err
 	}
 	for _, bitness := range kit.Bitnesses {
-		// The 32-bit runner is for a Windows that runs nothing else.
+		// The 32-bit runner is for a Windows that cannot run 64-bit programs.
 		if !strings.HasPrefix(bitness, bits) || bitness == "64-bit" && runtime.GOARCH == "386" {
 			continue
 		}

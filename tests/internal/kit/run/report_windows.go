@@ -26,7 +26,7 @@ var personal = []kit.Secret{
 	{Text: os.Getenv("USERNAME"), Placeholder: "[user]"},
 }
 
-// report is written test by test, to the file and the screen, so that a run which is cut short leaves one too.
+// report is written test by test, to the file and the screen, so that even an interrupted run leaves a report.
 type report struct {
 	file                    *os.File
 	err                     error // of writing it
@@ -69,7 +69,7 @@ func (r *report) add(test kit.Test, result result) {
 		r.failed++
 		verdict, details = "FAILED", fmt.Sprintf("%v\n%s", result.fault, kit.WithoutPassed(result.output))
 	}
-	// A name that was cut in two would not be recognized, so cutting comes second.
+	// A name that was cut in two would not be recognized, so names are removed before the output is cut.
 	details = kit.Anonymous(details, r.secrets)
 	if len(details) > mostOutput {
 		details = strings.ToValidUTF8(details[:mostOutput/2]+"\n[left out]\n"+details[len(details)-mostOutput/2:], "")
