@@ -163,9 +163,9 @@ func TestTheMenuAdvisesItsOwnEntries(t *testing.T) {
 func TestTheMenuReadsACardWithoutAQuestion(t *testing.T) {
 	t.Parallel()
 	s := softwareWithOurs(t, virtualPort(1, "demo:egk"))
-	env := append(s.env, lab.Config(t, virtualPort(1, "demo:kvk")))
+	own := lab.Config(t, virtualPort(1, "demo:kvk"))
 	for _, keys := range []string{"2", "2\n\n0\n"} {
-		menu := lab.Command(t, "", env, lab.Program(t), "menu")
+		menu := lab.Command(t, "", append(s.env, own), lab.Program(t), "menu")
 		menu.Stdin = strings.NewReader(keys)
 		screen, err := menu.CombinedOutput()
 		if err != nil || !regexp.MustCompile(`(?s)No practice software is chosen.*\nKVK\n.*Testpatient`).Match(screen) {

@@ -54,7 +54,7 @@ var germanMenu = []translation{
 	},
 	{
 		en: "No practice software is chosen, so this program's own settings apply. To read as a practice software does, first choose it with 9.",
-		de: "Es ist keine Praxissoftware gewählt, daher gelten die Einstellungen dieses Programms. Um die Karte so zu lesen wie Ihre Praxissoftware, wählen Sie diese zuerst mit Punkt 9.",
+		de: "Es ist keine Praxissoftware gewählt, daher verwendet ctapi seine eigenen Einstellungen. Um die Karte so zu lesen wie Ihre Praxissoftware, wählen Sie diese zuerst mit Punkt 9.",
 	},
 	{
 		en: "%s is the vendor's file again, perhaps after an update of the software; choose 3 in the menu first, which sets it aside",
