@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"ctapi/internal/product"
 	"ctapi/internal/program/listing"
 	"ctapi/internal/program/selftest/report"
 	"ctapi/internal/program/setup"
@@ -58,15 +59,19 @@ func TestWhatWasReleasedStays(t *testing.T) {
 	for _, cause := range causes {
 		today = append(today, fmt.Sprintf("error %s %d", cause.name, cause.exit))
 	}
+	version := "version " + product.Version()
+	if !*release && !slices.Contains(released, version) {
+		t.Errorf("%s lacks the names of %s; run this test with -release, and add new configuration keys by hand", releasedList, version)
+	}
 	for _, line := range released {
 		if setting, isSetting := strings.CutPrefix(line, "ini "); isSetting {
 			expectAccepted(t, setting)
-		} else if !slices.Contains(today, line) {
+		} else if !strings.HasPrefix(line, "version ") && !slices.Contains(today, line) {
 			t.Errorf("this was released, and is gone or changed: %s", line)
 		}
 	}
 	if *release && !t.Failed() {
-		all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(released, today))))
+		all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(released, today, []string{version}))))
 		if err := os.WriteFile(releasedList, []byte(strings.Join(all, "\n")+"\n"), 0o666); err != nil {
 			t.Fatal(err)
 		}
