@@ -11,7 +11,7 @@ case $1 in
 windows) packages=$mingw ;;
 lint) packages="$mingw shellcheck" ;;
 package) packages="$cross osslsigncode" ;;
-bench) packages="$pcsc $mingw $wine libwinpr2-dev pkg-config" ;;
+bench) packages="$pcsc $mingw $wine libwinpr2-dev pkg-config libctapimkt1-dev" ;;
 test) packages="$cross $pcsc libctapimkt1-dev ctapi-dev libxml2-utils g++ libasan8 git gzip
     fp-compiler fp-units-base fp-units-fcl python3 default-jdk-headless libjna-java mono-mcs mono-runtime libmono-system-xml4.0-cil $wine
     qemu-system-x86 qemu-user busybox-static cpio xz-utils pkg-config rpm unzip man-db xxd bsdextrautils bsdutils pcsc-tools opensc
