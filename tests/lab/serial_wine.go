@@ -22,6 +22,5 @@ func RunWithCOMPorts(t testing.TB, folder string, ports map[int]*Cable, script s
 	for number, cable := range ports {
 		lines = append(lines, fmt.Sprintf(`ln -s %s "$WINEPREFIX/dosdevices/com%d"`, cable.Path, number))
 	}
-	output := NewMachine(t).Run(folder, nil, "sh", "-ec", strings.Join(append(lines, script), "\n"))
-	return strings.ReplaceAll(output, "\r", "")
+	return programOutput(NewMachine(t).Run(folder, nil, "sh", "-ec", strings.Join(append(lines, script), "\n")))
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -51,6 +52,15 @@ func newPrefix(t testing.TB) string {
 		}
 	}
 	return prefix
+}
+
+// Wine closes the socket to its server when a program exits. A thread that is just starting then complains on standard error,
+// in two writes, and the exit may come between them. Go starts threads at any time, so this can happen to any of our programs.
+var exitComplaint = regexp.MustCompile(`wine client error:[0-9a-f]+: |sendmsg: .*\n`)
+
+// programOutput returns what Windows programs have written under Wine, with this machine's line ends and without Wine's complaint.
+func programOutput(output string) string {
+	return strings.ReplaceAll(exitComplaint.ReplaceAllString(output, ""), "\r", "")
 }
 
 // Outcome is how a Windows program ended.
@@ -107,7 +117,7 @@ func ShellUnderWineWithin(t testing.TB, limit time.Duration, target, folder stri
 			t.Fatalf("%s did not run:\n%s", name, log)
 		}
 		_, err = os.Stat(filepath.Join(folder, name+".ok"))
-		outcomes[name] = Outcome{strings.ReplaceAll(string(output), "\r", ""), err == nil}
+		outcomes[name] = Outcome{programOutput(string(output)), err == nil}
 	}
 	return outcomes
 }
