@@ -45,7 +45,7 @@ func Attach(t testing.TB, process *exec.Cmd) *Host {
 	h := &Host{t, process, in, bufio.NewReader(out)}
 	t.Cleanup(func() {
 		_ = process.Process.Kill()
-		if _ = process.Wait(); exitComplaint.ReplaceAllString(noise.String(), "") != "" {
+		if _ = process.Wait(); noise.Len() > 0 {
 			t.Errorf("the host's standard error has: %.2000s", noise.String())
 		}
 	})

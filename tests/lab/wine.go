@@ -56,7 +56,7 @@ func newPrefix(t testing.TB) string {
 
 // Wine closes the socket to its server when a program exits. A thread that is just starting then complains on standard error,
 // in two writes, and the exit may come between them. Go starts threads at any time, so this can happen to any of our programs.
-var exitComplaint = regexp.MustCompile(`wine client error:[0-9a-f]+: |sendmsg: .*\n`)
+var exitComplaint = regexp.MustCompile(`wine client error:[0-9a-f]+: |sendmsg: (Bad file descriptor|Socket operation on non-socket)\n`)
 
 // programOutput returns what Windows programs have written under Wine, with this machine's line ends and without Wine's complaint.
 func programOutput(output string) string {
